@@ -1,0 +1,109 @@
+"""From a single-mode project to an energy instance."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from math import floor
+from typing import Any
+
+from psplib_energy.formats.instance_json import model_fields
+from psplib_energy.generator.draw import draw_energies
+from psplib_energy.generator.energy import modes_of
+from psplib_energy.model import EnergyModel, InputError, Instance, Job, Mode
+from psplib_energy.model.energy_model import exact_decimal
+
+Number = float | str | Decimal
+LEVELS = (0.8, 1, 1.2)
+ENERGY_RANGE = (1, 10)
+
+
+def convert(
+    project: Instance,
+    *,
+    seed: int = 0,
+    levels: Sequence[Number] = LEVELS,
+    energy_range: tuple[int, int] = ENERGY_RANGE,
+    energies: Mapping[int, int] | Sequence[int] | None = None,
+    budget: Number | None = None,
+) -> Instance:
+    """Give each job of a single-mode project one mode per energy level.
+
+    Parameters
+    ----------
+    project
+        A single-mode project.
+    seed, energy_range
+        The draw of the standard energies. The standard sets use the defaults.
+    levels
+        Energy levels, relative to the standard energy.
+    energies
+        Standard energies to use in place of the draw: by 1-based job, or one for every job.
+    budget
+        F from 0 to 1, which limits the energy to e_min + floor(F · (e_max − e_min)).
+
+    Raises
+    ------
+    InputError
+        If the project is multi-mode or cannot be scheduled, or a setting is out of range.
+    """
+    _check_convertible(project)
+    durations = [job.modes[0].duration for job in project.jobs]
+    given: Any = tuple(levels)
+    if energies is None:
+        model = EnergyModel(given, seed, energy_range)
+        standard = draw_energies(project, durations, seed, energy_range)
+    else:
+        model = EnergyModel(given, None, None)
+        standard = _given_energies(project, durations, energies)
+    jobs = []
+    e_min = e_max = 0
+    for (((duration, demands, consumption),), successors), energy in zip(project.jobs, standard, strict=True):
+        pairs = modes_of(model.levels, duration, energy)
+        e_min += pairs[0][1]
+        e_max += pairs[-1][1]
+        jobs.append(Job(tuple([Mode(time, demands, (used, *consumption)) for time, used in pairs]), successors))
+    limit = e_max if budget is None else e_min + floor(Fraction(_share(budget)) * (e_max - e_min))
+    return Instance(project.name, tuple(jobs), project.capacities, (limit, *project.limits), 0, model, project.name)
+
+
+def settings(seed: int, levels: Sequence[Number], energy_range: tuple[int, int], budget: Number | None) -> dict[str, Any]:
+    """The options of a conversion, checked, as a manifest's recipe records them."""
+    given: Any = tuple(levels)
+    share = None if budget is None else float(_share(budget))
+    return model_fields(EnergyModel(given, seed, energy_range)) | {"budget": share}
+
+
+def _share(budget: Number) -> Decimal:
+    return exact_decimal("the budget", budget, "0", "1")
+
+
+def _check_convertible(project: Instance) -> None:
+    if project.multi_mode or project.energy_resource is not None:
+        kind = "multi-mode" if project.energy_resource is None else "an energy instance already, with multi-mode jobs"
+        raise InputError(
+            f"{project.name} is {kind}, and the energy model needs one standard duration per job",
+            "Convert a single-mode project, or use this one with --energy-resource N1.",
+        )
+    if not project.lb0:
+        raise InputError(f"no job of {project.name} takes any time, so its efficiency is undefined", "Add durations.")
+    for number, job in enumerate(project.jobs, 1):
+        if not project.can_run(job.modes[0]):
+            raise InputError(
+                f"job {number} of {project.name} demands {job.modes[0].demands}, "
+                f"above the capacities {project.capacities}",
+                "Lower the demand or raise the capacity.",
+            )
+
+
+def _given_energies(project: Instance, durations: list[int], given: Mapping[int, int] | Sequence[int]) -> list[int]:
+    energies = dict(given) if isinstance(given, Mapping) else dict(enumerate(given, 1))
+    remedy = f"Give 1 or more to each job that takes time. Job 1 is the source and job {len(durations)} the sink."
+    if unknown := [job for job in energies if not 1 <= job <= len(durations)]:
+        raise InputError(f"an energy is given for job {unknown[0]}, which {project.name} does not have", remedy)
+    for job, duration in enumerate(durations, 1):
+        energy = energies.get(job)
+        if duration and (energy is None or energy < 1 or energy != int(energy)):
+            raise InputError(f"job {job} of {project.name} has {'no' if energy is None else energy} energy", remedy)
+        if not duration and energy:
+            raise InputError(f"job {job} of {project.name} takes no time but has energy {energy}", remedy)
+    return [int(energies.get(job, 0)) for job in range(1, len(durations) + 1)]

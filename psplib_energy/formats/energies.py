@@ -1,0 +1,32 @@
+"""Standard energies from a CSV file with the columns ``instance, job, energy``."""
+
+from psplib_energy.formats import sheet
+from psplib_energy.formats.entry import instance_name
+from psplib_energy.formats.instances import name_key
+from psplib_energy.formats.sources import PathLike, read_text
+from psplib_energy.formats.text import whole
+from psplib_energy.model import InputError, limits
+from psplib_energy.model.errors import located
+
+Energies = dict[str, dict[int, int]]
+
+
+def parse(text: str) -> Energies:
+    """For each instance's `name_key`, the energy of each 1-based job."""
+    energies: Energies = {}
+    for line, row in sheet.rows(text, ("instance", "job", "energy")):
+        name = instance_name(sheet.from_text(row["instance"]), line)
+        job = whole(row["job"], "the job", line)
+        if job < 1:
+            raise InputError("jobs are counted from 0", "Count from 1: job 1 is the source.", line)
+        own = energies.setdefault(name_key(name), {})
+        if job in own:
+            raise InputError(f"job {job} of {name} is listed twice", "Keep one row.", line)
+        energy = whole(row["energy"], "the energy", line)
+        own[job] = limits.check_range("the energy", energy, 0, limits.DEMAND // 10, line)
+    return energies
+
+
+def read(path: PathLike) -> Energies:
+    with located(str(path)):
+        return parse(read_text(path))

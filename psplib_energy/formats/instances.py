@@ -1,0 +1,126 @@
+"""Instance files: recognising them by content, and reading many without stopping at a bad one."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
+
+from psplib_energy.formats import bare, instance_json, minizinc, psplib, psplib_writer
+from psplib_energy.formats.draft import Draft, Stated
+from psplib_energy.formats.energy_block import resource_index
+from psplib_energy.formats.sources import PathLike, Source, natural_key, walk
+from psplib_energy.formats.text import NotRecognisedError
+from psplib_energy.model import InputError, Instance
+from psplib_energy.model.errors import located, notes
+
+MANIFEST = "manifest.json"
+SUFFIXES = (".sm", ".mm", ".rcp", ".prb", ".sch", ".rcmp")
+WRITERS: dict[str, Callable[[Instance], str]] = {
+    "psplib": psplib_writer.render,
+    "json": instance_json.render,
+    "dzn": minizinc.render,
+}
+
+
+@dataclass(frozen=True)
+class InstanceFile:
+    """One file's instance, or the error that kept it from being read."""
+
+    name: str
+    place: str
+    instance: Instance | None = None
+    error: InputError | None = None
+    stated: dict[str, Stated] = field(default_factory=dict)
+
+    def require(self) -> Instance:
+        if self.instance is None:
+            raise self.error or InputError("no instance", place=self.place)
+        return self.instance
+
+
+def name_key(name: str) -> str:
+    """What names are matched by: a file system may ignore letter case, so we do too."""
+    return name.strip().casefold()
+
+
+def parse(text: str, suffix: str = "") -> Draft:
+    """The project in a text, in whichever format it is."""
+    if not text.strip():
+        raise NotRecognisedError("the file is empty", "Get it again.")
+    if text.lstrip().startswith(("{", "[")):
+        return instance_json.parse(text)
+    if psplib.recognises(text):
+        return psplib.parse(text)
+    if "<mp-list" in text[:2000].lower():
+        raise InputError("this is a multi-project file (MPSPLIB), which is not supported", "Give its .sm files.")
+    if text.lstrip().startswith("<"):
+        raise NotRecognisedError("this is an HTML or XML page, not an instance", "Download the file again.", 1)
+    if bare.recognises(text):
+        return bare.parse(text, suffix)
+    raise NotRecognisedError(
+        "this is not an instance in a known format",
+        "Readable are PSPLIB and MMLIB (.sm, .mm), Patterson (.rcp), Boctor (.prb) and psplib-energy JSON.",
+        1,
+    )
+
+
+def _read(source: Source, energy_resource: int | None) -> InstanceFile:
+    name = PurePosixPath(source.name).stem
+    try:
+        with located(source.place):
+            draft = parse(source.text(), source.suffix)
+            if energy_resource is not None:
+                if draft.energy_resource not in (None, energy_resource):
+                    raise InputError(
+                        f"the file marks N {(draft.energy_resource or 0) + 1} as energy", "Drop --energy-resource."
+                    )
+                draft.energy_resource = energy_resource
+            instance = draft.complete(name)
+    except InputError as error:
+        return InstanceFile(name, source.place, error=error)
+    for note in draft.notes:
+        notes.warning("%s: %s", source.place, note)
+    return InstanceFile(instance.name, source.place, instance, stated=draft.stated)
+
+
+def scan(
+    path: PathLike, energy_resource: str | None = None, manifests: list[Source] | None = None
+) -> Iterator[InstanceFile]:
+    """The instances in a file, folder or archive, one at a time. Manifests met on the way join ``manifests``."""
+    marked = resource_index(energy_resource) if energy_resource else None
+    found = False
+    for source in walk(path):
+        if source.listed and source.name.lower() == MANIFEST:
+            found = found or manifests is not None
+            if manifests is not None:
+                manifests.append(source)
+            continue
+        file = _read(source, marked)
+        if isinstance(file.error, NotRecognisedError) and source.listed and source.suffix not in SUFFIXES:
+            notes.warning("%s: %s", source.place, "skipped, not an instance")
+            continue
+        found = True
+        yield file
+    if not found:
+        raise InputError("no instances found", "Give a folder or archive with instance files.", place=str(path))
+
+
+def distinct(files: Iterable[InstanceFile]) -> Iterator[InstanceFile]:
+    """Drop a second copy of an instance, and turn another instance of the same name into an error."""
+    seen: dict[str, tuple[str, str]] = {}
+    for file in files:
+        if file.instance is None:
+            yield file
+        elif (key := name_key(file.name)) not in seen:
+            seen[key] = (file.instance.fingerprint, file.place)
+            yield file
+        elif seen[key][0] == file.instance.fingerprint:
+            notes.warning("%s: %s", file.place, "skipped, the same instance was read already")
+        else:
+            cause = f"two different instances have the name {file.name}; the other is {seen[key][1]}"
+            error = InputError(cause, "Rename one, or use them apart.", place=file.place)
+            yield replace(file, instance=None, error=error)
+
+
+def by_name(files: Iterable[InstanceFile]) -> list[InstanceFile]:
+    """In the natural order of their names, whatever order an archive has."""
+    return sorted(files, key=lambda file: natural_key(file.name))

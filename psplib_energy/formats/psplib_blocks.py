@@ -1,0 +1,79 @@
+"""The blocks of a PSPLIB file, found by their headings and not by their position."""
+
+import re
+from dataclasses import dataclass, field
+
+from psplib_energy.formats.draft import Stated
+from psplib_energy.formats.text import starts_with_number
+from psplib_energy.model import InputError
+
+HEADER, PROJECT, PRECEDENCE, REQUESTS, AVAILABILITY, ENERGY = (
+    "header",
+    "PROJECT INFORMATION",
+    "PRECEDENCE RELATIONS",
+    "REQUESTS/DURATIONS",
+    "RESOURCEAVAILABILITIES",
+    "ENERGY INFORMATION",
+)
+_NOT_LETTER = re.compile("[^a-z]")
+
+
+def letters(text: str) -> str:
+    """A heading or key, less its case, spacing and punctuation."""
+    return _NOT_LETTER.sub("", text.lower())
+
+
+_HEADINGS = {letters(name): name for name in (PROJECT, PRECEDENCE, REQUESTS, AVAILABILITY, ENERGY)}
+_HEADER_KEYS = ("file", "initial", "projects", "jobs", "horizon", "resources", "renewable", "nonren", "doubly")
+
+
+@dataclass
+class Block:
+    """A block's rows of numbers and its other lines, each with its line number."""
+
+    line: int | None = None
+    rows: list[tuple[int, str]] = field(default_factory=list)
+    captions: list[tuple[int, str]] = field(default_factory=list)
+    closed: bool = False
+
+    def values(self) -> dict[str, Stated]:
+        """The ``key : value`` lines."""
+        parts = ((line, *text.partition(":")) for line, text in self.captions)
+        return {letters(key): Stated(value.strip(" \t;"), line) for line, key, colon, value in parts if colon}
+
+
+def split_blocks(text: str, notes: list[str]) -> dict[str, Block]:
+    """The known blocks by name. Unknown ones are skipped with a note."""
+    blocks = {HEADER: Block()}
+    block: Block | None = None
+    for line, raw in enumerate(text.split("\n"), 1):
+        row = raw.strip(" \t;")
+        if not row or row[0] == "#":
+            continue
+        if block is not None and (row[0].isdigit() or starts_with_number(row)):
+            block.rows.append((line, row))
+        elif row[0] == "*":
+            if block is not None:
+                block.closed = True
+            block = None
+        elif (key := letters(row)) in _HEADINGS:
+            name = _HEADINGS[key]
+            if name in blocks:
+                raise InputError(f"a second {name} block", "Keep one project in a file.", line)
+            block = blocks[name] = Block(line)
+        elif not key and not starts_with_number(row):
+            continue
+        elif len(blocks) == 1 and key.startswith(_HEADER_KEYS):
+            block = blocks[HEADER]
+            block.captions.append((line, row))
+        elif block is None or (block.rows and row.endswith(":")):
+            notes.append(f"skipped the unknown block {row[:40]!r}")
+            block = Block(line)
+        else:
+            block.captions.append((line, row))
+    for name in (PRECEDENCE, REQUESTS, AVAILABILITY):
+        if name not in blocks:
+            raise InputError(
+                f"the {name} block is missing", "The file may be cut off; get it again.", text.count("\n") or 1
+            )
+    return blocks

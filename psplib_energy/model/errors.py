@@ -1,0 +1,67 @@
+"""The one exception for input that cannot be used, and the channel for notes."""
+
+import importlib
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import ModuleType
+
+notes = logging.getLogger("psplib_energy")
+
+
+class InputError(ValueError):
+    """A file, value or request that cannot be used.
+
+    Attributes
+    ----------
+    cause
+        What is wrong.
+    remedy
+        What to do about it; may be empty.
+    place, line
+        The file and its 1-based line, where known.
+    """
+
+    def __init__(self, cause: str, remedy: str = "", line: int | None = None, place: str = "") -> None:
+        super().__init__(cause, remedy, line, place)
+        self.cause = cause
+        self.remedy = remedy
+        self.line = line
+        self.place = place
+
+    def __str__(self) -> str:
+        where = locate(self.place, self.line)
+        text = f"{where}: {self.cause}" if where else self.cause
+        return f"{text}. {self.remedy}" if self.remedy else text
+
+
+def locate(place: str, line: int | None) -> str:
+    """``file, line 7``, or whichever part is known."""
+    return ", ".join(part for part in (place, f"line {line}" if line else "") if part)
+
+
+@contextmanager
+def located(place: str = "", line: int | None = None) -> Iterator[None]:
+    """Give errors raised inside the block the file and line that they lack."""
+    try:
+        yield
+    except InputError as error:
+        error.place = error.place or place
+        error.line = error.line or line
+        raise
+
+
+def excerpt(value: object) -> str:
+    """A user's value, quoted and short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs the '{extra}' extra ({error})", f"Install it: pip install 'psplib-energy[{extra}]'"
+        ) from error

@@ -1,0 +1,227 @@
+"""One immutable project type for RCPSP, MRCPSP and energy instances."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+from psplib_energy.model import limits, network
+from psplib_energy.model.energy_model import EnergyModel
+from psplib_energy.model.errors import InputError
+from psplib_energy.model.limits import check_range
+
+
+class Mode(NamedTuple):
+    """One way to run a job: its duration, renewable demands per period and non-renewable consumption."""
+
+    duration: int
+    demands: tuple[int, ...]
+    consumption: tuple[int, ...] = ()
+
+
+class Job(NamedTuple):
+    """A job's modes, and its successors as 0-based indices into ``Instance.jobs``."""
+
+    modes: tuple[Mode, ...]
+    successors: tuple[int, ...]
+
+
+def is_dummy(job: Job) -> bool:
+    """Whether a job has one mode, all zero."""
+    first = job.modes[0]
+    return len(job.modes) == 1 and not (first.duration or any(first.demands) or any(first.consumption))
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A project, checked when it is built.
+
+    Attributes
+    ----------
+    name
+        What solutions and tables call it.
+    jobs
+        All jobs: the source first, the sink last.
+    capacities
+        Availability per period of each renewable resource.
+    limits
+        Total availability of each non-renewable resource.
+    energy_resource
+        0-based index of the non-renewable resource that is energy, if any.
+    energy_model, source
+        For a converted instance, its settings and the name of the original project.
+    """
+
+    name: str
+    jobs: tuple[Job, ...] = field(repr=False)
+    capacities: tuple[int, ...]
+    limits: tuple[int, ...] = ()
+    energy_resource: int | None = None
+    energy_model: EnergyModel | None = None
+    source: str = ""
+
+    def __post_init__(self) -> None:
+        jobs = (Job(tuple(job.modes), tuple(sorted(set(job.successors)))) for job in self.jobs)
+        object.__setattr__(self, "jobs", tuple(jobs))
+        object.__setattr__(self, "capacities", tuple(self.capacities))
+        object.__setattr__(self, "limits", tuple(self.limits))
+        _check_sizes(self)
+        _check_modes(self)
+        _check_network(self)
+
+    @cached_property
+    def successors(self) -> tuple[tuple[int, ...], ...]:
+        """Each job's direct successors, 0-based."""
+        return tuple(job.successors for job in self.jobs)
+
+    @cached_property
+    def predecessors(self) -> tuple[tuple[int, ...], ...]:
+        """Each job's direct predecessors, 0-based."""
+        return network.reverse(self.successors)
+
+    @cached_property
+    def order(self) -> tuple[int, ...]:
+        """The jobs in an order that respects the precedences."""
+        return network.topological_order(self.successors)
+
+    @cached_property
+    def multi_mode(self) -> bool:
+        """Whether any job has a choice of modes."""
+        return any(len(job.modes) > 1 for job in self.jobs)
+
+    @cached_property
+    def lb0(self) -> int:
+        """The critical path with each job's shortest duration."""
+        shortest = [min(job.modes).duration for job in self.jobs]
+        return network.earliest_starts(self.successors, self.order, shortest)[-1]
+
+    @cached_property
+    def horizon(self) -> int:
+        """T, the sum of each job's longest duration."""
+        return sum(max(job.modes).duration for job in self.jobs)
+
+    @cached_property
+    def _energy_span(self) -> tuple[int, int] | tuple[None, None]:
+        resource = self.energy_resource
+        if resource is None:
+            return None, None
+        energies = [[mode.consumption[resource] for mode in job.modes] for job in self.jobs]
+        return sum(map(min, energies)), sum(map(max, energies))
+
+    @property
+    def e_min(self) -> int | None:
+        """The sum of each job's least energy; None without an energy resource."""
+        return self._energy_span[0]
+
+    @property
+    def e_max(self) -> int | None:
+        """The sum of each job's greatest energy; None without an energy resource."""
+        return self._energy_span[1]
+
+    @property
+    def csr(self) -> float | None:
+        """1 / (LB0 · e_min); None where that is undefined."""
+        return 1 / (self.lb0 * self.e_min) if self.lb0 and self.e_min else None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the content, independent of name and file format."""
+        marked = 0 if self.energy_resource is None else self.energy_resource + 1
+        numbers = [len(self.jobs), len(self.capacities), len(self.limits), marked, *self.capacities, *self.limits]
+        for modes, successors in self.jobs:
+            numbers.append(len(modes))
+            for duration, demands, consumption in modes:
+                numbers += (duration, *demands, *consumption)
+            numbers.append(len(successors))
+            numbers += [successor + 1 for successor in successors]
+        text = "%d " * len(numbers) % tuple(numbers)
+        return hashlib.sha256(text[:-1].encode()).hexdigest()[:16]
+
+    def energy_of(self, mode: Mode) -> int:
+        """A mode's energy; 0 without an energy resource."""
+        return 0 if self.energy_resource is None else mode.consumption[self.energy_resource]
+
+    def can_run(self, mode: Mode) -> bool:
+        """Whether a mode fits the renewable capacities. A mode of duration 0 occupies no period."""
+        return not mode.duration or all(map(int.__le__, mode.demands, self.capacities))
+
+
+def _check_sizes(instance: Instance) -> None:
+    check_range("the number of jobs", len(instance.jobs), 2, limits.JOBS + 2)
+    for kind, amounts in (("R", instance.capacities), ("N", instance.limits)):
+        check_range("the number of resources", len(amounts), 0, limits.RESOURCES)
+        for number, amount in enumerate(amounts, 1):
+            check_range(f"the availability of {kind} {number}", amount, 0, limits.CAPACITY)
+    if instance.energy_resource is not None and instance.energy_resource not in range(len(instance.limits)):
+        raise InputError(
+            f"there is no resource N {instance.energy_resource + 1} to mark as energy",
+            f"The project has {len(instance.limits)} non-renewable resources.",
+        )
+
+
+def _all_within(values: Sequence[int], high: int) -> bool:
+    distinct = set(values)
+    return set(map(type, values)) <= {int} and (not distinct or (min(distinct) >= 0 and max(distinct) <= high))
+
+
+def _check_modes(instance: Instance) -> None:
+    # Whole columns are tested first; the slow walk below only runs to name the offender.
+    renewable, nonrenewable = len(instance.capacities), len(instance.limits)
+    counts = {len(job.modes) for job in instance.jobs}
+    if min(counts) >= 1 and max(counts) <= limits.MODES:
+        durations, demands, consumption = zip(*(mode for job in instance.jobs for mode in job.modes), strict=True)
+        if (
+            set(map(type, demands + consumption)) == {tuple}
+            and set(map(len, demands)) == {renewable}
+            and set(map(len, consumption)) == {nonrenewable}
+            and _all_within(durations, limits.DURATION)
+            and _all_within(list(chain.from_iterable({*demands, *consumption})), limits.DEMAND)
+        ):
+            return
+    for number, job in enumerate(instance.jobs, 1):
+        check_range(f"the number of modes of job {number}", len(job.modes), 1, limits.MODES)
+        for index, mode in enumerate(job.modes, 1):
+            check_mode(f"job {number}, mode {index}", mode)
+            if (len(mode.demands), len(mode.consumption)) != (renewable, nonrenewable):
+                raise InputError(
+                    f"job {number}, mode {index} has {len(mode.demands)} renewable and "
+                    f"{len(mode.consumption)} non-renewable demands",
+                    f"The project has {renewable} and {nonrenewable} such resources.",
+                )
+
+
+def check_mode(what: str, mode: Mode) -> None:
+    """Refuse a mode whose numbers are not whole or lie outside the limits."""
+    if not isinstance(mode.demands, tuple) or not isinstance(mode.consumption, tuple):
+        raise InputError(f"the demands of {what} are not a tuple", "Instances are immutable: use tuples.")
+    check_range(f"the duration of {what}", mode.duration, 0, limits.DURATION)
+    for amount in (*mode.demands, *mode.consumption):
+        check_range(f"a demand of {what}", amount, 0, limits.DEMAND)
+
+
+def check_successors(number: int, successors: Sequence[int], count: int) -> None:
+    """Refuse 0-based successors of the 1-based job ``number`` that are not among ``count`` jobs."""
+    for successor in successors:
+        if type(successor) is not int or not 0 <= successor < count:
+            raise InputError(
+                f"job {number} is linked to job {successor + 1}, which does not exist",
+                f"Jobs are counted from 1 to {count}.",
+            )
+
+
+def _check_network(instance: Instance) -> None:
+    jobs = instance.jobs
+    check_range("the number of arcs", sum(map(len, instance.successors)), 1, limits.ARCS)
+    for number, job in enumerate(jobs, 1):
+        check_successors(number, job.successors, len(jobs))
+    order = instance.order
+    if not (is_dummy(jobs[0]) and is_dummy(jobs[-1])):
+        raise InputError("the first and last job must be the source and the sink", "Give each one mode, all zero.")
+    preceded = set(chain.from_iterable(instance.successors))
+    for index in order:
+        if (index in preceded) == (index == 0) or bool(jobs[index].successors) == (index == len(jobs) - 1):
+            raise InputError(
+                f"job {index + 1} does not lie between the source and the sink", "Link it to both, directly or not."
+            )

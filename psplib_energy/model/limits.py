@@ -1,0 +1,31 @@
+"""The stated limits on input. ``docs/limits.md`` lists them for users."""
+
+from psplib_energy.model.errors import InputError
+
+JOBS = 100_000
+MODES = 100
+RESOURCES = 100
+ARCS = 5_000_000
+CELLS = 20_000_000  # modes of all jobs, times resources
+DURATION = 10**6
+DEMAND = 10**9
+CAPACITY = 10**15
+START = 10**15
+FILE_BYTES = 64 * 2**20
+ARCHIVE_BYTES = 2**30
+ARCHIVE_MEMBERS = 200_000
+SET_SIZE = 1_000_000
+SOLVER_HORIZON = 10**7
+SOLVER_CELLS = 50_000_000  # entries of one table that a solver keeps
+SCHEDULES = 10**12
+
+
+def check_range(what: str, value: int, low: int, high: int, line: int | None = None) -> int:
+    """Return ``value`` if it is a whole number in ``low..high``."""
+    if isinstance(value, bool) or not isinstance(value, int):
+        raise InputError(f"{what} is {value!r}", "Give a whole number.", line)
+    if value < low:
+        raise InputError(f"{what} is {value}", f"It must be at least {low}.", line)
+    if value > high:
+        raise InputError(f"{what} is {value}, past the limit of {high:,}", "Use a smaller value.", line)
+    return value

@@ -1,0 +1,77 @@
+"""What every solver returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from psplib_energy.model.solution import Solution
+
+OPTIMAL, FEASIBLE, NONE_FOUND, INFEASIBLE, FAILED = "optimal", "feasible", "none found", "infeasible", "failed"
+
+
+@dataclass(frozen=True)
+class Result:
+    """One run of one solver on one instance.
+
+    Attributes
+    ----------
+    instance, fingerprint
+        The instance.
+    solver, settings, seed, version
+        What was run. ``settings`` holds the budget, the objective and the method's parameters.
+    status
+        ``optimal`` (proven), ``feasible``, ``none found``, ``infeasible`` (proven) or ``failed``.
+    solution
+        The best schedule. It has passed the validator.
+    efficiency
+        Its η, on an energy instance.
+    value, cost
+        The objective as people read it (η, makespan or F), and as the integer that was minimised.
+    bound, cost_bound
+        The proven limit on each of those, if the method gives one.
+    schedules, seconds
+        The effort used.
+    trace
+        ``(schedules, seconds, value)`` at each improvement. Compiled methods do not read the clock,
+        so their seconds are interpolated from the schedules.
+    interrupted
+        Whether Ctrl-C ended the run early.
+    message
+        Why there is no solution.
+    details
+        Figures particular to the method.
+    """
+
+    instance: str
+    fingerprint: str
+    solver: str
+    settings: dict[str, Any]
+    seed: int
+    version: str
+    status: str
+    solution: Solution | None = None
+    efficiency: float | None = None
+    value: float | None = None
+    cost: int | None = None
+    bound: float | None = None
+    cost_bound: int | None = None
+    schedules: float = 0.0
+    seconds: float = 0.0
+    trace: tuple[tuple[float, float, float], ...] = field(default=(), repr=False)
+    interrupted: bool = False
+    message: str = ""
+    details: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def makespan(self) -> int | None:
+        """The best schedule's makespan."""
+        return self.solution.makespan if self.solution else None
+
+    @property
+    def energy(self) -> int | None:
+        """The best schedule's energy."""
+        return self.solution.energy if self.solution else None
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the schedule is proven optimal."""
+        return self.status == OPTIMAL
