@@ -1,0 +1,3 @@
+"""Compiled building blocks that all heuristics share."""
+
+__all__: list[str] = []

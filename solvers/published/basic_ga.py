@@ -1,0 +1,94 @@
+"""Basic-GA (Morillo-Torres, Barber and Salido 2017, Algorithm 1)."""
+
+import math
+
+from psplib_energy.solvers.engine import Engine
+from psplib_energy.solvers.kernels.arrays import Project, Workspace
+from psplib_energy.solvers.kernels.compiler import entry, inline, signed
+from psplib_energy.solvers.kernels.ledger import affords
+from psplib_energy.solvers.kernels.modes import other_mode
+from psplib_energy.solvers.kernels.operators import (
+    COST,
+    Population,
+    clone,
+    cross_lists,
+    inherit_genes,
+    locate_jobs,
+    population,
+    reinsert,
+)
+from psplib_energy.solvers.kernels.randomness import below, uniform
+from psplib_energy.solvers.published.common import (
+    Sampler,
+    evaluate,
+    final_energy_pass,
+    roulette,
+    sample,
+    sampler,
+    weigh,
+    wheel,
+)
+from psplib_energy.solvers.run import Run
+
+_SMALLEST_POPULATION = 10
+
+
+def population_size(jobs: int, schedules: int) -> int:
+    """Expression 19, with a floor where it would be tiny or negative."""
+    return max(_SMALLEST_POPULATION, int(2700 / jobs * math.log(math.e * schedules / 1000)))
+
+
+@inline
+def _mutate(project: Project, space: Workspace, people: Population, child: int, chance: float) -> None:
+    order, modes, position = people.order[child], people.modes[child], space.scratch[0]
+    locate_jobs(order, position)
+    for job in range(1, project.jobs - 1):
+        if uniform(space.random) < chance:
+            reinsert(project, order, position, job, space.random)
+            modes[job] = other_mode(project, space.random, job, modes[job])
+
+
+@entry
+def _evolve(
+    project: Project, space: Workspace, people: Population, rule: Sampler, mutation: float, ideal: int, scale: int
+) -> None:
+    size = len(people.ranking) // 2
+    parents, children = people.ranking[:size], people.ranking[size:]
+    for row in parents:
+        if not affords(space, project.unit):
+            return
+        sample(project, space, people, signed(row), rule)
+        evaluate(project, space, people, signed(row))
+    first = second = cut = 0
+    while True:
+        weigh(people, parents, ideal, scale)
+        elite = signed(parents[0])
+        for row in parents:
+            if people.traits[row, COST] < people.traits[elite, COST]:
+                elite = signed(row)
+        clone(people, signed(children[0]), elite)
+        for index in range(1, size):
+            if not affords(space, project.unit):
+                return
+            if index % 2:
+                first = roulette(people.fitness, parents, space.random)
+                second = roulette(people.fitness, parents, space.random)
+                cut = 2 + below(space.random, project.jobs - 3)
+            else:
+                first, second = second, first
+            child = signed(children[index])
+            cross_lists(people, child, first, second, cut, project.jobs, space.scratch[0])
+            inherit_genes(people.traits, child, first, second, space.random)
+            _mutate(project, space, people, child, mutation)
+            evaluate(project, space, people, child)
+        parents, children = children, parents
+
+
+def solve(run: Run) -> None:
+    with Engine(run) as engine:
+        project = engine.project
+        for schedules in engine.rounds():
+            size = max(2, run.parameters["population"] or population_size(project.unit, schedules))
+            with final_energy_pass(engine):
+                people = population(project, 2 * size)
+                _evolve(project, engine.space, people, sampler(engine), run.parameters["mutation"], *wheel(engine))
