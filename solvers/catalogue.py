@@ -80,7 +80,7 @@ METHODS = {
         "exact.portfolio:solve",
         "Ours: memetic, an LP bound, a search over partial schedules with dominance, then CP-SAT. "
         "Proves optimality or returns its bound. Only the memetic part counts schedules.",
-        {"states": Parameter(12_000_000, "partial schedules that the search may keep", 0, 2e9)},
+        {"states": Parameter(3_000_000, "partial schedules that one level of the search may hold", 0, 1e8)},
     ),
     "sampling": Method("published.sampling:sampling", "Regret-based biased random sampling with random modes.", _SAMPLING),
     "fbi": Method("published.sampling:fbi", "Sampling with forward-backward improvement of each schedule.", _SAMPLING),

@@ -62,21 +62,6 @@ def check_solvable(instance: Instance, objective: Objective) -> None:
         )
 
 
-@contextmanager
-def time_limited(run: Run) -> Iterator[None]:
-    """Request a stop when the run's time is up."""
-    if run.time_limit is None:
-        yield
-        return
-    timer = threading.Timer(run.remaining(), run.stop.request)
-    timer.daemon = True
-    timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
-
-
 def execute(task: Task, stop: Stop) -> Result:
     """Run a task in this thread."""
     instance = task.instance
@@ -91,7 +76,7 @@ def execute(task: Task, stop: Stop) -> Result:
     elif len(instance.jobs) == 2:
         run.offer((1, 1), (0, 0))
     else:
-        with time_limited(run):
+        with run.time_limited():
             method(run)
     return _result(task, run, reason)
 

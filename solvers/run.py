@@ -3,7 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -76,7 +77,7 @@ class Run:
         if not self.trace or cost < self.trace[-1][2]:
             self.trace.append((schedules, seconds, cost))
 
-    def offer(self, modes: Sequence[int], starts: Sequence[int]) -> Solution:
+    def offer(self, modes: Sequence[int], starts: Sequence[int], uncounted: float = 0.0) -> Solution:
         """Have the validator check a schedule (1-based modes), and keep it if it is the best so far."""
         score = check_solution(self.instance, Solution(self.instance.name, tuple(modes), tuple(starts)))
         if score.solution is None or score.makespan is None:
@@ -84,8 +85,36 @@ class Run:
         cost = self.objective.cost(score.makespan, score.energy)
         if self.cost is None or cost < self.cost:
             self.best, self.cost = score.solution, cost
-            self.mark(cost, self.used, self.elapsed())
+            self.mark(cost, self.used + uncounted, self.elapsed())
         return score.solution
+
+    @contextmanager
+    def time_limited(self) -> Iterator["Run"]:
+        """Request a stop when the time is up."""
+        timer = threading.Timer(min(self.remaining(), threading.TIMEOUT_MAX), self.stop.request)
+        timer.daemon = True
+        if self.time_limit is not None:
+            timer.start()
+        try:
+            yield self
+        finally:
+            timer.cancel()
+
+    def part(self, schedules: int, seconds: float, **parameters: Any) -> AbstractContextManager["Run"]:
+        """A run inside this one, with a budget and results of its own, that stops when this one does."""
+        limit = seconds if math.isfinite(seconds) else None
+        part = Run(self.instance, self.objective, self.seed, schedules, limit, parameters)
+        self.stop.on_request(part.stop.request)
+        return part.time_limited()
+
+    def adopt(self, part: "Run") -> None:
+        """Take over a finished part's count, trace and best schedule."""
+        delay = part._started - self._started
+        for schedules, seconds, cost in part.trace:
+            self.mark(cost, self.used + schedules, delay + seconds)
+        self.used += part.used
+        if part.best:
+            self.offer(part.best.modes, part.best.starts)
 
     def prove(self, cost: int) -> None:
         """Record that no schedule costs less than ``cost``."""

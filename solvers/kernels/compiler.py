@@ -39,10 +39,10 @@ _CACHE = _cache_folder()
 def _cached(function: Function, **options: bool) -> Function:
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
     try:
-        return numba.njit(function, cache=True, **_OPTIONS, **options)
+        return numba.njit(function, cache=True, **(_OPTIONS | options))
     except RuntimeError:  # no folder is writable
         _Announcer.cached = False
-        return numba.njit(function, **_OPTIONS, **options)
+        return numba.njit(function, **(_OPTIONS | options))
     finally:
         numba.config.CACHE_DIR = users_folder
 
@@ -50,6 +50,11 @@ def _cached(function: Function, **options: bool) -> Function:
 def entry(function: Function) -> Function:
     """A kernel that Python calls."""
     return _cached(function)
+
+
+def allocating(function: Function) -> Function:
+    """A kernel that Python calls and that may create arrays."""
+    return _cached(function, _nrt=True)
 
 
 def kernel(function: Function) -> Function:
@@ -60,6 +65,11 @@ def kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A small kernel that is merged into its callers, which saves copying the tuples of arrays."""
     return numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+
+
+def python(function: Function) -> Function:
+    """The plain Python form of an inline kernel, for calling it from outside."""
+    return getattr(function, "py_func", function)
 
 
 class _Announcer(event.Listener):

@@ -134,12 +134,12 @@ def sort_for_turn(project: Project, space: Workspace, order: Array, direction: i
 
 
 @inline
-def sort_by_start(project: Project, space: Workspace, order: Array, modes: Array, direction: int) -> None:
-    """Sort the list so that the serial scheme in ``direction`` gives the latest schedule again, or a tighter one."""
+def sort_by_start(project: Project, space: Workspace, order: Array, modes: Array, direction: int, side: int) -> None:
+    """Sort the list so that the serial scheme in direction ``side`` gives the latest schedule or a tighter one."""
     keys, makespan = space.scratch[0], space.counters[MAKESPAN]
     for job in range(project.jobs):
         start = start_of(project, space, modes, job, direction)
-        keys[job] = start if direction == FORWARD else start + project.duration[modes[job]]
+        keys[job] = start if side == FORWARD else start + project.duration[modes[job]]
     sort_by_key(order, keys, makespan, space.bucket, space.scratch[1])
 
 

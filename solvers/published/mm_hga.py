@@ -78,7 +78,7 @@ def _evaluate(project: Project, space: Workspace, people: Population, row: int, 
         before = space.counters[arrays.MAKESPAN]
         for turn in range(2):
             cost = multi_mode_pass(project, space, order, modes, direction ^ turn)
-        sort_by_start(project, space, order, modes, direction)
+        sort_by_start(project, space, order, modes, direction, direction)
         if space.counters[arrays.MAKESPAN] == before:
             break
     traits[COST], traits[MAKESPAN] = cost, space.counters[arrays.MAKESPAN]

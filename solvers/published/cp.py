@@ -1,0 +1,12 @@
+"""A plain CP-SAT model, standing in for the mode-search paper's CP Optimizer."""
+
+from psplib_energy.solvers.cp_model import ScheduleModel, conclude
+from psplib_energy.solvers.kernels.arrays import usable_modes
+from psplib_energy.solvers.run import Run
+
+
+def solve(run: Run) -> None:
+    schedule = ScheduleModel(run, usable_modes(run.instance), run.instance.horizon)
+    schedule.minimise_cost()
+    status, bound, _ = schedule.solve()
+    conclude(run, status, bound)
