@@ -1,1 +1,3 @@
-"""x"""
+"""The energy model, the draw, conversion, and new projects."""
+
+__all__: list[str] = []

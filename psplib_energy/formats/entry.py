@@ -21,6 +21,7 @@ class Entry:
     error: InputError | None = None
     claims_optimal: bool = False
     credits: dict[str, str] = field(default_factory=dict)  # author, method, reference, budget: as the file has them
+    provenance: dict[str, str] = field(default_factory=dict)  # method, budget and seed of one of our runs
     place: str = ""
 
     @property

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from psplib_energy.formats import solution_json
+from psplib_energy.formats.entry import Entry
 from psplib_energy.formats.output import json_lines
 from psplib_energy.formats.sources import PathLike
 from psplib_energy.formats.text import check_format, field, json_object
@@ -85,6 +86,29 @@ def append(path: PathLike, result: Result) -> None:
                 stream.truncate(size)
             error.filename = str(path)
             raise
+
+
+def describe_budget(settings: dict[str, Any]) -> str:
+    """A run's budget in words."""
+    schedules, seconds = settings.get("schedules"), settings.get("time_limit")
+    return ", ".join(f"{value} {unit}".replace(".0 ", " ") for value, unit in ((schedules, "schedules"), (seconds, "s")) if value)
+
+
+def provenance(row: dict[str, Any]) -> dict[str, str]:
+    """The method, budget and seed behind a run, from its fields."""
+    return {"method": row["solver"], "budget": describe_budget(row["settings"]), "seed": str(row["seed"])}
+
+
+def entries(text: str) -> Iterator[Entry]:
+    """The runs in a text, as a file of solutions."""
+    for line, row in enumerate(text.split("\n"), 1):
+        if row.strip():
+            try:
+                with located(line=line):
+                    result = from_fields(json_object(row, line))
+                yield Entry(result.instance, line, result.solution, None, result.optimal, provenance=provenance(vars(result)))
+            except InputError as error:
+                yield Entry("", line, error=error)
 
 
 def run_key(instance: str, fingerprint: str, solver: str, settings: dict[str, Any], seed: int, version: str) -> str:

@@ -1,15 +1,18 @@
 """Solution files: recognising them by content, and reading many without stopping at a bad one."""
 
-from collections.abc import Callable, Iterator, Sequence
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from psplib_energy.formats import ghent, solution_csv, solution_json, submission_text
+from psplib_energy.formats import ghent, runs, solution_csv, solution_json, submission_text
 from psplib_energy.formats.entry import Entry, Pair
 from psplib_energy.formats.instances import MANIFEST
 from psplib_energy.formats.runs import RUNS
 from psplib_energy.formats.sources import PathLike, Source, walk
 from psplib_energy.formats.text import NotRecognisedError
-from psplib_energy.model import InputError
+from psplib_energy.model import InputError, Solution
 from psplib_energy.model.errors import notes
+
+Solutions = Solution | PathLike | Iterable[Solution | PathLike]
 
 WRITERS: dict[str, Callable[[Sequence[Pair]], str]] = {
     "json": solution_json.render,
@@ -24,6 +27,8 @@ def parse(text: str) -> Iterator[Entry]:
     """The entries in a text, in whichever format it is."""
     if not text.strip():
         raise NotRecognisedError("the file is empty", "Write it again.")
+    if runs.FORMAT in text[:50]:
+        return runs.entries(text)
     if text.lstrip().startswith(("{", "[")):
         return solution_json.parse(text)
     for module in (submission_text, ghent, solution_csv):
@@ -38,21 +43,30 @@ def parse(text: str) -> Iterator[Entry]:
 
 
 def _entries(source: Source) -> list[Entry]:
-    entries: list[Entry] = []
+    found: list[Entry] = []
     try:
-        entries.extend(parse(source.text()))
-        if not entries:
+        found.extend(parse(source.text()))
+        if not found:
             raise InputError("the file holds no solutions", "Write it again.")
     except InputError as error:
         if isinstance(error, NotRecognisedError) and source.listed and source.suffix not in _SUFFIXES:
             notes.warning("%s: %s", source.place, "skipped, not a solution")
         else:
-            entries.append(Entry("", error.line, error=error))
-    for entry in entries:
+            found.append(Entry("", error.line, error=error))
+    for entry in found:
         entry.place = source.place
         if entry.error:
             entry.error.place = source.place
-    return entries
+    return found
+
+
+def entries(solutions: Solutions) -> Iterator[Entry]:
+    """The entries of solutions given as objects, as paths, or as a mix of both."""
+    for item in [solutions] if isinstance(solutions, Solution | str | os.PathLike) else solutions:
+        if isinstance(item, Solution):
+            yield Entry(item.instance, solution=item)
+        else:
+            yield from scan(item)
 
 
 def scan(path: PathLike) -> Iterator[Entry]:

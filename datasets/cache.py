@@ -1,0 +1,14 @@
+"""Where the cache and the shipped data are."""
+
+import os
+from pathlib import Path
+
+SHIPPED = Path(__file__).parent / "data"
+
+
+def home() -> Path:
+    """``PSPLIB_ENERGY_HOME``, or the user's cache folder."""
+    from platformdirs import user_cache_path
+
+    chosen = os.environ.get("PSPLIB_ENERGY_HOME")
+    return Path(chosen).expanduser() if chosen else user_cache_path("psplib-energy", appauthor=False)

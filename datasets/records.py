@@ -1,0 +1,57 @@
+"""The best-known solutions and the reference results that ship with the package."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from psplib_energy.datasets.cache import SHIPPED
+from psplib_energy.datasets.sets import ENERGY_SETS, check_name
+from psplib_energy.datasets.standings import Standing
+from psplib_energy.datasets.store import Store
+from psplib_energy.formats import sheet
+from psplib_energy.formats.sources import read_text
+
+RECORDS = SHIPPED / "records"
+REFERENCE = SHIPPED / "reference"
+REFERENCE_FORMAT = "# psplib-energy-reference/1"
+
+
+class ReferenceRun(NamedTuple):
+    instance: str
+    solver: str
+    schedules: int
+    seed: int
+    makespan: int
+    energy: int
+
+
+def store(name: str, mirror: str | None = None) -> Store:
+    return Store(RECORDS / check_name(name, ENERGY_SETS), mirror)
+
+
+@cache
+def _by_fingerprint(name: str) -> dict[str, Standing]:
+    return {standing.fingerprint: standing for standing in store(name).standings()}
+
+
+def best(name: str) -> list[Standing]:
+    """The shipped record and bound of each instance of ``j30``, ``j60``, ``j90`` or ``j120``. Needs no download."""
+    return list(_by_fingerprint(name).values())
+
+
+def set_of(instance: str) -> str | None:
+    """The standard set that has an instance of this name."""
+    match = re.fullmatch(rf"({'|'.join(ENERGY_SETS)})[1-9]\d?_\d\d?", instance.lower())
+    return match[1] if match else None
+
+
+def best_known(instance: str, fingerprint: str | None) -> Standing | None:
+    """The shipped standing of an instance, if it is one of the 2,040."""
+    name = set_of(instance)
+    return _by_fingerprint(name).get(fingerprint or "") if name else None
+
+
+@cache
+def reference_runs(name: str) -> list[ReferenceRun]:
+    rows = sheet.rows(read_text(REFERENCE / f"{check_name(name, ENERGY_SETS)}.csv"), ReferenceRun._fields)
+    return [ReferenceRun(*(cell if key in ("instance", "solver") else int(cell) for key, cell in row.items())) for _, row in rows]  # type: ignore[arg-type]

@@ -1,0 +1,121 @@
+"""The public face of a library, which draws on the datasets, the solvers and the reports."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from psplib_energy.datasets import audit, founding, intake
+from psplib_energy.datasets.intake import Verdict
+from psplib_energy.datasets.standings import Standing
+from psplib_energy.datasets.store import Store
+from psplib_energy.formats.entry import Entry
+from psplib_energy.formats.library_files import StoredBound
+from psplib_energy.formats.runs import provenance
+from psplib_energy.formats.solutions import Solutions, entries
+from psplib_energy.formats.sources import PathLike
+from psplib_energy.model.errors import notes
+from psplib_energy.model.result import Result
+
+OURS = "psplib-energy"
+
+
+class Library:
+    """A benchmark collection: a folder of plain text with instances, submissions and bounds.
+
+    Parameters
+    ----------
+    folder
+        An existing library.
+    mirror
+        Where to fetch a standard set from, if the library has one that is not in the cache.
+    """
+
+    def __init__(self, folder: PathLike, *, mirror: str | None = None) -> None:
+        self._store = Store(folder, mirror)
+
+    @classmethod
+    def init(
+        cls,
+        folder: PathLike,
+        *instances: PathLike,
+        name: str | None = None,
+        empty: bool = False,
+        mirror: str | None = None,
+        energy_resource: str | None = None,
+    ) -> "Library":
+        """Make a library of set names, folders, archives or files. Unless ``empty``, it starts from the shipped records."""
+        founding.found(folder, instances, name, mirror, energy_resource, empty)
+        return cls(folder, mirror=mirror)
+
+    def submit(
+        self,
+        solutions: Solutions,
+        *,
+        author: str | None = None,
+        method: str | None = None,
+        budget: str | None = None,
+        reference: str | None = None,
+        dry_run: bool = False,
+    ) -> list[Verdict]:
+        """Give each solution a verdict and store the valid ones. Credits that a file states need not be repeated."""
+        credits = {"author": author, "method": method, "budget": budget, "reference": reference}
+        verdicts, submissions = intake.assess(self._store, entries(solutions), credits)
+        for submission in submissions:
+            if self._store.holds(submission):
+                notes.warning("This submission is in the library already, so nothing changes.")
+            elif not dry_run:
+                self._store.add_submission(submission)
+        return verdicts
+
+    def status(self) -> list[Standing]:
+        """Each instance's record, history and bound, derived from the files as they are now."""
+        return self._store.standings()
+
+    def verify(self) -> list[str]:
+        """Recheck every instance and schedule from the files. Returns the problems; none means valid."""
+        return list(audit.audit(Store(self._store.folder, self._store.mirror)))
+
+    def bound(
+        self, *, time_limit: float | None = None, workers: int | None = None, on_result: Callable[[Result], object] = lambda _: None
+    ) -> None:
+        """Prove bounds for the instances that are still open: by LP, or with ``exact`` if there is a ``time_limit`` for each."""
+        from psplib_energy.solvers.campaign import plan_campaign, run_campaign
+
+        unproven = {standing.instance for standing in self.status() if not standing.optimal}
+        instances = [instance for instance in self._store.instances() if instance.name in unproven]
+        results: list[Result] = []
+
+        def collect(result: Result) -> None:
+            results.append(result)
+            on_result(result)
+
+        try:
+            tasks = plan_campaign(instances, ["exact" if time_limit else "bound"], time_limit=time_limit)
+            run_campaign(tasks, workers=workers, on_result=collect)
+        finally:
+            adopt_runs(self._store, results)
+
+    def site(self, folder: PathLike) -> None:
+        """Write static pages: leaderboards, instance tables, and each record's Gantt chart and download."""
+        from psplib_energy.reports.site import write_site
+
+        write_site(self._store, folder)
+
+
+def adopt_runs(store: Store, results: Sequence[Result], method: str = "exact") -> None:
+    """Store what our own runs, under each instance's default objective, add to a library: records and bounds."""
+    state = {standing.instance: standing for standing in store.standings()}
+    bounds: dict[str, StoredBound] = {}
+    for result in sorted(results, key=lambda result: (-(result.cost_bound or 0), result.solver, result.seed)):
+        if result.cost_bound and result.cost_bound > state[result.instance].cost_bound:
+            origin = result.solver, provenance(vars(result))["budget"], result.seed, result.version
+            bounds.setdefault(result.instance, StoredBound(result.instance, result.fingerprint, result.cost_bound, *origin))
+    _, submissions = intake.assess(store, _improvements(results, state), {"author": OURS, "method": method})
+    for submission in submissions:
+        store.add_submission(submission)
+    store.add_bounds([bounds[name] for name in state if name in bounds])
+
+
+def _improvements(results: Sequence[Result], state: dict[str, Standing]) -> Iterable[Entry]:
+    for result in results:
+        record = state[result.instance].record
+        if result.cost is not None and (record is None or result.cost < record.cost):
+            yield Entry(result.instance, solution=result.solution, provenance=provenance(vars(result)))
