@@ -37,7 +37,10 @@ def audit(store: Store) -> Iterator[str]:
         yield from (f"{path}: {problem}" for problem in problems)
     for standing in standings(store.catalogue.listings, submissions, bounds):
         if standing.record and standing.record.cost < standing.cost_bound:
-            yield f"ALARM: {standing.instance} has a schedule of cost {standing.record.cost}, below its bound of {standing.cost_bound}"
+            yield (
+                f"ALARM: {standing.instance} has a schedule of cost {standing.record.cost}, "
+                f"below its bound of {standing.cost_bound}"
+            )
 
 
 def _solution_problems(sent: Submission, instances: dict[str, Instance]) -> Iterator[str]:

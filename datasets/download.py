@@ -44,7 +44,8 @@ def verify(name: str, pairs: Iterable[tuple[str, object]]) -> None:
         raise InputError(f"{name} should have {expected['count']} entries, but has {found['count']}")
     if found != expected:
         raise InputError(
-            f"the content of {name} is altered: its digest is {str(found['sha256'])[:16]}, not {str(expected['sha256'])[:16]}"
+            f"the content of {name} is altered: its digest is "
+            f"{str(found['sha256'])[:16]}, not {str(expected['sha256'])[:16]}"
         )
 
 

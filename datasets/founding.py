@@ -23,18 +23,27 @@ def _label(source: PathLike) -> str:
 
 
 def found(
-    folder: PathLike, sources: Sequence[PathLike], name: str | None, mirror: str | None, energy_resource: str | None, empty: bool
+    folder: PathLike,
+    sources: Sequence[PathLike],
+    name: str | None,
+    mirror: str | None,
+    energy_resource: str | None,
+    empty: bool,
 ) -> None:
     """Lay out a library. Standard sets are named in it; any other instances are copied into it."""
     target = Path(folder)
     if target.exists() and any(not path.name.startswith(".") for path in target.iterdir()):
         raise InputError("the folder is not empty", "Choose a new folder for the library.", place=str(folder))
-    standard = tuple(dict.fromkeys(named for source in sources if (named := sets.set_name(source)) and not energy_resource))
+    standard = tuple(
+        dict.fromkeys(named for source in sources if (named := sets.set_name(source)) and not energy_resource)
+    )
     members: list[tuple[str, Instance]] = []
     for source in sources:
         named = sets.set_name(source)
         label = named or (_label(source) + (" (copy)" if _label(source) in standard else ""))
-        members += [(label, instance) for instance in sets.load_set(source, mirror=mirror, energy_resource=energy_resource)]
+        members += [
+            (label, instance) for instance in sets.load_set(source, mirror=mirror, energy_resource=energy_resource)
+        ]
     index = index_by_name(instance for _, instance in members)
     members = [(label, instance) for label, instance in members if index[name_key(instance.name)] is instance]
     listings = tuple(listing_of(instance, label) for label, instance in members)
@@ -50,6 +59,12 @@ def _start_from_shipped(store: Store, listings: Sequence[Listing]) -> None:
     for name in sorted({name for listing in listings if (name := records.set_of(listing.name)) and listing.e_min}):
         shipped = records.store(name)
         for sent in shipped.submissions():
-            kept = [pair for pair in zip(sent.solutions, sent.provenance, strict=True) if (pair[0].instance, pair[0].fingerprint) in present]
-            store.add_submission(replace(sent, solutions=tuple(s for s, _ in kept), provenance=tuple(own for _, own in kept)))
+            kept = [
+                pair
+                for pair in zip(sent.solutions, sent.provenance, strict=True)
+                if (pair[0].instance, pair[0].fingerprint) in present
+            ]
+            store.add_submission(
+                replace(sent, solutions=tuple(s for s, _ in kept), provenance=tuple(own for _, own in kept))
+            )
         store.add_bounds([bound for bound in shipped.bounds() if (bound.instance, bound.fingerprint) in present])

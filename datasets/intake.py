@@ -29,9 +29,9 @@ class Verdict:
     verdict
         ``new record``, ``ties``, ``worse``, ``infeasible``, ``unreadable``, ``unknown instance`` or ``no schedule``.
     problems
-        Why it was rejected, or why a claim of optimality does not count.
-    optimal
-        Whether it meets a stored bound.
+        Why it was rejected, or why it raised an alarm.
+    optimal, claims_optimal
+        Whether it meets a stored bound, and whether its file says that it is optimal. Only the first counts.
     alarm
         Whether it beats a stored bound, which means that the bound is wrong.
     """
@@ -44,9 +44,12 @@ class Verdict:
     efficiency: float | None = None
     optimal: bool = False
     alarm: bool = False
+    claims_optimal: bool = False
 
 
-def assess(store: Store, entries: Iterable[Entry], credits: dict[str, str | None]) -> tuple[list[Verdict], list[Submission]]:
+def assess(
+    store: Store, entries: Iterable[Entry], credits: dict[str, str | None]
+) -> tuple[list[Verdict], list[Submission]]:
     """The verdicts, and the submissions to store: one per set of credits. ``credits`` override what the files state."""
     listings = {listing.name: listing for listing in store.catalogue.listings}
     state = {standing.instance: standing for standing in store.standings()}
@@ -68,9 +71,8 @@ def assess(store: Store, entries: Iterable[Entry], credits: dict[str, str | None
         remarks: tuple[str, ...] = ()
         if cost < bound:
             remarks = (f"ALARM: this feasible schedule costs {cost}, below the stored bound of {bound}",)
-        elif entry.claims_optimal and cost > bound:
-            remarks = (f"claimed optimal, but the library's bound is {bound}",)
-        verdicts.append(Verdict(name, verdict, remarks, score.makespan, score.energy, score.efficiency, cost == bound, cost < bound))
+        figures = score.makespan, score.energy, score.efficiency
+        verdicts.append(Verdict(name, verdict, remarks, *figures, cost == bound, cost < bound, entry.claims_optimal))
         own = kept.setdefault(_credits(entry, credits), {})
         if name not in own or cost < own[name][0]:
             own[name] = (cost, score.solution, entry.provenance)

@@ -54,4 +54,5 @@ def best_known(instance: str, fingerprint: str | None) -> Standing | None:
 @cache
 def reference_runs(name: str) -> list[ReferenceRun]:
     rows = sheet.rows(read_text(REFERENCE / f"{check_name(name, ENERGY_SETS)}.csv"), ReferenceRun._fields)
-    return [ReferenceRun(*(cell if key in ("instance", "solver") else int(cell) for key, cell in row.items())) for _, row in rows]  # type: ignore[arg-type]
+    cells = (list(row.values()) for _, row in rows)
+    return [ReferenceRun(name, solver, *map(int, numbers)) for name, solver, *numbers in cells]

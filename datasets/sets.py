@@ -9,7 +9,7 @@ from pathlib import Path
 
 from psplib_energy.datasets import download
 from psplib_energy.datasets.cache import home
-from psplib_energy.formats.instances import MANIFEST, InstanceFile, by_name, distinct, scan
+from psplib_energy.formats.instances import MANIFEST, InstanceFile, by_name, distinct, name_key, scan
 from psplib_energy.formats.manifest import write_set
 from psplib_energy.formats.sources import PathLike, Source
 from psplib_energy.generator import conversion
@@ -58,17 +58,30 @@ def obtain(
         with suppress(InputError):
             return _verified(name, path)
     try:
-        return _verified(name, _build(name, mirror, progress) if name in ENERGY_SETS else download.archive(name, mirror, progress))
+        return _verified(
+            name, _build(name, mirror, progress) if name in ENERGY_SETS else download.archive(name, mirror, progress)
+        )
     except OSError as error:
         raise InputError(
-            f"cannot write to the cache ({error.strerror})", "Set PSPLIB_ENERGY_HOME to a writable folder.", place=str(home())
+            f"cannot write to the cache ({error.strerror})",
+            "Set PSPLIB_ENERGY_HOME to a writable folder.",
+            place=str(home()),
         ) from None
 
 
 def files(
-    argument: PathLike, mirror: str | None = None, energy_resource: str | None = None, manifests: list[Source] | None = None
+    argument: PathLike,
+    mirror: str | None = None,
+    energy_resource: str | None = None,
+    manifests: list[Source] | None = None,
 ) -> Iterator[InstanceFile]:
-    """The instances that a file, folder, archive or set name stands for."""
+    """The instances that a file, folder, archive or set name stands for. ``j30:j301_1`` picks one of them."""
+    whole, _, member = str(argument).rpartition(":")
+    if whole and not os.path.exists(argument) and (set_name(whole) or os.path.exists(whole)):
+        picked = [file for file in files(whole, mirror, energy_resource) if name_key(file.name) == name_key(member)]
+        if not picked:
+            raise InputError(f"there is no instance {excerpt(member)}", "`info` lists the names.", place=whole)
+        return iter(picked)
     if name := set_name(argument):
         path, found = obtain(name, mirror)
         return iter(by_name(scan(path, energy_resource)) if energy_resource else found)
@@ -85,8 +98,8 @@ def load_set(name: PathLike, *, mirror: str | None = None, energy_resource: str 
     Parameters
     ----------
     name
-        ``j30``, ``j60``, ``j90`` or ``j120``; one of PSPLIB's originals such as ``j30.sm``; or a file, folder or archive.
-        A named set is fetched and built on first use.
+        ``j30``, ``j60``, ``j90`` or ``j120``; one of PSPLIB's originals such as ``j30.sm``; or a file, folder
+        or archive. A named set is fetched and built on first use.
     mirror
         A folder or base URL to fetch from.
     energy_resource

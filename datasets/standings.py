@@ -10,7 +10,7 @@ from psplib_energy.model import Solution
 from psplib_energy.validators.scoring import mean
 
 
-def gap(cost: int, reference: int) -> float:
+def gap(cost: float, reference: int) -> float:
     """How far a cost lies above a reference, in percent."""
     return 100 * (cost - reference) / max(reference, 1)
 
@@ -89,7 +89,9 @@ class Rank:
     matched: int
 
 
-def standings(listings: Sequence[Listing], submissions: Iterable[Submission], bounds: Iterable[StoredBound]) -> list[Standing]:
+def standings(
+    listings: Sequence[Listing], submissions: Iterable[Submission], bounds: Iterable[StoredBound]
+) -> list[Standing]:
     """``submissions`` come oldest first, so that a tie leaves the record with its first holder."""
     known = {(listing.name, listing.fingerprint): listing for listing in listings}
     history: dict[str, list[Record]] = defaultdict(list)
@@ -98,8 +100,18 @@ def standings(listings: Sequence[Listing], submissions: Iterable[Submission], bo
             if listing := known.get((solution.instance, solution.fingerprint or "")):
                 cost, records = listing.cost(solution), history[listing.name]
                 if not records or cost < records[-1].cost:
-                    origin = own.get("method", sent.method), own.get("budget", sent.budget), own.get("seed", "")
-                    records.append(Record(solution, cost, listing.efficiency(cost), sent.author, *origin, sent.reference, sent.received))
+                    origin = (own.get("method", sent.method), own.get("budget", sent.budget), own.get("seed", ""))
+                    records.append(
+                        Record(
+                            solution,
+                            cost,
+                            listing.efficiency(cost),
+                            sent.author,
+                            *origin,
+                            sent.reference,
+                            sent.received,
+                        )
+                    )
     proven = {listing.name: (listing.ideal, "critical path") for listing in listings}
     for bound in bounds:
         if (bound.instance, bound.fingerprint) in known and bound.cost > proven[bound.instance][0]:
@@ -113,7 +125,7 @@ def standings(listings: Sequence[Listing], submissions: Iterable[Submission], bo
     ]
 
 
-def leaderboard(listings: Sequence[Listing], submissions: Iterable[Submission]) -> list[Rank]:
+def _leaderboard(listings: Sequence[Listing], submissions: Iterable[Submission]) -> list[Rank]:
     """Entrants on the listed instances: those that cover them all first, each group by its mean."""
     known = {(listing.name, listing.fingerprint): listing for listing in listings}
     costs: dict[tuple[str, str, str], dict[Listing, int]] = defaultdict(dict)
@@ -143,3 +155,9 @@ def leaderboard(listings: Sequence[Listing], submissions: Iterable[Submission]) 
     ]
     # Means over different instances do not compare, so partial entrants go by coverage and gap.
     return sorted(ranks, key=lambda r: (-r.solved, -(r.mean_efficiency or 0) if r.solved == r.count else 0, r.mean_gap))
+
+
+def leaderboards(listings: Sequence[Listing], submissions: Sequence[Submission]) -> dict[str, list[Rank]]:
+    """The leaderboard of each set."""
+    names = dict.fromkeys(listing.set for listing in listings)
+    return {name: _leaderboard([listing for listing in listings if listing.set == name], submissions) for name in names}

@@ -21,14 +21,18 @@ def listing_of(instance: Instance, set_name: str) -> Listing:
     facts = info(instance)
     measures = (None if value is None else round(value, 3) for value in (facts.nc, facts.rf, facts.rs))
     csr = facts.csr and float(f"{facts.csr:.6e}")
-    return Listing(instance.name, set_name, instance.fingerprint, facts.jobs, facts.lb0, facts.e_min, facts.e_max, csr, *measures)
+    return Listing(
+        instance.name, set_name, instance.fingerprint, facts.jobs, facts.lb0, facts.e_min, facts.e_max, csr, *measures
+    )
 
 
 class Store:
     def __init__(self, folder: PathLike, mirror: str | None = None) -> None:
         self.folder, self.mirror = Path(folder), mirror
         if not (self.folder / CATALOGUE).is_file():
-            raise InputError(f"not a library: there is no {CATALOGUE}", "Make one with `library init`.", place=str(folder))
+            raise InputError(
+                f"not a library: there is no {CATALOGUE}", "Make one with `library init`.", place=str(folder)
+            )
         self.catalogue = library_files.read_catalogue(self.folder / CATALOGUE)
 
     @staticmethod
@@ -55,7 +59,9 @@ class Store:
 
     def add_submission(self, submission: Submission) -> None:
         if submission.solutions and not self.holds(submission):
-            stamped = replace(submission, received=submission.received or datetime.now(UTC).isoformat(timespec="microseconds"))
+            stamped = replace(
+                submission, received=submission.received or datetime.now(UTC).isoformat(timespec="microseconds")
+            )
             write_file(self.folder / "submissions" / stamped.file_name, stamped.render(), durable=True)
 
     def add_bounds(self, bounds: list[StoredBound]) -> None:
@@ -74,7 +80,11 @@ class Store:
             found |= {("", file.name): file.error or file.require() for file in scan(self.folder / "instances")}
         opened: dict[str, Instance | InputError] = {}
         for listing in self.catalogue.listings:
-            key = (listing.set, listing.name) if listing.set in self.catalogue.standard_sets else ("", file_stem(listing.name))
+            key = (
+                (listing.set, listing.name)
+                if listing.set in self.catalogue.standard_sets
+                else ("", file_stem(listing.name))
+            )
             instance = found.get(key)
             if instance is None or (isinstance(instance, Instance) and instance.fingerprint != listing.fingerprint):
                 cause = f"the instance {listing.name} is {'missing' if instance is None else 'altered'}"

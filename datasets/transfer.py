@@ -71,7 +71,12 @@ def fetch(url: str, target: Path, progress: Progress) -> None:
     for attempt in range(1, PATIENCE.attempts + 1):
         try:
             return _attempt(url, target, progress)
-        except (_TryAgainError, requests.ConnectionError, requests.Timeout, requests.exceptions.ChunkedEncodingError) as error:
+        except (
+            _TryAgainError,
+            requests.ConnectionError,
+            requests.Timeout,
+            requests.exceptions.ChunkedEncodingError,
+        ) as error:
             if attempt == PATIENCE.attempts:
                 raise InputError(f"{_reason(error)} ({attempt} attempts)") from None
             notes.warning("%s: %s; trying again", url, _reason(error))

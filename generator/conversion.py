@@ -66,7 +66,9 @@ def convert(
     return Instance(project.name, tuple(jobs), project.capacities, (limit, *project.limits), 0, model, project.name)
 
 
-def settings(seed: int, levels: Sequence[Number], energy_range: tuple[int, int], budget: Number | None) -> dict[str, Any]:
+def settings(
+    seed: int, levels: Sequence[Number], energy_range: tuple[int, int], budget: Number | None
+) -> dict[str, Any]:
     """The options of a conversion, checked, as a manifest's recipe records them."""
     given: Any = tuple(levels)
     share = None if budget is None else float(_share(budget))

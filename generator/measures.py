@@ -41,7 +41,10 @@ def demand_spans(successors: network.Arcs, order: Sequence[int], modes: Sequence
     """For each resource the largest single demand, and the peak of the earliest-start schedule."""
     starts = network.earliest_starts(successors, order, [mode.duration for mode in modes])
     timed = [(start, mode) for start, mode in zip(starts, modes, strict=True) if mode.duration]
-    events = sorted([(start + mode.duration, -1, mode.demands) for start, mode in timed] + [(start, 1, mode.demands) for start, mode in timed])
+    events = sorted(
+        [(start + mode.duration, -1, mode.demands) for start, mode in timed]
+        + [(start, 1, mode.demands) for start, mode in timed]
+    )
     return [
         (
             max((mode.demands[resource] for _, mode in timed), default=0),
@@ -62,9 +65,13 @@ def info(instance: Instance) -> Info:
     """Size, bounds and ProGen's measures of an instance."""
     real = instance.jobs[1:-1]
     resources = len(instance.capacities)
-    used = [1 - sum(mode.demands.count(0) for mode in job.modes) / (resources * len(job.modes)) for job in real if resources]
+    used = [
+        1 - sum(mode.demands.count(0) for mode in job.modes) / (resources * len(job.modes)) for job in real if resources
+    ]
     spans = demand_spans(instance.successors, instance.order, _standard_modes(instance))
-    strengths = [(size - low) / (peak - low) for size, (low, peak) in zip(instance.capacities, spans, strict=True) if peak > low]
+    strengths = [
+        (size - low) / (peak - low) for size, (low, peak) in zip(instance.capacities, spans, strict=True) if peak > low
+    ]
     order_strength = None
     if len(real) > 1 and len(instance.jobs) <= _ORDER_STRENGTH_JOBS:
         related = sum(bits.bit_count() - 1 for bits in network.descendants(instance.successors, instance.order)[1:-1])

@@ -92,7 +92,7 @@ def _attempt(shape: Shape, arcs: int, dice: Dice) -> list[list[int]] | None:
     network = _Growing(shape, dice)
     inner = shape.jobs - shape.finish_jobs
     spare = arcs - (shape.jobs - shape.start_jobs)  # arcs left for jobs that end up without a successor
-    ends, busy = list(range(shape.start_jobs)), list[int]()  # jobs that can take a successor: with none, with some
+    ends, busy = (list(range(shape.start_jobs)), list[int]())  # jobs that can take a successor: with none, with some
     for job in range(shape.start_jobs, shape.jobs):
         is_thrifty = len(ends) >= shape.finish_jobs + spare * (job + 1) // shape.jobs - max(0, job - inner)
         if not ends and not busy:

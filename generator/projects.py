@@ -48,5 +48,10 @@ def instances(recipe: Recipe) -> Iterator[Instance]:
             if recipe.energies is not None:
                 given = {int(job): energy for job, energy in recipe.energies.get(name_key(made.name), {}).items()}
             yield convert(
-                made, seed=recipe.seed, levels=recipe.levels, energy_range=recipe.energy_range, energies=given, budget=recipe.budget
+                made,
+                seed=recipe.seed,
+                levels=recipe.levels,
+                energy_range=recipe.energy_range,
+                energies=given,
+                budget=recipe.budget,
             )

@@ -1,7 +1,7 @@
 """The description of a generated set: a full-factorial grid and the energy conversion."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from difflib import get_close_matches
 from itertools import product
 from math import prod
@@ -84,7 +84,7 @@ def _integer(key: str, value: Any, low: int, high: int) -> int:
     return limits.check_range(key, whole(value, key), low, high)
 
 
-def _range(key: str, value: Any, low: int, high: int) -> tuple[int, int]:
+def parse_range(key: str, value: Any, low: int = 1, high: int = limits.DEMAND // 10) -> tuple[int, int]:
     ends = value.replace("..", ":").split(":") if isinstance(value, str) else _listed(key, value)
     if len(ends) != 2:
         raise InputError(f"{key} is {excerpt(value)}", "Give the least and the greatest value, as in 1:10.")
@@ -114,9 +114,9 @@ def _checked(key: str, value: Any) -> Any:
             high = "1000" if key == "nc" else "1"
             return tuple(float(exact_decimal(key.upper(), item, "0", high)) for item in _listed(key, value))
         case "durations":
-            return _range(key, value, 1, limits.DURATION)
+            return parse_range(key, value, 1, limits.DURATION)
         case "demands" | "energy_range":
-            return _range(key, value, 1, limits.DEMAND // 10)
+            return parse_range(key, value)
         case "single_mode":
             if not isinstance(value, bool):
                 raise InputError(f"single_mode is {excerpt(value)}", "Write true or false.")
@@ -144,14 +144,17 @@ def make_recipe(settings: Mapping[str, Any]) -> Recipe:
     known = [item.name for item in fields(Recipe)]
     for key in sorted(given.keys() - set(known)):
         close = get_close_matches(key, known, 1)
-        raise InputError(f"there is no setting {excerpt(key)}", f"Did you mean {close[0]}?" if close else f"Known: {', '.join(known)}.")
+        raise InputError(
+            f"there is no setting {excerpt(key)}",
+            f"Did you mean {close[0]}?" if close else f"Known: {', '.join(known)}.",
+        )
     if "jobs" not in given:
         raise InputError("the size is missing", "Give the number of jobs, a set to be like, or a recipe.")
     values = {key: _checked(key, value) for key, value in given.items()}
     usual_ends = min(3, min(values["jobs"]) // 2)
-    draft = Recipe(**{"start_jobs": usual_ends, "finish_jobs": usual_ends} | values)
+    draft = replace(Recipe(start_jobs=usual_ends, finish_jobs=usual_ends), **values)
     energy = conversion.settings(draft.seed, draft.levels, draft.energy_range, draft.budget)
-    recipe = Recipe(**vars(draft) | {"levels": tuple(energy["levels"]), "budget": energy["budget"]})
+    recipe = replace(draft, levels=tuple(energy["levels"]), budget=energy["budget"])
     _check_reachable(recipe)
     return recipe
 

@@ -41,7 +41,10 @@ class Library:
         mirror: str | None = None,
         energy_resource: str | None = None,
     ) -> "Library":
-        """Make a library of set names, folders, archives or files. Unless ``empty``, it starts from the shipped records."""
+        """Make a library of set names, folders, archives or files.
+
+        Unless ``empty``, it starts from the shipped records.
+        """
         founding.found(folder, instances, name, mirror, energy_resource, empty)
         return cls(folder, mirror=mirror)
 
@@ -74,9 +77,15 @@ class Library:
         return list(audit.audit(Store(self._store.folder, self._store.mirror)))
 
     def bound(
-        self, *, time_limit: float | None = None, workers: int | None = None, on_result: Callable[[Result], object] = lambda _: None
+        self,
+        *,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        progress: Callable[[int, int], object] = lambda done, total: None,
     ) -> None:
-        """Prove bounds for the instances that are still open: by LP, or with ``exact`` if there is a ``time_limit`` for each."""
+        """Prove bounds for the instances that are still open: by LP, or with ``exact`` if there is
+        a ``time_limit`` for each.
+        """
         from psplib_energy.solvers.campaign import plan_campaign, run_campaign
 
         unproven = {standing.instance for standing in self.status() if not standing.optimal}
@@ -85,7 +94,7 @@ class Library:
 
         def collect(result: Result) -> None:
             results.append(result)
-            on_result(result)
+            progress(len(results), len(instances))
 
         try:
             tasks = plan_campaign(instances, ["exact" if time_limit else "bound"], time_limit=time_limit)
@@ -107,7 +116,9 @@ def adopt_runs(store: Store, results: Sequence[Result], method: str = "exact") -
     for result in sorted(results, key=lambda result: (-(result.cost_bound or 0), result.solver, result.seed)):
         if result.cost_bound and result.cost_bound > state[result.instance].cost_bound:
             origin = result.solver, provenance(vars(result))["budget"], result.seed, result.version
-            bounds.setdefault(result.instance, StoredBound(result.instance, result.fingerprint, result.cost_bound, *origin))
+            bounds.setdefault(
+                result.instance, StoredBound(result.instance, result.fingerprint, result.cost_bound, *origin)
+            )
     _, submissions = intake.assess(store, _improvements(results, state), {"author": OURS, "method": method})
     for submission in submissions:
         store.add_submission(submission)

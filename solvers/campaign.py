@@ -25,7 +25,10 @@ def plan_campaign(
     parameters: Mapping[str, Any] | None = None,
     **settings: Any,
 ) -> list[Task]:
-    """Each solver on each instance with the seeds ``seed``, ``seed + 1``, ... A parameter goes to the solvers that have it."""
+    """Each solver on each instance with the seeds ``seed``, ``seed + 1``, ...
+
+    A parameter goes to the solvers that have it.
+    """
     limits.check_range("the number of runs", runs, 1, limits.SET_SIZE)
     given = dict(parameters or {})
     shares = [{key: given[key] for key in known_parameters(solver, given)} for solver in solvers]
@@ -66,12 +69,14 @@ class _Folder:
 
     @staticmethod
     def _goal(result: Result) -> tuple[Any, ...]:
-        return result.instance, result.fingerprint, result.settings.get("objective"), result.settings.get("alpha")
+        return (result.instance, result.fingerprint, result.settings.get("objective"), result.settings.get("alpha"))
 
     def _consider(self, result: Result) -> None:
         # Ties go by key, so that the order in which runs finish never shows.
         best = self._best.get(self._goal(result))
-        if result.cost is not None and (best is None or (result.cost, runs.key_of(result)) < (best.cost, runs.key_of(best))):
+        if result.cost is not None and (
+            best is None or (result.cost, runs.key_of(result)) < (best.cost, runs.key_of(best))
+        ):
             self._best[self._goal(result)] = result
 
     def add(self, result: Result) -> None:

@@ -44,6 +44,7 @@ class Method:
     schedules: Callable[[int], int] | None = lambda jobs: 5000
     seconds: Callable[[int], float] | None = None
     needs_ortools: bool = False
+    rehearsal: str = ""  # a function that reaches every kernel, if the method's own would not on a toy
 
 
 def _switch(default: str, meaning: str) -> Parameter:
@@ -64,8 +65,8 @@ _LIST_MUTATION = {
 _MODE_SEARCH = _POPULATION | _SAMPLING
 
 
-def _exact(function: str, description: str, parameters: dict[str, Parameter]) -> Method:
-    return Method(function, description, parameters, None, lambda jobs: 60.0, needs_ortools=True)
+def _exact(function: str, description: str, parameters: dict[str, Parameter], rehearsal: str = "") -> Method:
+    return Method(function, description, parameters, None, lambda jobs: 60.0, True, rehearsal)
 
 
 METHODS = {
@@ -81,8 +82,11 @@ METHODS = {
         "Ours: memetic, an LP bound, a search over partial schedules with dominance, then CP-SAT. "
         "Proves optimality or returns its bound. Only the memetic part counts schedules.",
         {"states": Parameter(3_000_000, "partial schedules that one level of the search may hold", 0, 1e8)},
+        "exact.portfolio:rehearse",
     ),
-    "sampling": Method("published.sampling:sampling", "Regret-based biased random sampling with random modes.", _SAMPLING),
+    "sampling": Method(
+        "published.sampling:sampling", "Regret-based biased random sampling with random modes.", _SAMPLING
+    ),
     "fbi": Method("published.sampling:fbi", "Sampling with forward-backward improvement of each schedule.", _SAMPLING),
     "basic-ga": Method(
         "published.basic_ga:solve",
@@ -141,6 +145,14 @@ METHODS = {
             "tighten": _switch("yes", "use constraints 15 to 20 in place of 13 and 14"),
             "root_only": _switch("no", "stop after the root node, for its bound"),
         },
+    ),
+    "bound": Method(
+        "exact.bounds:solve",
+        "The LP bounds alone, without a schedule.",
+        {"tighten": _switch("yes", "add cliques and feasible sets to the plain LP")},
+        None,
+        lambda jobs: 300.0,
+        needs_ortools=True,
     ),
     "cp": _exact("published.cp:solve", "A plain CP-SAT model on one core. Counts no schedules.", {}),
 }

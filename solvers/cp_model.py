@@ -23,7 +23,10 @@ class ScheduleModel:
         self.makespan = self.starts[-1]
         self.energy = model.new_int_var(instance.e_min or 0, instance.e_max or 0, "")
         self.durations = []
-        options = [[(flag, job.modes[m]) for m, flag in own.items()] for job, own in zip(instance.jobs, self.chosen, strict=True)]
+        options = [
+            [(flag, job.modes[m]) for m, flag in own.items()]
+            for job, own in zip(instance.jobs, self.chosen, strict=True)
+        ]
 
         usage = []
         for job, start, end, own in zip(instance.jobs, self.starts, self.ends, options, strict=True):
@@ -34,11 +37,15 @@ class ScheduleModel:
                 usage.append((interval, own[0][1].demands))
             else:
                 timed = [(flag, mode) for flag, mode in own if mode.duration]
-                usage += [(model.new_optional_fixed_size_interval_var(start, m.duration, f, ""), m.demands) for f, m in timed]
+                usage += [
+                    (model.new_optional_fixed_size_interval_var(start, m.duration, f, ""), m.demands) for f, m in timed
+                ]
             for successor in job.successors:
                 model.add(end <= self.starts[successor])
         for resource, capacity in enumerate(instance.capacities):
-            model.add_cumulative([interval for interval, _ in usage], [demands[resource] for _, demands in usage], capacity)
+            model.add_cumulative(
+                [interval for interval, _ in usage], [demands[resource] for _, demands in usage], capacity
+            )
         for resource, limit in enumerate(instance.limits):
             used = sum(flag * mode.consumption[resource] for own in options for flag, mode in own)
             model.add(used <= limit)
@@ -60,12 +67,17 @@ class ScheduleModel:
 
     def add_cuts(self, cuts: Sequence[tuple[dict[int, int], int]]) -> None:
         for weights, factor in cuts:
-            self.model.add(sum(weight * self.durations[job] for job, weight in weights.items()) <= factor * self.makespan)
+            self.model.add(
+                sum(weight * self.durations[job] for job, weight in weights.items()) <= factor * self.makespan
+            )
 
     def solve(self, seconds: float = math.inf, **parameters: Any) -> tuple[Any, int, Solution | None]:
-        """The status, the proven bound on the model's objective and the last schedule. Each one found goes to the run."""
+        """The status, the proven bound on the model's objective and the last schedule.
+
+        Each one found goes to the run.
+        """
         run, solver, listener = self.run, cp_model.CpSolver(), _Listener(self)
-        settings = {"num_workers": 1, "random_seed": run.seed % 2**31, "catch_sigint_signal": False}
+        settings: dict[str, Any] = {"num_workers": 1, "random_seed": run.seed % 2**31, "catch_sigint_signal": False}
         settings |= {"max_time_in_seconds": min(seconds, run.remaining())} | parameters
         for name, value in settings.items():
             setattr(solver.parameters, name, value)

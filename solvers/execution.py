@@ -2,9 +2,8 @@
 
 import importlib
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -19,6 +18,7 @@ from psplib_energy.validators.instance import infeasibility
 T = TypeVar("T")
 
 _LARGEST_COST = 2**60
+_OWN_SOLVER = "plugin:decode_once"
 _loading = threading.Lock()
 
 
@@ -32,8 +32,13 @@ def _compile(solver: str) -> None:
     """Run a method on a toy, so that compiling and loading never count against a time limit."""
     idle = (Mode(0, (0,)),)
     toy = Instance("toy", (Job(idle, (1,)), Job((Mode(3, (1,)),), (2,)), Job(idle, ())), (1,))
-    task = plan(convert(toy, energies=(0, 5, 0)), solver, schedules=20)
-    _load(task.method.function)(_start(task, Stop()))
+    task = plan(
+        convert(toy, energies=(0, 5, 0)),
+        _load(_OWN_SOLVER) if solver == _OWN_SOLVER else solver,
+        schedules=20,
+        time_limit=1e6,
+    )
+    _load(task.method.rehearsal or task.method.function)(_start(task, Stop()))
 
 
 def warm_up(solver: str) -> None:
@@ -43,7 +48,9 @@ def warm_up(solver: str) -> None:
 
 def _start(task: Task, stop: Stop) -> Run:
     settings = task.settings
-    objective = Objective.of(task.instance, settings["objective"], 0.5 if settings["alpha"] is None else settings["alpha"])
+    objective = Objective.of(
+        task.instance, settings["objective"], 0.5 if settings["alpha"] is None else settings["alpha"]
+    )
     parameters = {"plugin": task.plugin, "own": settings["parameters"]} if task.plugin else settings["parameters"]
     return Run(task.instance, objective, task.seed, settings["schedules"], settings["time_limit"], parameters, stop)
 
@@ -66,8 +73,8 @@ def execute(task: Task, stop: Stop) -> Result:
     """Run a task in this thread."""
     instance = task.instance
     reason = next(infeasibility(instance), "")
-    if not reason and not task.plugin:
-        warm_up(task.solver)
+    if not reason:
+        warm_up(_OWN_SOLVER if task.plugin else task.solver)
     method = _load(task.method.function)
     run = _start(task, stop)
     check_solvable(instance, run.objective)
@@ -96,9 +103,11 @@ def _result(task: Task, run: Run, reason: str) -> Result:
         if best.energy is not None:
             measure = Objective.of(run.instance, "efficiency")
             found["efficiency"] = measure.value(measure.cost(best.starts[-1], best.energy))
-    if not run.infeasible and (run.cost_bound > objective.ideal or status == OPTIMAL):
+    if not run.infeasible and (run.has_proof or status == OPTIMAL):
         found |= {"cost_bound": run.cost_bound, "bound": objective.value(run.cost_bound)}
-    trace = tuple((round(used, 2), round(seconds, 4), round(objective.value(cost), 6)) for used, seconds, cost in run.trace)
+    trace = tuple(
+        (round(used, 2), round(seconds, 4), round(objective.value(cost), 6)) for used, seconds, cost in run.trace
+    )
     return Result(
         *(task.instance.name, task.instance.fingerprint, task.solver, task.settings, task.seed, VERSION, status),
         schedules=round(run.used, 4),
@@ -123,3 +132,14 @@ def interruptible(work: Callable[[Stop], T]) -> T:
             except KeyboardInterrupt:
                 stop.request(by_user=True)
         return future.result()
+
+
+def export_mip(instance: Instance, form: str) -> str:
+    """Da Silva's formulation for the instance's default objective, as ``lp`` or ``mps`` text."""
+    run = _start(plan(instance, "mip", time_limit=1e6), Stop())
+    check_solvable(instance, run.objective)
+    for reason in infeasibility(instance):
+        raise InputError(f"{instance.name} has no feasible schedule: {reason}")
+    from psplib_energy.solvers.published.mip import Formulation
+
+    return Formulation(run).export(form)

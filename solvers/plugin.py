@@ -22,7 +22,14 @@ class _BudgetSpent(BaseException):
 
 @entry
 def _decode(
-    project: Project, space: Workspace, order: Array, modes: Array, parallel: int, direction: int, improve: bool, starts: Array
+    project: Project,
+    space: Workspace,
+    order: Array,
+    modes: Array,
+    parallel: int,
+    direction: int,
+    improve: bool,
+    starts: Array,
 ) -> bool:
     if not affords(space, project.unit):
         return False
@@ -42,7 +49,7 @@ class Search:
     instance
         The instance to solve.
     parameters
-        The keyword arguments that `solve` did not know.
+        What `solve` was given as ``parameters``.
     random
         A generator seeded from the run's seed.
     """
@@ -92,7 +99,9 @@ class Search:
         jobs, packed = self._checked_order(order), self._checked_modes(modes)
         starts = np.zeros(len(jobs), np.int64)
         direction = BACKWARD if backward else FORWARD
-        if not _decode(engine.project, engine.space, jobs, packed, int(bool(parallel)), direction, bool(improve), starts):
+        if not _decode(
+            engine.project, engine.space, jobs, packed, int(bool(parallel)), direction, bool(improve), starts
+        ):
             raise _BudgetSpent
         energy = None if instance.energy_resource is None else int(engine.project.energy[packed].sum())
         makespan = int(engine.space.counters[MAKESPAN])
@@ -130,11 +139,13 @@ def run_plugin(run: Run) -> None:
     with Engine(run) as engine, suppress(_BudgetSpent):
         search = Search(engine)
         returned = run.parameters["plugin"](search)
-        if isinstance(returned, Solution):  # unless the solver counted nothing, this was counted when it was made
-            search.submit(returned.modes, returned.starts) if not engine.used else run.offer(returned.modes, returned.starts, engine.used)
+        if isinstance(returned, Solution) and engine.used:  # it was counted when it was made
+            run.offer(returned.modes, returned.starts, engine.used)
+        elif isinstance(returned, Solution):
+            search.submit(returned.modes, returned.starts)
 
 
-def shortest_modes_once(search: Search) -> None:
+def decode_once(search: Search) -> None:
     """The smallest solver there is. Running it compiles what a user's solver needs."""
     instance = search.instance
     search.decode([job + 1 for job in instance.order], [len(job.modes) for job in instance.jobs])

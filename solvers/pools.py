@@ -28,7 +28,9 @@ def cores() -> int:
 def _failure(task: Task, error: BaseException) -> Result:
     message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     instance = task.instance
-    return Result(instance.name, instance.fingerprint, task.solver, task.settings, task.seed, VERSION, FAILED, message=message)
+    return Result(
+        instance.name, instance.fingerprint, task.solver, task.settings, task.seed, VERSION, FAILED, message=message
+    )
 
 
 def attempt(task: Task, stop: Stop | None = None, version: str = VERSION) -> Result:

@@ -32,8 +32,13 @@ def _beats(needs: list[tuple[int, ...]], mode: int, other: int) -> bool:
 def _affordable(instance: Instance, choices: list[list[int]], binding: list[int]) -> list[list[int]]:
     """Drop the modes that exceed a limit even when every other job is at its thriftiest."""
     for resource in binding:
-        uses = [{m: job.modes[m].consumption[resource] for m in own} for job, own in zip(instance.jobs, choices, strict=True)]
+        uses = [
+            {m: job.modes[m].consumption[resource] for m in own}
+            for job, own in zip(instance.jobs, choices, strict=True)
+        ]
         least = [min(use.values(), default=0) for use in uses]
         spare = instance.limits[resource] - sum(least)
-        choices = [[m for m, amount in use.items() if amount - low <= spare] for use, low in zip(uses, least, strict=True)]
+        choices = [
+            [m for m, amount in use.items() if amount - low <= spare] for use, low in zip(uses, least, strict=True)
+        ]
     return choices

@@ -54,7 +54,7 @@ class Run:
         self.best: Solution | None = None
         self.cost: int | None = None
         self.cost_bound = self.objective.ideal
-        self.infeasible = False
+        self.has_proof = self.infeasible = False
         self.trace: list[tuple[float, float, int]] = []
         self.details: dict[str, float] = {}
         self._started = time.perf_counter()
@@ -118,4 +118,4 @@ class Run:
 
     def prove(self, cost: int) -> None:
         """Record that no schedule costs less than ``cost``."""
-        self.cost_bound = max(self.cost_bound, cost)
+        self.cost_bound, self.has_proof = max(self.cost_bound, cost), True

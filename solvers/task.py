@@ -93,7 +93,9 @@ def plan(
 
 def _parameters(name: str, method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
     for key in given.keys() - method.parameters.keys():
-        raise InputError(f"{name} has no parameter {excerpt(key)}", f"It has: {', '.join(method.parameters) or 'none'}.")
+        raise InputError(
+            f"{name} has no parameter {excerpt(key)}", f"It has: {', '.join(method.parameters) or 'none'}."
+        )
     return {key: known.parse(key, given.get(key, known.default)) for key, known in method.parameters.items()}
 
 

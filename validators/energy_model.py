@@ -46,7 +46,9 @@ def model_problems(instance: Instance) -> Iterator[str]:
         standards.append(_standards(model.levels, pairs))
         if not standards[-1]:
             levels = " ".join(map(str, model.levels))
-            yield f"job {number}: the modes (duration, energy) {pairs} do not follow the energy model at levels {levels}"
+            yield (
+                f"job {number}: the modes (duration, energy) {pairs} do not follow the energy model at levels {levels}"
+            )
         if len({mode.demands for mode in modes}) > 1:
             yield f"job {number}: the renewable demands differ between modes, which the energy model does not allow"
     if model.seed is None or model.energy_range is None or not all(standards):

@@ -116,7 +116,9 @@ def check_instances(files: Iterable[InstanceFile], manifests: list[Source]) -> l
             if verdict.place.startswith(folder) and not {"/", "\\"} & set(verdict.place[len(folder) :]):
                 found = tuple(_manifest_problems(verdict, entries.pop(verdict.instance, None)))
                 verdicts[index] = replace(verdict, problems=verdict.problems + found)
-        verdicts += [Validation(name, source.place, ("listed in the manifest, but its file is missing",)) for name in entries]
+        verdicts += [
+            Validation(name, source.place, ("listed in the manifest, but its file is missing",)) for name in entries
+        ]
     return sorted(verdicts, key=lambda verdict: natural_key(verdict.instance))
 
 

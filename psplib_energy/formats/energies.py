@@ -1,5 +1,8 @@
 """Standard energies from a CSV file with the columns ``instance, job, energy``."""
 
+import hashlib
+import json
+
 from psplib_energy.formats import sheet
 from psplib_energy.formats.entry import instance_name
 from psplib_energy.formats.instances import name_key
@@ -30,3 +33,8 @@ def parse(text: str) -> Energies:
 def read(path: PathLike) -> Energies:
     with located(str(path)):
         return parse(read_text(path))
+
+
+def digest(energies: Energies) -> str:
+    """What a manifest records of given energies, whatever the file's layout."""
+    return hashlib.sha256(json.dumps(energies, sort_keys=True).encode()).hexdigest()[:16]

@@ -57,7 +57,10 @@ class Catalogue:
 
 @dataclass(frozen=True)
 class Submission:
-    """Valid solutions that arrived together. ``provenance`` has, per solution, its own method, budget and seed if any."""
+    """Valid solutions that arrived together.
+
+    ``provenance`` has, per solution, its own method, budget and seed if any.
+    """
 
     author: str
     method: str
@@ -68,10 +71,15 @@ class Submission:
     provenance: tuple[dict[str, str], ...] = field(repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:
-        return [solution_json.to_fields(solution) | own for solution, own in zip(self.solutions, self.provenance, strict=True)]
+        return [
+            solution_json.to_fields(solution) | own
+            for solution, own in zip(self.solutions, self.provenance, strict=True)
+        ]
 
     def _head(self) -> dict[str, Any]:
-        return {"format": SUBMISSION_FORMAT} | {key: getattr(self, key) for key in ("author", "method", "budget", "reference")}
+        return {"format": SUBMISSION_FORMAT} | {
+            key: getattr(self, key) for key in ("author", "method", "budget", "reference")
+        }
 
     @property
     def file_name(self) -> str:
@@ -113,7 +121,9 @@ def render_catalogue(catalogue: Catalogue) -> str:
 def _typed(kind: Any, row: Any) -> Any:
     """A dataclass of plain values from a JSON object, each checked against its annotation."""
     kinds: dict[str, Any] = {item.name: item.type for item in fields(kind)}
-    return kind(**{name: text.field(row, name, own | int if own == float | None else own) for name, own in kinds.items()})
+    return kind(
+        **{name: text.field(row, name, own | int if own == float | None else own) for name, own in kinds.items()}
+    )
 
 
 def read_catalogue(path: Path) -> Catalogue:
@@ -121,7 +131,9 @@ def read_catalogue(path: Path) -> Catalogue:
         head = text.json_object(read_text(path))
         text.check_format(head.get("format"), LIBRARY_FORMAT)
         listings = tuple(_typed(Listing, row) for row in text.field(head, "instances", list))
-        return Catalogue(text.field(head, "name", str), tuple(map(str, text.field(head, "standard_sets", list))), listings)
+        return Catalogue(
+            text.field(head, "name", str), tuple(map(str, text.field(head, "standard_sets", list))), listings
+        )
 
 
 def _read_rows(path: Path, expected: str) -> list[tuple[int, dict[str, Any]]]:

@@ -14,4 +14,6 @@ def read(path: PathLike, prefix: str) -> dict[str, int]:
     rows = _ROW.findall(read_text(path))
     if not rows:
         raise InputError("no rows of parameter, instance and makespan", "Get the table again.", place=str(path))
-    return {f"{prefix}{int(cell)}_{int(number)}": int(value) for cell, number, value in rows if int(value) != INFEASIBLE}
+    return {
+        f"{prefix}{int(cell)}_{int(number)}": int(value) for cell, number, value in rows if int(value) != INFEASIBLE
+    }

@@ -91,7 +91,9 @@ def append(path: PathLike, result: Result) -> None:
 def describe_budget(settings: dict[str, Any]) -> str:
     """A run's budget in words."""
     schedules, seconds = settings.get("schedules"), settings.get("time_limit")
-    return ", ".join(f"{value} {unit}".replace(".0 ", " ") for value, unit in ((schedules, "schedules"), (seconds, "s")) if value)
+    return ", ".join(
+        f"{value} {unit}".replace(".0 ", " ") for value, unit in ((schedules, "schedules"), (seconds, "s")) if value
+    )
 
 
 def provenance(row: dict[str, Any]) -> dict[str, str]:
@@ -106,7 +108,9 @@ def entries(text: str) -> Iterator[Entry]:
             try:
                 with located(line=line):
                     result = from_fields(json_object(row, line))
-                yield Entry(result.instance, line, result.solution, None, result.optimal, provenance=provenance(vars(result)))
+                yield Entry(
+                    result.instance, line, result.solution, None, result.optimal, provenance=provenance(vars(result))
+                )
             except InputError as error:
                 yield Entry("", line, error=error)
 
@@ -118,3 +122,10 @@ def run_key(instance: str, fingerprint: str, solver: str, settings: dict[str, An
 
 def key_of(result: Result) -> str:
     return run_key(result.instance, result.fingerprint, result.solver, result.settings, result.seed, result.version)
+
+
+def is_runs_file(path: PathLike) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as stream:
+        return FORMAT.encode() in stream.read(50)

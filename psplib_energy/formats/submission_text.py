@@ -59,7 +59,9 @@ def _entry(keys: dict[str, Stated], rows: list[tuple[int, str]], first: int) -> 
             if len(values) != 3:
                 raise InputError(f"the row has {len(values)} numbers", "A row is: job, mode, start time.", line)
             triples.append((values[0], values[1], values[2]))
-        claims = {key: whole(keys[key].text, f"the {key}", keys[key].line) for key in ("makespan", "energy") if key in keys}
+        claims = {
+            key: whole(keys[key].text, f"the {key}", keys[key].line) for key in ("makespan", "energy") if key in keys
+        }
         if not triples:
             raise InputError("the solution has no rows", "The file may be cut off.", first)
         entry.solution = from_job_rows(entry.instance, triples, **claims)

@@ -77,7 +77,11 @@ def binding_limits(instance: Instance, choices: Sequence[Sequence[int]]) -> list
     return [
         resource
         for resource, limit in enumerate(instance.limits)
-        if limit < sum(max([job.modes[m].consumption[resource] for m in own]) for job, own in zip(instance.jobs, choices, strict=True))
+        if limit
+        < sum(
+            max([job.modes[m].consumption[resource] for m in own])
+            for job, own in zip(instance.jobs, choices, strict=True)
+        )
     ]
 
 

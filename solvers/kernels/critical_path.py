@@ -1,6 +1,5 @@
 """Times that ignore resources, and the activity lists that priority rules make from them."""
 
-
 from psplib_energy.solvers.kernels.arrays import BACKWARD, FORWARD, Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import inline, kernel, unsigned
 from psplib_energy.solvers.kernels.profile import ready_time
@@ -40,7 +39,9 @@ def begin_list(project: Project, pending: Array, eligible: Array) -> None:
 
 @kernel
 def sample_list(project: Project, space: Workspace, order: Array, priority: Array, epsilon: float, bias: float) -> None:
-    """Regret-based biased random sampling: a job's chance grows with its lead over the eligible job of largest priority value."""
+    """Regret-based biased random sampling: a job's chance grows with its lead over the eligible job
+    of largest priority value.
+    """
     pending, eligible = space.scratch[0], space.scratch[1]
     begin_list(project, pending, eligible)
     count = 1

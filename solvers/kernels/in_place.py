@@ -1,14 +1,6 @@
 """Passes that move one job at a time inside a complete schedule: MM-FBI and the energy-saving pass."""
 
-from psplib_energy.solvers.kernels.arrays import (
-    BACKWARD,
-    FORWARD,
-    MAKESPAN,
-    USED,
-    Array,
-    Project,
-    Workspace,
-)
+from psplib_energy.solvers.kernels.arrays import BACKWARD, FORWARD, MAKESPAN, USED, Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import entry, inline, kernel
 from psplib_energy.solvers.kernels.ledger import excess, settle, try_mode
 from psplib_energy.solvers.kernels.modes import excess_after, switch
@@ -41,7 +33,7 @@ def multi_mode_pass(project: Project, space: Workspace, order: Array, modes: Arr
         latest = space.finish[job] - project.duration[current]
         book(project, space.profile, current, latest, -1)
         ready = ready_time(project, space.finish, job, 1 - direction)
-        best, finish = current, earliest_start(project, space.profile, current, ready) + project.duration[current]
+        best, finish = (current, earliest_start(project, space.profile, current, ready) + project.duration[current])
         for mode in range(project.first_mode[job], project.first_mode[job + 1]):
             duration = project.duration[mode]
             needed = finish - (duration >= project.duration[best])  # the latest finish with which it would win

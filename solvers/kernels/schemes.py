@@ -4,7 +4,6 @@ An activity list always has each job after its predecessors. A backward scheme r
 counts time from the project's end.
 """
 
-
 from psplib_energy.solvers.kernels.arrays import FORWARD, MAKESPAN, USED, Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import inline, kernel, unsigned
 from psplib_energy.solvers.kernels.ledger import affords, settle, start_of
@@ -45,7 +44,7 @@ def parallel(project: Project, space: Workspace, order: Array, modes: Array, dir
     """At each finish time, start every eligible job that fits, in list order. Returns the cost."""
     space.counters[USED] += project.unit
     side, other = unsigned(direction), unsigned(1 - direction)
-    free, ending = space.free, space.bucket  # ending[t]: 1 + a job that finishes at t, chained through `pending`
+    free, ending = (space.free, space.bucket)  # ending[t]: 1 + a job that finishes at t, chained through `pending`
     rank, pending, eligible = space.scratch[0], space.scratch[1], space.scratch[2]
     for step in range(project.jobs):
         job = job_at(order, step, direction)

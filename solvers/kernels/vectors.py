@@ -28,7 +28,9 @@ def _block(context: Any, builder: Any, kind: Any, profile: Any, word: Any, perio
     if context.enable_boundscheck:
         last = builder.add(period, _WORD(BLOCK - 1))
         cgutils.get_item_pointer(context, builder, kind, array, [word, last], boundscheck=True)
-    first = cgutils.get_item_pointer(context, builder, kind, array, [word, period], boundscheck=context.enable_boundscheck)
+    first = cgutils.get_item_pointer(
+        context, builder, kind, array, [word, period], boundscheck=context.enable_boundscheck
+    )
     return builder.bitcast(first, _VECTOR.as_pointer())
 
 

@@ -41,7 +41,13 @@ def _walk(project: Project, space: Workspace, order: Array, modes: Array, pherom
 
 @entry
 def _colony(
-    project: Project, space: Workspace, ants: Population, pheromone: Array, by_job: Array, deposit: float, dissipation: float
+    project: Project,
+    space: Workspace,
+    ants: Population,
+    pheromone: Array,
+    by_job: Array,
+    deposit: float,
+    dissipation: float,
 ) -> None:
     while True:
         for job in range(project.jobs):

@@ -29,7 +29,9 @@ def sampler(engine: Engine) -> Sampler:
     instance, parameters = engine.run.instance, engine.run.parameters
     durations = engine.project.duration[engine.shortest_modes()]
     tails = np.array(network.earliest_starts(instance.predecessors, instance.order[::-1], durations.tolist()), np.int64)
-    return Sampler(-tails - (durations if parameters["rule"] == "lst" else 0), parameters["epsilon"], parameters["bias"])
+    return Sampler(
+        -tails - (durations if parameters["rule"] == "lst" else 0), parameters["epsilon"], parameters["bias"]
+    )
 
 
 @contextmanager
@@ -37,7 +39,9 @@ def final_energy_pass(engine: Engine) -> Iterator[None]:
     """Hold back the budget for the energy-saving pass while the block searches, then apply it."""
     project, counters = engine.project, engine.space.counters
     wanted = engine.run.objective.name != "makespan"
-    reserve = min(len(project.duration) - project.jobs, counters[BUDGET] - counters[USED] - project.unit) if wanted else 0
+    reserve = (
+        min(len(project.duration) - project.jobs, counters[BUDGET] - counters[USED] - project.unit) if wanted else 0
+    )
     counters[BUDGET] -= reserve
     yield
     counters[BUDGET] += reserve
@@ -66,7 +70,9 @@ def evaluate(project: Project, space: Workspace, people: Population, row: int) -
 
 @kernel
 def weigh(people: Population, rows: Array, ideal: int, scale: int) -> None:
-    """Each row's share of the roulette wheel, relative to the largest: η, LB0 / makespan, or 1 − F if ``scale`` is set."""
+    """Each row's share of the roulette wheel, relative to the largest: η, LB0 / makespan, or 1 − F
+    if ``scale`` is set.
+    """
     largest = 0.0
     for row in rows:
         cost = people.traits[row, COST]

@@ -44,7 +44,8 @@ class Formulation:
         size = sum(len(times) * (instance.jobs[j].modes[m].duration + 1) for (j, m), times in windows.items())
         check_table("the MIP", _ENTRY_COST * (size * max(1, len(instance.capacities)) + 10 * self.horizon))
         self.y = {
-            key: {t: solver.BoolVar(f"y_{key[0] + 1}_{key[1] + 1}_{t}") for t in times} for key, times in windows.items()
+            key: {t: solver.BoolVar(f"y_{key[0] + 1}_{key[1] + 1}_{t}") for t in times}
+            for key, times in windows.items()
         }
         self.energy = solver.IntVar(instance.e_min or 0, instance.e_max or 0, "e_total")
         self.starts = [solver.IntVar(0, self.horizon, f"s_{job + 1}") for job in range(len(instance.jobs))]

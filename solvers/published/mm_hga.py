@@ -54,7 +54,9 @@ def population_size(jobs: int, schedules: int) -> int:
 
 
 @kernel
-def _create(project: Project, space: Workspace, people: Population, row: int, settings: _Settings, attempts: int) -> None:
+def _create(
+    project: Project, space: Workspace, people: Population, row: int, settings: _Settings, attempts: int
+) -> None:
     """Modes by MNR (randomised unless ``attempts`` is 0), the list by latest finish time, random genes."""
     order, modes, keys = people.order[row], people.modes[row], space.scratch[0]
     copy(modes, settings.mnr)
@@ -160,7 +162,10 @@ def _evolve(project: Project, space: Workspace, people: Population, settings: _S
             if index % 2:
                 first, second = second, first
             else:
-                first, second = _tournament(people.fitness, parents, random), _tournament(people.fitness, parents, random)
+                first, second = (
+                    _tournament(people.fitness, parents, random),
+                    _tournament(people.fitness, parents, random),
+                )
                 low, high = two_points(random, project.jobs) if uniform(random) < settings.crossover else (0, 0)
             child = signed(children[index])
             cross_lists(people, child, first, second, low, high, space.scratch[0])

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from psplib_energy.solvers.kernels.arrays import Array, Project, Workspace
+from psplib_energy.model import Instance, Objective
+from psplib_energy.solvers.kernels.arrays import Array, Project, Workspace, pack, usable_modes
 from psplib_energy.solvers.kernels.compiler import inline, kernel
 from psplib_energy.solvers.kernels.ledger import excess
 from psplib_energy.solvers.kernels.modes import excess_after, mode_count, other_mode, random_mode, switch
 from psplib_energy.solvers.kernels.operators import copy, real_job
 from psplib_energy.solvers.kernels.randomness import below
+from psplib_energy.solvers.reduction import reduce_modes
 
 
 def mnr_modes(project: Project) -> Array:
@@ -61,3 +63,19 @@ def massive_mutation(project: Project, space: Workspace, modes: Array) -> None:
         switch(project, space.spare, modes, job, mode)
         if over == 0:
             return
+
+
+def feasible_shares(instance: Instance) -> dict[str, float]:
+    """Table 3: how often random modes, the longest modes and MNR keep the non-renewable limits."""
+    project = pack(instance, Objective.of(instance), reduce_modes(instance, False) or usable_modes(instance))
+    first, counts = project.first_mode[:-1], np.diff(project.first_mode)
+    longest = [
+        low + count - 1 - project.duration[low : low + count][::-1].argmax()
+        for low, count in zip(first.tolist(), counts.tolist(), strict=True)
+    ]
+    drawn = first + np.random.default_rng(0).integers(counts, size=(200, project.jobs))
+    rules = {"random": drawn, "longest": np.array([longest]), "mnr": mnr_modes(project)[None]}
+    return {
+        rule: float((project.consumption[modes].sum(axis=1) <= project.limit).all(axis=1).mean())
+        for rule, modes in rules.items()
+    }

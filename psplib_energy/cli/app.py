@@ -1,0 +1,99 @@
+"""The command group, and the one place where errors become messages and exit statuses."""
+
+import errno
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from psplib_energy.cli import checking, demo, exporting, instances, library, plotting, results, solving
+from psplib_energy.cli.console import UNUSABLE, noting, say
+from psplib_energy.model import InputError
+from psplib_energy.model.version import VERSION
+
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+_REMEDIES = {
+    errno.ENOSPC: "Free some space and run the command again.",
+    errno.EDQUOT: "Free some space and run the command again.",
+    errno.EACCES: "Choose a place that you may write to.",
+    errno.EROFS: "Choose a place that you may write to.",
+}
+
+
+def _discard_output() -> None:
+    """Keep Python from failing again when it flushes standard output at exit."""
+    if sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+class _App(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with noting():
+                return super().invoke(ctx)
+        except InputError as error:
+            message, status = f"Error: {error}", UNUSABLE
+        except KeyboardInterrupt:
+            message, status = "Interrupted. Finished work is kept, and nothing is half-written.", _INTERRUPTED
+        except BrokenPipeError:
+            _discard_output()
+            message, status = "Stopped: the reader of the output has closed it.", _PIPE_CLOSED
+        except OSError as error:
+            _discard_output()
+            place = f"{error.filename}: " if error.filename else ""
+            message = f"Error: {place}{error.strerror or error}. {_REMEDIES.get(error.errno or 0, 'Check the path.')}"
+            status = UNUSABLE
+        except MemoryError:
+            message, status = ("Error: out of memory. Use fewer workers or fewer instances at a time.", UNUSABLE)
+        say(message)
+        ctx.exit(status)
+
+
+@click.group(cls=_App, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(VERSION, prog_name="psplib-energy")
+def app() -> None:
+    """Instances, a checker, solvers and records for energy-aware project scheduling (MRCPSP-ENERGY).
+
+    INSTANCES is a file, folder, archive or set name. j30, j60, j90 and j120 are the energy sets;
+    j30.sm, j10.mm and the like are PSPLIB's originals. They are fetched on first use.
+
+    Exit status: 0 done and all valid; 1 something is invalid or failed; 2 wrong usage or unusable input.
+
+    \b
+    Example:
+      psplib-energy demo
+    """
+
+
+for _command in (
+    demo.demo,
+    instances.download,
+    instances.convert,
+    instances.generate,
+    instances.info,
+    checking.validate,
+    checking.score,
+    solving.solve,
+    solving.bound,
+    solving.front,
+    results.best,
+    results.compare,
+    results.reproduce,
+    library.library,
+    plotting.plot,
+    exporting.export,
+):
+    app.add_command(_command)
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console without η shows ? and goes on
+    app(prog_name="psplib-energy")

@@ -1,0 +1,79 @@
+"""The ``export`` command."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from psplib_energy.cli.console import finish, say
+from psplib_energy.cli.inputs import Batch, instances_argument, reading_options
+from psplib_energy.model import InputError
+
+
+def _export_solutions(batch: Batch, solutions: tuple[str, ...], output: str, form: str | None) -> bool:
+    from psplib_energy import api
+
+    instances = batch.load()
+    verdict = api.score(instances, solutions)
+    valid = [score.solution for score in verdict.scores if score.solution]
+    for score in verdict.scores:
+        if not score.valid:
+            say(f"Left out {score.instance}: {score.problems[0]}")
+    if verdict.unmatched:
+        say(f"Left out {len(verdict.unmatched):,} solutions for other instances, such as {verdict.unmatched[0]}.")
+    if not valid:
+        raise InputError("there is no valid solution to write", "`score` says why.")
+    api.write(valid, output, format=form, instances=instances)
+    click.echo(f"Wrote {len(valid):,} solutions to {click.format_filename(output)}")
+    return len(valid) == len(verdict.scores)
+
+
+def _export_instances(batch: Batch, output: str, form: str | None) -> None:
+    from psplib_energy import api
+    from psplib_energy.formats import psplib_writer
+    from psplib_energy.formats.output import file_stem, staged
+
+    if Path(output).suffix.lower().lstrip(".") in (*api.INSTANCE_FORMATS, "sm", "mm") and not Path(output).is_dir():
+        api.write(batch.one(), output, format=form)
+        click.echo(f"Wrote {click.format_filename(output)}")
+        return
+    if form is None or form not in api.INSTANCE_FORMATS:
+        raise click.UsageError(
+            f"Instances need --format {', '.join(api.INSTANCE_FORMATS)}; solutions need --solutions."
+        )
+    with staged(output) as stage:
+        for instance, text in batch.each(lambda instance: (instance, api.render_instance(instance, form))):
+            suffix = psplib_writer.suffix(instance) if form == "psplib" else f".{form}"
+            (stage / (file_stem(instance.name) + suffix)).write_bytes(text.encode(errors="replace"))
+        count = len(list(stage.iterdir()))
+    click.echo(f"Wrote {count:,} files to {click.format_filename(output)}")
+
+
+@click.command(short_help="Write instances or solutions in other tools' formats.")
+@instances_argument
+@click.option("-o", "--output", metavar="PATH", required=True, help="A file, or a folder for several instances.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(("json", "psplib", "dzn", "lp", "mps", "ghent", "csv")),
+    help="Instances: json, psplib, dzn, lp, mps. Solutions: json, psplib, ghent, csv.  [default: by the file's suffix]",
+)
+@click.option(
+    "--solutions", metavar="SOLUTIONS", multiple=True, help="Write these solutions, checked, and not the instances."
+)
+@reading_options
+def export(sources: tuple[str, ...], output: str, form: str | None, solutions: tuple[str, ...], **reading: Any) -> None:
+    """Write instances as JSON, MiniZinc data or da Silva's MIP (LP, MPS), or solutions in any of the four formats.
+
+    \b
+    Examples:
+      psplib-energy export j30:j301_1 -o j301_1.dzn
+      psplib-energy export j30 --solutions results --format ghent -o results.csv
+    """
+    batch = Batch(sources, **reading)
+    all_written = True
+    if solutions:
+        all_written = _export_solutions(batch, solutions, output, form)
+    else:
+        _export_instances(batch, output, form)
+    finish(all_written and not batch.failures)

@@ -1,0 +1,63 @@
+"""The papers' tables and figures, rerun and set beside the published figures."""
+
+from collections.abc import Callable, Sequence
+
+from psplib_energy.formats.sources import PathLike
+from psplib_energy.model import InputError
+from psplib_energy.model.errors import excerpt
+from psplib_energy.reports.reproduce import lova, mode_search, model_paper, silva
+from psplib_energy.reports.reproduce.bench import Bench
+from psplib_energy.reports.table import Table
+
+__all__ = ["reproduce"]
+
+EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
+    "model-table2": model_paper.table2,
+    "model-figure7": model_paper.figure7,
+    "model-figure8": model_paper.figure8,
+    "mode-search-table1": mode_search.table1,
+    "mode-search-table2": mode_search.table2,
+    "mode-search-table3": mode_search.table3,
+    "mode-search-lists": mode_search.lists,
+    "mode-search-offspring": mode_search.offspring,
+    "silva-table3": silva.table3,
+    "silva-table6": silva.table6,
+    "lova-table1": lova.table1,
+    "lova-table3": lova.table3,
+    "lova-table8": lova.table8,
+    "lova-table9": lova.table9,
+    "lova-table13": lova.table13,
+}
+
+
+def reproduce(
+    name: str,
+    *,
+    output: PathLike | None = None,
+    sample: int | None = None,
+    scale: float = 1.0,
+    boctor: Sequence[PathLike] = (),
+    workers: int | None = None,
+    mirror: str | None = None,
+    progress: Callable[[int, int], object] = lambda done, total: None,
+) -> list[Table]:
+    """Rerun a published table or figure. A run that was stopped goes on where it was.
+
+    Parameters
+    ----------
+    name
+        Such as ``"mode-search-table1"``; ``psplib-energy reproduce`` lists them.
+    output
+        The folder for runs and figures; by default one in the cache.
+    sample
+        Use this many instances of each set, evenly spread.
+    scale
+        A factor on the paper's time limits.
+    boctor
+        Folders or archives with Boctor's projects, for ``lova-table13``.
+    progress
+        Called with the runs done and the total of the current step.
+    """
+    if name.lower() not in EXPERIMENTS:
+        raise InputError(f"there is no experiment {excerpt(name)}", f"Choose from {', '.join(EXPERIMENTS)}.")
+    return EXPERIMENTS[name.lower()](Bench(output, sample, scale, boctor, workers, mirror, progress))
