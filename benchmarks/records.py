@@ -1,6 +1,6 @@
 """Regenerate the shipped records and reference results. Stop it at any time: a rerun does only what is missing.
 
-    python benchmarks/records.py [--work DIR] [SET ...]
+python benchmarks/records.py [--work DIR] [SET ...]
 """
 
 import argparse
@@ -26,7 +26,10 @@ EXACT_SECONDS = {"j30": 30.0}
 
 def reference(bench: Bench, name: str) -> list[Result]:
     results = [
-        result for solver in REFERENCE_SOLVERS for budget in BUDGETS for result in bench.runs(name, solver, schedules=budget)
+        result
+        for solver in REFERENCE_SOLVERS
+        for budget in BUDGETS
+        for result in bench.runs(name, solver, schedules=budget)
     ]
     rows = [(r.instance, r.solver, r.settings["schedules"], r.seed, r.makespan, r.energy) for r in results]
     write_file(DATA / "reference" / f"{name}.csv", f"{REFERENCE_FORMAT}\n{sheet.render([ReferenceRun._fields, *rows])}")

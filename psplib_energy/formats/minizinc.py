@@ -1,5 +1,7 @@
 """An instance as MiniZinc data, for the model in ``docs/mrcpsp-energy.mzn``."""
 
+import json
+import re
 from collections.abc import Iterable
 from itertools import accumulate
 
@@ -18,6 +20,7 @@ def render(instance: Instance) -> str:
         return f"array2d(1..{len(modes)}, 1..{width}, {_array(value for row in rows for value in row)})"
 
     values = {
+        "instance_name": json.dumps(re.sub(r"[\x00-\x1f]", " ", instance.name), ensure_ascii=False),
         "n_jobs": len(instance.jobs),
         "n_modes": len(modes),
         "n_arcs": len(arcs),

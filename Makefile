@@ -1,0 +1,34 @@
+PYTHON ?= python3
+SETS = j30 j60 j90 j120
+
+.PHONY: demo test lint records verify-records clean
+
+demo: .venv-demo/installed
+	.venv-demo/bin/psplib-energy demo -o demo-output
+
+test: .venv/installed
+	.venv/bin/pytest -n 2 --dist loadfile
+
+lint: .venv/installed
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+
+records: .venv/installed
+	.venv/bin/python benchmarks/records.py
+
+verify-records: .venv/installed
+	.venv/bin/psplib-energy best $(SETS) --verify > .venv/records.txt; status=$$?; tail -n 5 .venv/records.txt; exit $$status
+
+clean:
+	rm -rf .venv .venv-demo demo-output build dist *.egg-info
+
+.venv-demo/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-demo
+	.venv-demo/bin/pip install --quiet --editable .
+	touch $@
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,127 @@
+"""Slow and obvious versions of what the package does quickly, and random instances to hold them against."""
+
+import itertools
+from pathlib import Path
+from random import Random
+
+import psplib_energy as pe
+from psplib_energy.formats.draft import Draft
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = Path(__file__).parent / "samples"
+
+
+def random_instance(seed, jobs=6, *, kind="general", longest=5, resources=None, scale=1):
+    """Jobs are not numbered in precedence order, and some take no time. ``kind`` is general, energy or budget."""
+    random = Random(seed)
+    resources = random.randint(1, 3) if resources is None else resources
+    capacities = tuple(random.randint(3, 6) * scale for _ in range(resources))
+    rank = random.sample(range(jobs), jobs)
+
+    def mode(general, shortest=0):
+        demands = tuple(random.randint(0, capacity) for capacity in capacities)
+        duration = max(shortest, 0 if random.random() < 0.1 else random.randint(1, longest))
+        return pe.Mode(duration, demands, (random.randint(1, 6), random.randint(0, 4)) if general else ())
+
+    general = kind == "general"
+    drawn = [
+        pe.Job(
+            tuple(
+                mode(general, shortest=int(job in (0, jobs - 1))) for _ in range(random.randint(1, 3) if general else 1)
+            ),
+            tuple(other for other in range(jobs) if rank[job] < rank[other] and random.random() < 1.6 / jobs),
+        )
+        for job in range(jobs)
+    ]
+    if general:
+        limits = (random.randint(3 * jobs, 5 * jobs), random.randint(jobs + jobs // 2, 3 * jobs))
+        return Draft(drawn, capacities, limits, 0).complete(f"r{seed}")
+    project = Draft(drawn, capacities).complete(f"r{seed}")
+    return pe.convert(project, seed=seed, budget=round(random.random() / 2, 2) if kind == "budget" else None)
+
+
+def random_order(instance, random):
+    order = []
+    while len(order) < len(instance.jobs):
+        ready = [j for j, before in enumerate(instance.predecessors) if j not in order and set(before) <= set(order)]
+        order.append(random.choice(ready))
+    return order
+
+
+def chosen(instance, numbers):
+    return [job.modes[number - 1] for job, number in zip(instance.jobs, numbers, strict=True)]
+
+
+def keeps_limits(instance, modes):
+    return all(sum(mode.consumption[k] for mode in modes) <= limit for k, limit in enumerate(instance.limits))
+
+
+def fits(instance, modes, starts, periods):
+    return all(
+        sum(modes[j].demands[k] for j, start in starts.items() if start <= t < start + modes[j].duration) <= capacity
+        for t in periods
+        for k, capacity in enumerate(instance.capacities)
+    )
+
+
+def is_feasible(instance, numbers, starts):
+    modes = chosen(instance, numbers)
+    arcs = [(job, after) for job, own in enumerate(instance.successors) for after in own]
+    return (
+        min(starts) >= 0
+        and all(starts[job] + modes[job].duration <= starts[after] for job, after in arcs)
+        and fits(instance, modes, dict(enumerate(starts)), range(max(starts) + instance.horizon))
+        and keeps_limits(instance, modes)
+    )
+
+
+def _can_start(instance, modes, before, starts, job, time):
+    return all(other in starts and starts[other] + modes[other].duration <= time for other in before[job]) and fits(
+        instance, modes, starts | {job: time}, range(time, time + modes[job].duration)
+    )
+
+
+def schedule(instance, order, modes, parallel=False, backward=False):
+    """Start times by the textbook schemes, one period at a time."""
+    before, order = (instance.successors, order[::-1]) if backward else (instance.predecessors, order)
+    starts, time = {}, 0
+    while len(starts) < len(order):
+        waiting = [job for job in order if job not in starts]
+        ready = [
+            job for job in waiting[: None if parallel else 1] if _can_start(instance, modes, before, starts, job, time)
+        ]
+        if ready:
+            starts[ready[0]] = time
+            time = time if parallel else 0
+        else:
+            time += 1
+    end = max(starts.values())
+    return [end - starts[j] - modes[j].duration if backward else starts[j] for j in range(len(order))]
+
+
+def _shortest(instance, modes, starts, best):
+    """Every activity list, with only the pruning that cannot be wrong."""
+    if len(starts) == len(modes):
+        return starts[len(modes) - 1]
+    for job, before in enumerate(instance.predecessors):
+        if job not in starts and all(other in starts for other in before):
+            time = max([starts[other] + modes[other].duration for other in before], default=0)
+            while not _can_start(instance, modes, instance.predecessors, starts, job, time):
+                time += 1
+            if time + modes[job].duration < best and time >= max(starts.values(), default=0):
+                best = _shortest(instance, modes, starts | {job: time}, best)
+    return best
+
+
+def exhaustive_front(instance):
+    """All non-dominated pairs of makespan and energy, shortest first. Empty if the instance is infeasible."""
+    choices = [
+        modes
+        for modes in itertools.product(*(set(job.modes) for job in instance.jobs))
+        if keeps_limits(instance, modes)
+    ]
+    shortest, best = {}, instance.horizon + 1
+    for energy, modes in sorted((sum(map(instance.energy_of, modes)), modes) for modes in choices):
+        if (makespan := _shortest(instance, modes, {}, best)) < best:
+            shortest[energy] = best = makespan
+    return sorted((makespan, energy) for energy, makespan in shortest.items())

@@ -1,0 +1,73 @@
+"""Other tools read what we write, to the same numbers."""
+
+import re
+import shutil
+import subprocess
+
+import psplib
+import pytest
+from naive import ROOT, random_instance
+from ortools.linear_solver.python import model_builder
+from ortools.scheduling.python import rcpsp
+
+import psplib_energy as pe
+
+
+@pytest.fixture(params=[30, 1200])
+def written(request, tmp_path):
+    (instance,) = pe.generate(jobs=request.param, seed=2**40, budget=0.5)
+    pe.write(instance, tmp_path / "x.mm")
+    rows = [[(mode.duration, [*mode.demands, *mode.consumption]) for mode in job.modes] for job in instance.jobs]
+    return str(tmp_path / "x.mm"), [*instance.capacities, *instance.limits], list(map(list, instance.successors)), rows
+
+
+def test_the_psplib_package(written):
+    path, amounts, successors, rows = written
+    theirs = psplib.parse(path, "psplib")
+    assert [resource.capacity for resource in theirs.resources] == amounts
+    assert [resource.renewable for resource in theirs.resources] == [True] * 4 + [False]
+    assert [job.successors for job in theirs.activities] == successors
+    assert [[(mode.duration, mode.demands) for mode in job.modes] for job in theirs.activities] == rows
+
+
+def test_the_parser_of_or_tools(written):
+    path, amounts, successors, rows = written
+    parser = rcpsp.RcpspParser()
+    assert parser.parse_file(path)
+    theirs = parser.problem()
+
+    def dense(recipe):
+        return [dict(zip(recipe.resources, recipe.demands, strict=True)).get(k, 0) for k in range(5)]
+
+    assert [resource.max_capacity for resource in theirs.resources] == amounts
+    assert [list(task.successors) for task in theirs.tasks] == successors
+    assert [[(recipe.duration, dense(recipe)) for recipe in task.recipes] for task in theirs.tasks] == rows
+
+
+@pytest.mark.parametrize("form", ["lp", "mps"])
+def test_the_exported_mip_has_the_same_optimum(tmp_path, form):
+    instance = random_instance(4, 5, kind="energy")
+    pe.write(instance, tmp_path / f"x.{form}")
+    text = (tmp_path / f"x.{form}").read_text()
+    if form == "lp":  # OR-Tools reads another LP dialect than the CPLEX one that it writes
+        assert re.search(r"(?s)Minimize.*Subject to.*y_2_1_0.*Binaries.*End", text)
+        return
+    model, solver = model_builder.Model(), model_builder.Solver("scip")
+    assert model.import_from_mps_string(text)
+    assert solver.solve(model) == model_builder.SolveStatus.OPTIMAL
+    assert round(solver.objective_value) == pe.solve(instance, "cp").cost
+
+
+@pytest.mark.skipif(not shutil.which("minizinc"), reason="needs minizinc")
+@pytest.mark.parametrize("kind", ["energy", "general"])
+def test_minizinc_finds_the_same_optimum_and_a_valid_schedule(tmp_path, kind):
+    instance = random_instance(4, 5, kind=kind)
+    pe.write(instance, tmp_path / "x.dzn")
+    command = ["minizinc", "--solver", "gecode", "-G", "std", ROOT / "docs/mrcpsp-energy.mzn", tmp_path / "x.dzn"]
+    output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=60).stdout
+    assert "==========" in output
+    (tmp_path / "x.json").write_text(output.splitlines()[0])
+    (found,) = pe.read_solutions(tmp_path / "x.json")
+    score = pe.score(instance, found)
+    assert found.instance == instance.name
+    assert score.makespan * score.energy == pe.solve(instance, "cp").cost
