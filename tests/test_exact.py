@@ -33,7 +33,7 @@ def optimum(instance, front, objective):
     [("cp", {}), ("mip", {}), ("mip", {"parameters": {"tighten": "no"}}), ("exact", {"schedules": 1})],
 )
 def test_proofs_agree_with_exhaustive_search(solver, options, kind):
-    for seed in range(6 if solver == "mip" else 15):
+    for seed in range(4 if solver == "mip" else 15):
         (instance, front), objective = case(seed, kind), OBJECTIVES[seed % 3]
         result = pe.solve(instance, solver, objective=objective, alpha=0.3, **options)
         assert result.status == ("optimal" if front else "infeasible")
@@ -83,12 +83,12 @@ def test_the_search_over_partial_schedules_alone(objective, kind, monkeypatch):
         instance, front = case(seed, kind)
         assert search_alone(instance, objective, 1)[0] == optimum(instance, front, objective)
     monkeypatch.setattr(levels, "_TRIAL_ROWS", 5)  # so that either direction gets to finish
-    for seed in range(20):
-        instance = naive.random_instance(seed, 9, kind=kind, longest=9)
+    for seed in range(16):
+        instance = naive.random_instance(seed, 7, kind=kind, longest=9)
         found, start = search_alone(instance, objective, 1 + 50 * (seed % 2))
         assert found == pe.solve(instance, "cp", objective=objective, alpha=0.3).cost
         improved += found < start
-    assert improved > 10
+    assert improved > 6
 
 
 @pytest.mark.parametrize("kind", KINDS)

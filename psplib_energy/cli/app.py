@@ -1,6 +1,7 @@
 """The command group, and the one place where errors become messages and exit statuses."""
 
 import errno
+import gc
 import io
 import os
 import sys
@@ -96,4 +97,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console without η shows ? and goes on
+    gc.set_threshold(100_000)  # instances are many small tuples without cycles, so frequent collections find nothing
     app(prog_name="psplib-energy")

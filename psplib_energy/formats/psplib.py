@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from operator import itemgetter
 
 from psplib_energy.formats import energy_block
 from psplib_energy.formats.draft import Draft, Stated
@@ -21,10 +22,12 @@ from psplib_energy.model.errors import excerpt, located
 from psplib_energy.model.instance import check_mode, check_successors
 
 Label = tuple[str, int]  # ("R", 1)
-Picker = Callable[[list[int]], tuple[int, ...]]
+Picker = Callable[[tuple[int, ...]], tuple[int, ...]]
 
 _SIGNATURE = re.compile(r"precedence\s{0,9}relations|supersource|file with basedata", re.IGNORECASE)
 _LABEL = re.compile(r"(?<![A-Z])([RND])\s{0,3}(\d{1,4})")
+_OUT_OF_RANGE = re.compile(r"[-−eE]|\d{7}")
+_new = tuple.__new__  # skips a named tuple's constructor, which is Python code
 _KINDS = {"R": "renewable", "N": "nonrenewable", "D": "doublyconstrained"}
 
 
@@ -155,7 +158,7 @@ def _columns(block: Block, counts: dict[str, int]) -> tuple[int, Picker, Picker]
             break
     if labels == expected and not counts["D"]:
         split = counts["R"]
-        return len(labels), lambda row: tuple(row[:split]), lambda row: tuple(row[split:])
+        return len(labels), itemgetter(slice(split)), itemgetter(slice(split, None))
     last = {label: index for index, label in enumerate(labels)}
     renewable = [labels.index(label) for label in expected if label[0] != "N"]
     total = [last[label] for label in expected if label[0] != "R"]
@@ -168,6 +171,8 @@ def _modes(block: Block, count: int, counts: dict[str, int]) -> dict[int, dict[i
     modes: dict[int, dict[int, Mode]] = {}
     number = 0
     own: dict[int, Mode] = {}
+    # A value out of range shows in the text, and one search of the block spares a test per row.
+    is_suspect = _OUT_OF_RANGE.search(" ".join([row for _, row in block.rows]))
     for line, row in block.rows:
         values = numbers(row, line)
         if len(values) == width + 3:
@@ -180,20 +185,20 @@ def _modes(block: Block, count: int, counts: dict[str, int]) -> dict[int, dict[i
                 f"A row is: job (on its first mode), mode, duration and {width} demands.",
                 line,
             )
-        if values[0] < 1 or values[0] in own:
-            cause = "modes are counted from 0" if values[0] < 1 else f"job {number} has mode {values[0]} twice"
+        index, amounts = values[0], tuple(values[2:])
+        if index < 1 or index in own:
+            cause = "modes are counted from 0" if index < 1 else f"job {number} has mode {index} twice"
             raise InputError(cause, "Number each job's modes 1, 2, ...", line)
-        amounts = values[2:]
-        own[values[0]] = mode = Mode(values[1], renewable(amounts), total(amounts))
-        if "-" in row or max(values) > limits.DURATION:
+        own[index] = _new(Mode, (values[1], renewable(amounts), total(amounts)))
+        if is_suspect:
             with located(line=line):
-                check_mode(f"job {number}, mode {values[0]}", mode)
+                check_mode(f"job {number}, mode {index}", own[index])
     return modes
 
 
 def _availabilities(block: Block, counts: dict[str, int], text: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
     width, renewable, total = _columns(block, counts)
-    values = [value for line, row in block.rows for value in numbers(row, line)]
+    values = tuple(value for line, row in block.rows for value in numbers(row, line))
     line = block.rows[-1][0] if block.rows else block.line
     if len(values) != width:
         raise InputError(f"expected {width} availabilities, found {len(values)}", "Give one per resource.", line)

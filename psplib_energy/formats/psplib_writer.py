@@ -1,9 +1,21 @@
 """Writer for PSPLIB's ``.sm`` and ``.mm`` layout. Other parsers count lines, so the layout is fixed."""
 
+from functools import lru_cache
+
 from psplib_energy.formats import energy_block
 from psplib_energy.model import Instance
 
 _STARS = "*" * 72
+
+
+@lru_cache(maxsize=4096)
+def _mode_head(index: int, duration: int) -> str:
+    return f" {index:6} {duration:5}   "
+
+
+@lru_cache(maxsize=32768)
+def _columns(amounts: tuple[int, ...]) -> str:
+    return " %4d" * len(amounts) % amounts
 
 
 def suffix(instance: Instance) -> str:
@@ -18,7 +30,6 @@ def render(instance: Instance) -> str:
         for kind, values in (("R", instance.capacities), ("N", instance.limits))
         for number in range(1, len(values) + 1)
     )
-    columns = " %4d" * len(amounts)
     model = instance.energy_model
     lines = [
         _STARS,
@@ -42,14 +53,15 @@ def render(instance: Instance) -> str:
         "jobnr.    #modes  #successors   successors",
     ]
     for number, (modes, successors) in enumerate(instance.jobs, 1):
-        following = "".join([f" {successor + 1:3}" for successor in successors])
-        lines.append(f"{number:4} {len(modes):8} {len(successors):10}        {following}".rstrip())
+        row = "%4d %8d %10d" + ("        " + " %3d" * len(successors) if successors else "")
+        lines.append(row % (number, len(modes), len(successors), *[successor + 1 for successor in successors]))
     lines += [_STARS, "REQUESTS/DURATIONS:", f"jobnr. mode duration{labels}", "-" * 72]
-    row = "%3s %6d %5d   " + columns
     for number, job in enumerate(instance.jobs, 1):
+        lead = f"{number:3}"
         for index, (duration, demands, consumption) in enumerate(job.modes, 1):
-            lines.append(row % (number if index == 1 else "", index, duration, *demands, *consumption))
-    lines += [_STARS, "RESOURCEAVAILABILITIES:", labels, columns % amounts, _STARS]
+            lines.append(lead + _mode_head(index, duration) + _columns(demands) + _columns(consumption))
+            lead = "   "
+    lines += [_STARS, "RESOURCEAVAILABILITIES:", labels, _columns(amounts), _STARS]
     if instance.energy_resource is not None:
         lines += [*energy_block.lines(instance), _STARS]
     return "\n".join(lines) + "\n"

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from psplib_energy.formats import ghent, runs, solution_csv, solution_json, submission_text
+from psplib_energy.formats import ghent, psplib, runs, solution_csv, solution_json, submission_text
 from psplib_energy.formats.entry import Entry, Pair
 from psplib_energy.formats.instances import MANIFEST
 from psplib_energy.formats.runs import RUNS
@@ -31,6 +31,8 @@ def parse(text: str) -> Iterator[Entry]:
         return runs.entries(text)
     if text.lstrip().startswith(("{", "[")):
         return solution_json.parse(text)
+    if psplib.recognises(text):
+        raise NotRecognisedError("this is an instance, not a solution", "Give the instances first, then the solutions.")
     for module in (submission_text, ghent, solution_csv):
         if module.recognises(text):
             return module.parse(text)

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECIMAL = re.compile(r"[+-]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})([eE][+-]?\d{1,2})?", re.ASCII)
+_small = {str(number): number for number in range(2000)}.__getitem__  # three times as fast as int()
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+", re.ASCII)
 
 
@@ -72,12 +73,10 @@ def tokens(text: str) -> list[str]:
 
 def numbers(text: str, line: int) -> list[int]:
     """The whole numbers on a line."""
-    if "_" not in text:  # int() would read 1_0 as ten
-        try:
-            return list(map(int, text.split()))
-        except ValueError:
-            pass
-    return [whole(token, line=line) for token in tokens(text)]
+    try:
+        return list(map(_small, text.split()))
+    except KeyError:
+        return [whole(token, line=line) for token in tokens(text)]
 
 
 def starts_with_number(text: str) -> bool:

@@ -28,6 +28,12 @@ class Job(NamedTuple):
     successors: tuple[int, ...]
 
 
+def _normalised(job: Job) -> Job:
+    modes, successors = job
+    ordered = tuple(sorted(set(successors)))
+    return job if type(modes) is tuple and ordered == successors else Job(tuple(modes), ordered)
+
+
 def is_dummy(job: Job) -> bool:
     """Whether a job has one mode, all zero."""
     first = job.modes[0]
@@ -63,8 +69,7 @@ class Instance:
     source: str = ""
 
     def __post_init__(self) -> None:
-        jobs = (Job(tuple(job.modes), tuple(sorted(set(job.successors)))) for job in self.jobs)
-        object.__setattr__(self, "jobs", tuple(jobs))
+        object.__setattr__(self, "jobs", tuple(map(_normalised, self.jobs)))
         object.__setattr__(self, "capacities", tuple(self.capacities))
         object.__setattr__(self, "limits", tuple(self.limits))
         _check_sizes(self)
@@ -133,9 +138,12 @@ class Instance:
         for modes, successors in self.jobs:
             numbers.append(len(modes))
             for duration, demands, consumption in modes:
-                numbers += (duration, *demands, *consumption)
+                numbers.append(duration)
+                numbers += demands
+                numbers += consumption
             numbers.append(len(successors))
-            numbers += [successor + 1 for successor in successors]
+            for successor in successors:
+                numbers.append(successor + 1)
         text = "%d " * len(numbers) % tuple(numbers)
         return hashlib.sha256(text[:-1].encode()).hexdigest()[:16]
 
@@ -214,12 +222,14 @@ def check_successors(number: int, successors: Sequence[int], count: int) -> None
 def _check_network(instance: Instance) -> None:
     jobs = instance.jobs
     check_range("the number of arcs", sum(map(len, instance.successors)), 1, limits.ARCS)
-    for number, job in enumerate(jobs, 1):
-        check_successors(number, job.successors, len(jobs))
+    heads = list(chain.from_iterable(instance.successors))
+    if not _all_within(heads, len(jobs) - 1):
+        for number, job in enumerate(jobs, 1):
+            check_successors(number, job.successors, len(jobs))
     order = instance.order
     if not (is_dummy(jobs[0]) and is_dummy(jobs[-1])):
         raise InputError("the first and last job must be the source and the sink", "Give each one mode, all zero.")
-    preceded = set(chain.from_iterable(instance.successors))
+    preceded = set(heads)
     for index in order:
         if (index in preceded) == (index == 0) or bool(jobs[index].successors) == (index == len(jobs) - 1):
             raise InputError(
