@@ -57,9 +57,13 @@ def test_like_spans_psplibs_grid_with_rs_changing_fastest():
 
 def test_output_is_frozen(tmp_path):
     made = pe.generate(like="j30", count=1, seed=3, output=tmp_path) + pe.generate(jobs=30, nc=2.72)
-    assert hashlib.sha256("".join(instance.fingerprint for instance in made).encode()).hexdigest()[:16] == "FROZEN1"
     assert (
-        hashlib.sha256(b"".join(path.read_bytes() for path in sorted(tmp_path.iterdir()))).hexdigest()[:16] == "FROZEN2"
+        hashlib.sha256("".join(instance.fingerprint for instance in made).encode()).hexdigest()[:16]
+        == "28d0811606902b54"
+    )
+    assert (
+        hashlib.sha256(b"".join(path.read_bytes() for path in sorted(tmp_path.iterdir()))).hexdigest()[:16]
+        == "551de43f6556556e"
     )
 
 

@@ -229,3 +229,11 @@ def test_energy_resource_marks_a_file_without_the_block(tmp_path):
     assert pe.read(tmp_path / "x.mm", energy_resource="n 1").fingerprint == instance.fingerprint
     with pytest.raises(pe.InputError, match="no resource N 3"):
         pe.read(tmp_path / "x.mm", energy_resource="N3")
+
+
+def test_a_zip_member_without_a_name_is_passed_over(tmp_path):
+    with zipfile.ZipFile(tmp_path / "set.zip", "w") as archive:
+        archive.write(SAMPLES / "tiny.sm", "tiny.sm")
+        archive.writestr("unnamed", "")
+    (tmp_path / "set.zip").write_bytes((tmp_path / "set.zip").read_bytes().replace(b"unnamed", b"\0nnamed"))
+    assert [instance.name for instance in pe.load_set(tmp_path / "set.zip")] == ["tiny"]

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import lzma
 import os
 import re
 import tarfile
@@ -18,7 +19,17 @@ from psplib_energy.model.errors import InputError, located
 
 PathLike = str | os.PathLike[str]
 
-_DAMAGED = (OSError, EOFError, zlib.error, tarfile.TarError, zipfile.BadZipFile, RuntimeError, ValueError)
+_DAMAGED = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+    zlib.error,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+)
 _WORKBOOK_PARTS = ("[Content_Types].xml", "mimetype")
 
 
@@ -148,7 +159,7 @@ def _check_expansion(members: int, size: int) -> None:
 
 def _zip_members(stream: IO[bytes]) -> Iterator[tuple[str, bytes | InputError]]:
     with zipfile.ZipFile(stream) as archive:
-        members = [member for member in archive.infolist() if not member.is_dir()]
+        members = [member for member in archive.infolist() if not member.filename.endswith("/")]
         if any(member.filename in _WORKBOOK_PARTS for member in members):
             raise NotRecognisedError("this is a spreadsheet workbook or office document", "Save it as CSV.")
         _check_expansion(len(members), sum(member.file_size for member in members))

@@ -1,0 +1,104 @@
+"""Fuzz one reader. Anything but an `InputError` is a crash, and so is an instance that does not survive rewriting.
+
+pip install atheris && python benchmarks/fuzz.py {instances,solutions,settings,stores,archives} -max_total_time=120
+"""
+
+import io
+import logging
+import sys
+import tarfile
+import tempfile
+import zipfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["psplib_energy"]):
+    import psplib_energy as pe
+    from psplib_energy.formats import energies, instances, library_files, recipe_file, runs, solutions
+    from psplib_energy.generator.recipe import make_recipe
+    from psplib_energy.model.errors import notes
+    from psplib_energy.validators.scoring import score_entries
+
+SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "samples"
+TINY = pe.read(SAMPLES / "v1/set/tiny.mm")
+
+
+def read_instances(path: Path) -> None:
+    pe.validate(path)
+    for instance in pe.load_set(path):
+        for form in ("psplib", "json"):
+            again = instances.parse(instances.WRITERS[form](instance)).complete(instance.name)
+            assert again.fingerprint == instance.fingerprint
+
+
+def read_solutions(path: Path) -> None:
+    score_entries([TINY], solutions.scan(path), 0.5)
+
+
+def samples(*patterns: str) -> list[bytes]:
+    return [file.read_bytes() for pattern in patterns for file in SAMPLES.glob(pattern)]
+
+
+def solution_samples() -> list[bytes]:
+    pairs = [(solution, TINY) for solution in pe.read_solutions(SAMPLES / "v1/solution.json")]
+    return [write(pairs).encode() for write in solutions.WRITERS.values()] + samples("v1/runs.jsonl")
+
+
+def archive_samples() -> list[bytes]:
+    packed = [io.BytesIO() for _ in range(3)]
+    with zipfile.ZipFile(packed[0], "w") as archive:
+        archive.write(SAMPLES / "tiny.rcp", "set/tiny.rcp")
+    for stream, compressed in zip(packed[1:], (False, True), strict=True):
+        with tarfile.open(fileobj=stream, mode="w:gz" if compressed else "w") as tar:
+            tar.add(SAMPLES / "v1/set", "set")
+    return [stream.getvalue() for stream in packed]
+
+
+TARGETS: dict[str, tuple[list[Callable[[Path], object]], list[bytes]]] = {
+    "instances": ([read_instances], samples("tiny.*", "v1/set/*.mm", "v1/instance.json")),
+    "solutions": ([read_solutions], solution_samples()),
+    "settings": (
+        [energies.read, lambda path: make_recipe(recipe_file.read(path))],
+        [
+            b"instance,job,energy\ntiny,2,5\n",
+            b"jobs = [9]\nrs = 0.2\nlevels = [0.8, 1]\n",
+            *samples("v1/*/manifest.json"),
+        ],
+    ),
+    "stores": (
+        [
+            lambda path: list(runs.read(path)),
+            library_files.read_catalogue,
+            library_files.read_submission,
+            library_files.read_bounds,
+        ],
+        samples("v1/**/*.jsonl", "v1/library/library.json"),
+    ),
+    "archives": ([pe.validate], archive_samples()),
+}
+
+
+def main() -> None:
+    notes.setLevel(logging.ERROR)
+    readers, seeds = TARGETS[sys.argv[1]]
+    with tempfile.TemporaryDirectory() as folder:
+        corpus, file = Path(folder, "corpus"), Path(folder, "tiny")
+        corpus.mkdir()
+        for number, data in enumerate(seeds):
+            (corpus / str(number)).write_bytes(data)
+
+        def one(data: bytes) -> None:
+            file.write_bytes(data)
+            for reader in readers:
+                with suppress(pe.InputError):
+                    reader(file)
+
+        atheris.Setup([sys.argv[0], str(corpus), "-timeout=10", *sys.argv[2:]], one)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
