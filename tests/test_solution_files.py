@@ -1,6 +1,7 @@
 """Solution and energy files."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from naive import SAMPLES
@@ -105,3 +106,22 @@ def test_energies_and_recipes_however_they_are_saved(tmp_path, variant):
     assert energies.read(tmp_path / "e") == {"tiny": {2: 7, 3: 4}}
     (tmp_path / "r").write_bytes(VARIANTS[variant]("Jobs = 12\n[grid]\nRS = [0.2, 1]\nfan-in = 2\n"))
     assert recipe_file.read(tmp_path / "r") == {"jobs": 12, "rs": [0.2, 1], "fan_in": 2}
+
+
+@pytest.mark.parametrize("frame", ["My results\n{}", "// run 3\n\n{}", "```json\n{}```\n"])
+@pytest.mark.parametrize(("name", "read"), [("instance.json", pe.read), ("solution.json", pe.read_solutions)])
+def test_json_below_a_title_reads_like_a_clean_file(tmp_path, frame, name, read):
+    (tmp_path / name).write_text(frame.format((SAMPLES / "v1" / name).read_text()))
+    assert read(tmp_path / name) == read(SAMPLES / "v1" / name)
+
+
+def test_a_ghent_file_with_unknown_row_types_only_is_told_so(tmp_path):
+    (tmp_path / "results.csv").write_text("ID;Type;Value;Time;Solution\ntiny.mm;best;10;0\n")
+    with pytest.raises(pe.InputError, match=r"line 2.*one of optimal, heuristic"):
+        pe.read_solutions(tmp_path / "results.csv")
+
+
+def test_names_match_whether_or_not_their_accents_are_decomposed():
+    instance = replace(pe.read(SAMPLES / "v1/instance.json"), name="cafe\u0301")
+    (solution,) = pe.read_solutions(SAMPLES / "v1/solution.json")
+    assert pe.score([instance], [replace(solution, instance="caf\u00e9")]).complete

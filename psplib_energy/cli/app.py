@@ -49,8 +49,13 @@ class _App(click.Group):
             place = f"{error.filename}: " if error.filename else ""
             message = f"Error: {place}{error.strerror or error}. {_REMEDIES.get(error.errno or 0, 'Check the path.')}"
             status = UNUSABLE
+        except UnicodeEncodeError as error:
+            message = (
+                f"Error: this system cannot write the name {error.object!a}. Set PYTHONUTF8=1, or use plain letters."
+            )
+            status = UNUSABLE
         except MemoryError:
-            message, status = ("Error: out of memory. Use fewer workers or fewer instances at a time.", UNUSABLE)
+            message, status = "Error: out of memory. Use fewer workers or fewer instances at a time.", UNUSABLE
         say(message)
         ctx.exit(status)
 

@@ -12,6 +12,7 @@ from psplib_energy.model import InputError
 
 def _export_solutions(batch: Batch, solutions: tuple[str, ...], output: str, form: str | None) -> bool:
     from psplib_energy import api
+    from psplib_energy.reports.sheets import plural
 
     instances = batch.load()
     verdict = api.score(instances, solutions)
@@ -20,11 +21,13 @@ def _export_solutions(batch: Batch, solutions: tuple[str, ...], output: str, for
         if not score.valid:
             say(f"Left out {score.instance}: {score.problems[0]}")
     if verdict.unmatched:
-        say(f"Left out {len(verdict.unmatched):,} solutions for other instances, such as {verdict.unmatched[0]}.")
+        say(
+            f"Left out {plural(len(verdict.unmatched), 'solution')} for other instances, such as {verdict.unmatched[0]}."
+        )
     if not valid:
         raise InputError("there is no valid solution to write", "`score` says why.")
     api.write(valid, output, format=form, instances=instances)
-    click.echo(f"Wrote {len(valid):,} solutions to {click.format_filename(output)}")
+    click.echo(f"Wrote {plural(len(valid), 'solution')} to {click.format_filename(output)}")
     return len(valid) == len(verdict.scores)
 
 
@@ -32,6 +35,7 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
     from psplib_energy import api
     from psplib_energy.formats import psplib_writer
     from psplib_energy.formats.output import file_stem, staged
+    from psplib_energy.reports.sheets import plural
 
     if Path(output).suffix.lower().lstrip(".") in (*api.INSTANCE_FORMATS, "sm", "mm") and not Path(output).is_dir():
         api.write(batch.one(), output, format=form)
@@ -46,7 +50,7 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
             suffix = psplib_writer.suffix(instance) if form == "psplib" else f".{form}"
             (stage / (file_stem(instance.name) + suffix)).write_bytes(text.encode(errors="replace"))
         count = len(list(stage.iterdir()))
-    click.echo(f"Wrote {count:,} files to {click.format_filename(output)}")
+    click.echo(f"Wrote {plural(count, 'file')} to {click.format_filename(output)}")
 
 
 @click.command(short_help="Write instances or solutions in other tools' formats.")

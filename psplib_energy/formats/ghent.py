@@ -11,7 +11,7 @@ from psplib_energy.model.errors import excerpt
 
 _KINDS = ("optimal", "heuristic", "upper bound", "lower bound")
 _SIGNATURE = re.compile(
-    r'([;,\t|])[ "]{0,9}(?:optimal|heuristic|(?:upper|lower) bound)[ "]{0,9}\1[ "]{0,9}\d', re.IGNORECASE
+    r'([;,\t|])[ "]{0,9}(?:optimal|heuristic|(?:upper|lower) bound|type)[ "]{0,9}\1[ "]{0,9}(?:\d|value)', re.IGNORECASE
 )
 _CREDITS = {"authors": "author", "author": "author", "reference": "reference", "stopcriteria": "budget"}
 

@@ -1,5 +1,6 @@
 """Instance files: recognising them by content, and reading many without stopping at a bad one."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
@@ -8,7 +9,7 @@ from psplib_energy.formats import bare, instance_json, minizinc, psplib, psplib_
 from psplib_energy.formats.draft import Draft, Stated
 from psplib_energy.formats.energy_block import resource_index
 from psplib_energy.formats.sources import PathLike, Source, natural_key, walk
-from psplib_energy.formats.text import NotRecognisedError
+from psplib_energy.formats.text import NotRecognisedError, json_text
 from psplib_energy.model import InputError, Instance
 from psplib_energy.model.errors import located, notes
 
@@ -38,16 +39,16 @@ class InstanceFile:
 
 
 def name_key(name: str) -> str:
-    """What names are matched by: a file system may ignore letter case, so we do too."""
-    return name.strip().casefold()
+    """What names are matched by: a file system may ignore letter case or decompose accents, so we allow for both."""
+    return unicodedata.normalize("NFC", name.strip().casefold())
 
 
 def parse(text: str, suffix: str = "") -> Draft:
     """The project in a text, in whichever format it is."""
     if not text.strip():
         raise NotRecognisedError("the file is empty", "Get it again.")
-    if text.lstrip().startswith(("{", "[")):
-        return instance_json.parse(text)
+    if found := json_text(text):
+        return instance_json.parse(found)
     if psplib.recognises(text):
         return psplib.parse(text)
     if "<mp-list" in text[:2000].lower():

@@ -8,7 +8,7 @@ from psplib_energy.formats.entry import Entry, Pair
 from psplib_energy.formats.instances import MANIFEST
 from psplib_energy.formats.runs import RUNS
 from psplib_energy.formats.sources import PathLike, Source, walk
-from psplib_energy.formats.text import NotRecognisedError
+from psplib_energy.formats.text import NotRecognisedError, json_text
 from psplib_energy.model import InputError, Solution
 from psplib_energy.model.errors import notes
 
@@ -29,8 +29,8 @@ def parse(text: str) -> Iterator[Entry]:
         raise NotRecognisedError("the file is empty", "Write it again.")
     if runs.FORMAT in text[:50]:
         return runs.entries(text)
-    if text.lstrip().startswith(("{", "[")):
-        return solution_json.parse(text)
+    if found := json_text(text):
+        return solution_json.parse(found)
     if psplib.recognises(text):
         raise NotRecognisedError("this is an instance, not a solution", "Give the instances first, then the solutions.")
     for module in (submission_text, ghent, solution_csv):

@@ -93,6 +93,15 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 _JSON = json.JSONDecoder(object_pairs_hook=_no_repeats, strict=False)
 _BLANK = re.compile(r"\s*")
+_TITLED_JSON = re.compile(r'((?:[^{\n]{0,200}\n){1,5}?)[ \t]*(?:\[\s*)?\{\s*"')
+
+
+def json_text(text: str) -> str | None:
+    """The JSON of a text, less any title lines or code fence but with its line numbers; None if it is no JSON."""
+    if text.lstrip().startswith(("{", "[")):
+        return text
+    match = _TITLED_JSON.match(text)
+    return match and "\n" * match[1].count("\n") + text[match.end(1) :].rstrip().removesuffix("```")
 
 
 def json_value(text: str, offset: int = 0, line: int = 1) -> tuple[Any, int]:
