@@ -8,7 +8,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from psplib_energy import Library
+from psplib_energy import Instance, Library
 from psplib_energy.datasets.records import REFERENCE_FORMAT, ReferenceRun
 from psplib_energy.datasets.sets import ENERGY_SETS
 from psplib_energy.datasets.store import Store
@@ -20,8 +20,8 @@ from psplib_energy.reports.reproduce.bench import BUDGETS, Bench
 
 DATA = Path(__file__).resolve().parent.parent / "datasets" / "data"
 REFERENCE_SOLVERS = ("basic-ga", "tp-ga", "fbi", "memetic")
-LONG_RUN = {"j60": 200_000, "j90": 200_000, "j120": 200_000}  # schedules
-EXACT_SECONDS = {"j30": 30.0}
+LONG_RUN = {"j60": 500_000, "j90": 200_000, "j120": 200_000}  # schedules
+EXACT_SECONDS = {"j30": (30.0,)}  # each pass takes the instances that are still open
 
 
 def reference(bench: Bench, name: str) -> list[Result]:
@@ -36,12 +36,18 @@ def reference(bench: Bench, name: str) -> list[Result]:
     return results
 
 
+def still_open(instances: list[Instance], results: list[Result]) -> list[Instance]:
+    bounds = {(result.instance, result.cost_bound) for result in results if result.cost_bound}
+    proven = {result.instance for result in results if (result.instance, result.cost) in bounds}
+    return [instance for instance in instances if instance.name not in proven]
+
+
 def records(bench: Bench, name: str) -> None:
     results = reference(bench, name) + bench.runs(name, "bound")
     if name in LONG_RUN:
         results += bench.runs(name, "memetic", schedules=LONG_RUN[name])
-    if name in EXACT_SECONDS:
-        results += bench.runs(name, "exact", time_limit=EXACT_SECONDS[name])
+    for seconds in EXACT_SECONDS.get(name, ()):
+        results += bench.runs(name, "exact", still_open(bench.instances(name), results), time_limit=seconds)
     with tempfile.TemporaryDirectory() as scratch:
         Library.init(scratch, name, name=name, empty=True)
         adopt_runs(Store(scratch), results, "best of our solvers")

@@ -21,9 +21,8 @@ def _export_solutions(batch: Batch, solutions: tuple[str, ...], output: str, for
         if not score.valid:
             say(f"Left out {score.instance}: {score.problems[0]}")
     if verdict.unmatched:
-        say(
-            f"Left out {plural(len(verdict.unmatched), 'solution')} for other instances, such as {verdict.unmatched[0]}."
-        )
+        others = plural(len(verdict.unmatched), "solution")
+        say(f"Left out {others} for other instances, such as {verdict.unmatched[0]}.")
     if not valid:
         raise InputError("there is no valid solution to write", "`score` says why.")
     api.write(valid, output, format=form, instances=instances)

@@ -60,10 +60,12 @@ def curves_chart(levels: Sequence[Decimal]) -> Figure:
         axes = _axes("energy level c", name, figure=figure, position=position)
         axes.plot(grid, curve, color=INK, linewidth=1.2)
         axes.plot(chosen, marks, "o", color=_ACCENT)
+        axes.margins(y=0.1)
         for level, mark in zip(chosen, marks, strict=True):
-            axes.annotate(
-                f"{mark:.3f}", (level, mark), (5, 4 if position == 121 else -11), textcoords="offset points", size=8
-            )
+            # Efficiency peaks at c = 1, so the free space is to the left below it and to the right above it.
+            side = int(np.sign(level - 1)) if position == 122 else 1
+            place: dict[str, Any] = {"xytext": (4 * side, 5), "ha": ("center", "left", "right")[side]}
+            axes.annotate(f"{mark:.3f}", (level, mark), textcoords="offset points", size=8, **place)
     return figure
 
 
