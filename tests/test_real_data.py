@@ -10,6 +10,7 @@ import pytest
 import psplib_energy as pe
 from psplib_energy.datasets import records
 from psplib_energy.formats import makespans
+from psplib_energy.generator.measures import demand_spans
 from psplib_energy.generator.recipe import make_recipe
 from psplib_energy.model import Objective
 from psplib_energy.reports.reproduce import EXPERIMENTS
@@ -72,12 +73,14 @@ def test_published_schedules_are_accepted_and_a_library_credits_their_authors(mi
 
 @pytest.mark.parametrize("name", ["j30", "j120"])
 def test_info_gives_back_psplibs_grid(mirror, name):
-    facts = [pe.info(instance) for instance in pe.load_set(f"{name}.sm")]
-    for index, cell in enumerate(make_recipe({"like": name}).cells()):
-        own = facts[10 * index : 10 * index + 10]
-        assert max(abs(one.nc - cell.nc) for one in own) <= 1 / (cell.jobs + 2)
-        assert fmean(one.rf for one in own) == pytest.approx(cell.rf, abs=0.01)
-        assert fmean(one.rs for one in own) == pytest.approx(cell.rs, abs=0.03)
+    """Within what rounding to whole arcs, demands and capacities allows."""
+    cells = list(make_recipe({"like": name}).cells())
+    for index, project in enumerate(pe.load_set(f"{name}.sm")):
+        facts, cell = pe.info(project), cells[index // 10]
+        spans = demand_spans(project.successors, project.order, [job.modes[0] for job in project.jobs])
+        assert abs(facts.nc - cell.nc) <= 1 / (cell.jobs + 2)
+        assert abs(facts.rf - cell.rf) <= 1 / (4 * cell.jobs) + 1e-9
+        assert abs(facts.rs - cell.rs) <= fmean(0.5 / (peak - low) for low, peak in spans if peak > low) + 1e-9
 
 
 @entry

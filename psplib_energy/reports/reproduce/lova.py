@@ -9,6 +9,7 @@ from psplib_energy.model import InputError, Instance
 from psplib_energy.model.result import Result
 from psplib_energy.reports.reproduce.bench import Bench
 from psplib_energy.reports.table import Table
+from psplib_energy.validators.scoring import mean
 
 _SETS = ("j10", "j12", "j14", "j16", "j18", "j20")
 _FITNESS = {  # deviation and share of optima, in percent
@@ -46,12 +47,14 @@ def deviations(results: list[Result], references: dict[str, int]) -> list[float]
     return [100 * (result.makespan / references[result.instance] - 1) for result in results if result.makespan]
 
 
-def _measured(bench: Bench, size: str, schedules: int, **parameters: str) -> tuple[float, float]:
+def _measured(bench: Bench, size: str, schedules: int, **parameters: str) -> tuple[float | None, float | None]:
     """The mean deviation, and the percentage of instances without any."""
     instances = bench.instances(f"{size}.mm")
     references = optimal_makespans(size, bench.mirror) if size in _SETS else {own.name: own.lb0 for own in instances}
     changed = {key: value for key, value in parameters.items() if value not in ("lova", "yes")}
     found = deviations(bench.runs(f"{size}.mm", "mm-hga", schedules=schedules, parameters=changed), references)
+    if not found:  # a small sample of j30 may hold infeasible instances only
+        return None, None
     return fmean(found), 100 * found.count(0) / len(instances if size in _SETS else found)
 
 
@@ -94,7 +97,7 @@ def table3(bench: Bench) -> list[Table]:
 
     shares = {size: list(map(feasible_shares, _has_schedule(bench, size))) for size in _BY_BUDGET}
     rows = [
-        (rule, size, published, 100 * fmean(own[rule] for own in shares[size]))
+        (rule, size, published, mean([100 * own[rule] for own in shares[size]]))
         for rule, figures in _FEASIBLE.items()
         for size, published in zip(_BY_BUDGET, figures, strict=True)
     ]
