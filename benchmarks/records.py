@@ -1,16 +1,20 @@
 """Regenerate the shipped records and reference results. Stop it at any time: a rerun does only what is missing.
 
-python benchmarks/records.py [--work DIR] [SET ...]
+python benchmarks/records.py [--work DIR] [--workers N] [SET ...]
 """
 
 import argparse
+import math
 import shutil
 import tempfile
+from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 from psplib_energy import Instance, Library
 from psplib_energy.datasets.records import REFERENCE_FORMAT, ReferenceRun
 from psplib_energy.datasets.sets import ENERGY_SETS
+from psplib_energy.datasets.standings import gap
 from psplib_energy.datasets.store import Store
 from psplib_energy.formats import sheet
 from psplib_energy.formats.output import write_file
@@ -21,7 +25,13 @@ from psplib_energy.reports.reproduce.bench import BUDGETS, Bench
 DATA = Path(__file__).resolve().parent.parent / "datasets" / "data"
 REFERENCE_SOLVERS = ("basic-ga", "tp-ga", "fbi", "memetic")
 LONG_RUN = {"j60": 500_000, "j90": 200_000, "j120": 200_000}  # schedules
-EXACT_SECONDS = {"j30": (30.0,)}  # each pass takes the instances that are still open
+# Each pass of `exact` takes the open instances whose gap is at most this many percent, with these settings.
+PROOFS: dict[str, list[tuple[float, dict[str, Any]]]] = {
+    "j30": [(math.inf, {"time_limit": 30.0}), (math.inf, {"time_limit": 90.0, "parameters": {"states": 20_000_000}})],
+    "j60": [(2.0, {"time_limit": 4.0})],
+    "j90": [(2.0, {"time_limit": 4.0})],
+    "j120": [(2.0, {"time_limit": 4.0})],
+}
 
 
 def reference(bench: Bench, name: str) -> list[Result]:
@@ -36,18 +46,23 @@ def reference(bench: Bench, name: str) -> list[Result]:
     return results
 
 
-def still_open(instances: list[Instance], results: list[Result]) -> list[Instance]:
-    bounds = {(result.instance, result.cost_bound) for result in results if result.cost_bound}
-    proven = {result.instance for result in results if (result.instance, result.cost) in bounds}
-    return [instance for instance in instances if instance.name not in proven]
+def still_open(instances: list[Instance], results: list[Result], widest: float) -> list[Instance]:
+    by_name = defaultdict(list)
+    for result in results:
+        by_name[result.instance].append(result)
+    gaps = {
+        name: gap(min(run.cost for run in runs if run.cost), max(run.cost_bound or 0 for run in runs))
+        for name, runs in by_name.items()
+    }
+    return [instance for instance in instances if 0 < gaps[instance.name] <= widest]
 
 
 def records(bench: Bench, name: str) -> None:
     results = reference(bench, name) + bench.runs(name, "bound")
     if name in LONG_RUN:
         results += bench.runs(name, "memetic", schedules=LONG_RUN[name])
-    for seconds in EXACT_SECONDS.get(name, ()):
-        results += bench.runs(name, "exact", still_open(bench.instances(name), results), time_limit=seconds)
+    for widest, settings in PROOFS[name]:
+        results += bench.runs(name, "exact", still_open(bench.instances(name), results, widest), **settings)
     with tempfile.TemporaryDirectory() as scratch:
         Library.init(scratch, name, name=name, empty=True)
         adopt_runs(Store(scratch), results, "best of our solvers")
@@ -60,9 +75,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", default=ENERGY_SETS)
     parser.add_argument("--work", default="work", help="folder for the runs")
+    parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
     for name in arguments.sets:
-        records(Bench(arguments.work), name)
+        records(Bench(arguments.work, workers=arguments.workers), name)
         print(f"{name}: done", flush=True)
 
 
