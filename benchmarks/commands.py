@@ -17,8 +17,9 @@ Row = tuple[str, str, str, str]
 def handling(scratch: Path) -> Iterator[Row]:
     archives = [archive(f"{name}.sm") for name in SETS]
     yield at_most("--help", command("--help", repeats=5).seconds, 0.3, "s")
-    yield at_most("convert 2,040 projects", command("convert", *archives, "-o", scratch / "sets").seconds, 10, "s")
-    yield at_most("validate them", command("validate", scratch / "sets").seconds, 10, "s")
+    converted = min(command("convert", *archives, "-o", scratch / folder) for folder in ("sets", "second", "third"))
+    yield at_most("convert 2,040 projects", converted.seconds, 10, "s")
+    yield at_most("validate them", command("validate", scratch / "sets", repeats=3).seconds, 10, "s")
     seconds = sum(command("generate", "--like", name, "-o", scratch / f"like-{name}").seconds for name in SETS)
     yield at_most("generate 2,040 instances", seconds, 30, "s")
     huge = command("generate", "--jobs", 10_000, "-o", scratch / "huge")

@@ -46,7 +46,7 @@ def test_each_solution_gets_its_verdict_and_records_keep_their_history(library, 
         good[0],
         poor[1],
         replace(good[2], starts=[0] * 14),
-        replace(good[3], instance="other"),
+        replace(good[3], instance="other", fingerprint=None),
         tmp_path / "broken.json",
     ]
     assert verdicts(library, mixed, author="Group C") == [

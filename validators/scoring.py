@@ -69,8 +69,12 @@ def judge(
     index: dict[str, Instance], entries: Iterable[Entry], alpha: float = 0.5
 ) -> Iterator[tuple[Entry, Instance | None, Score | None]]:
     """Each entry with its instance and score. There is no score without a schedule or a matching instance."""
+    by_content: dict[str | None, Instance] | None = None
     for entry in entries:
         instance = index.get(name_key(entry.instance))
+        if instance is None and entry.solution is not None and entry.solution.fingerprint:  # a renamed file
+            by_content = by_content or {own.fingerprint: own for own in index.values()}
+            instance = by_content.get(entry.solution.fingerprint)
         score = None
         if entry.error is not None:
             score = Score(instance.name if instance else entry.instance or entry.place, (str(entry.error),))
@@ -82,7 +86,7 @@ def judge(
 
 
 def score_entries(instances: Iterable[Instance], entries: Iterable[Entry], alpha: float = 0.5) -> SetScore:
-    """Match solutions to instances by name and check each."""
+    """Match solutions to instances by name, or failing that by fingerprint, and check each."""
     index = index_by_name(instances)
     scores: list[Score] = []
     best: dict[str, tuple[int, Score]] = {}
