@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import Counter
 from dataclasses import replace
 from statistics import fmean, stdev
 from xml.etree import ElementTree
@@ -12,6 +13,7 @@ from matplotlib.colors import to_rgb
 import psplib_energy as pe
 from psplib_energy.formats.output import file_stem
 from psplib_energy.reports.gantt import gantt, mode_colour
+from psplib_energy.reports.reproduce.bench import Bench
 from psplib_energy.reports.statistics import t_quantile
 from psplib_energy.reports.table import Column, Table
 
@@ -76,3 +78,10 @@ def test_every_picture_is_written(small_set, cli, tmp_path, suffix, mark):
         cli("plot", *arguments, "-o", f"{index}.{suffix}")
     cli("front", "set:s_2_1", "--time-limit", 0.5, "--plot", f"4.{suffix}")
     assert [mark in path.read_bytes()[:400] for path in tmp_path.glob(f"*.{suffix}")] == [True] * 5
+
+
+@pytest.mark.parametrize(("count", "strengths", "size"), [(480, 4, 12), (480, 4, 24), (480, 4, 60), (600, 5, 20)])
+def test_a_sample_has_an_equal_share_of_each_resource_strength(count, strengths, size):
+    sample = Bench("unused", size).sampled(list(range(count)))
+    assert len(set(sample)) == size
+    assert Counter(index // 10 % strengths for index in sample) == dict.fromkeys(range(strengths), size // strengths)

@@ -1,5 +1,6 @@
 """What every experiment needs: its instances, resumable runs, and a table of ours beside theirs."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
@@ -38,11 +39,13 @@ class Bench:
             raise InputError(f"the scale is {self.scale}", "Give a factor above 0, such as 0.01.")
 
     def sampled(self, instances: list[Instance]) -> list[Instance]:
-        """Evenly spread, but off the beat of PSPLIB's grid, so that a small sample meets every resource strength."""
-        size = min(self.sample or len(instances), len(instances))
-        step = len(instances) / size
-        strides = int(step // 10)
-        return [instances[int(index * step) + (10 * (index % strides) if strides else 0)] for index in range(size)]
+        """One instance of each of PSPLIB's groups of ten before a second of any.
+
+        The groups are visited off the beat of the grid, so that a small sample has its share of each resource strength.
+        """
+        groups = math.ceil(len(instances) / 10)
+        turns = sorted(range(len(instances)), key=lambda index: (index % 10, index // 10 * 7 % groups))
+        return [instances[index] for index in sorted(turns[: self.sample])]
 
     def instances(self, name: str) -> list[Instance]:
         if name not in self._sets:
