@@ -80,7 +80,7 @@ class _Announcer(event.Listener):
         if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("psplib_energy"):
             self.announced = True
             later = "This happens once." if self.cached else "No cache is writable: set NUMBA_CACHE_DIR to keep them."
-            notes.warning("Compiling the solver's kernels, which takes up to half a minute. %s", later)
+            notes.warning("Compiling the solver's kernels, which takes about half a minute. %s", later)
 
     def on_end(self, ended: Any) -> None:
         pass
