@@ -27,7 +27,7 @@ REFERENCE_SOLVERS = ("basic-ga", "tp-ga", "fbi", "memetic")
 LONG_RUN = {"j60": 500_000, "j90": 200_000, "j120": 200_000}  # schedules
 # Each pass of `exact` takes the open instances whose gap is at most this many percent, with these settings.
 PROOFS: dict[str, list[tuple[float, dict[str, Any]]]] = {
-    "j30": [(math.inf, {"time_limit": 30.0})],
+    "j30": [(math.inf, {"time_limit": 30.0}), (math.inf, {"time_limit": 60.0, "parameters": {"states": 20_000_000}})],
     "j60": [(2.0, {"time_limit": 4.0})],
     "j90": [(2.0, {"time_limit": 4.0})],
     "j120": [(2.0, {"time_limit": 4.0})],
