@@ -64,6 +64,14 @@ def test_each_solution_gets_its_verdict_and_records_keep_their_history(library, 
     assert library.verify() == []
 
 
+def test_a_solution_under_an_unknown_name_is_matched_by_its_fingerprint(library, good):
+    renamed = replace(good[0], instance="other")
+    foreign = replace(good[1], instance="another", fingerprint="0" * len(good[1].fingerprint))
+    assert verdicts(library, [renamed, foreign]) == ["new record", "unknown instance"]
+    assert library.status()[0].record.solution == good[0]
+    assert library.verify() == []
+
+
 def test_a_dry_run_and_a_repeat_change_nothing(library, poor, good, tmp_path):
     verdicts(library, poor)
     before = contents(tmp_path / "library")

@@ -69,7 +69,7 @@ def judge(
     index: dict[str, Instance], entries: Iterable[Entry], alpha: float = 0.5
 ) -> Iterator[tuple[Entry, Instance | None, Score | None]]:
     """Each entry with its instance and score. There is no score without a schedule or a matching instance."""
-    by_content: dict[str | None, Instance] | None = None
+    by_content: dict[str, Instance] = {}  # filled on first need
     for entry in entries:
         instance = index.get(name_key(entry.instance))
         if instance is None and entry.solution is not None and entry.solution.fingerprint:  # a renamed file
