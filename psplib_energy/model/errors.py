@@ -1,8 +1,9 @@
 """The one exception for input that cannot be used, and the channel for notes."""
 
+import difflib
 import importlib
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
@@ -25,7 +26,7 @@ class InputError(ValueError):
     def __init__(self, cause: str, remedy: str = "", line: int | None = None, place: str = "") -> None:
         super().__init__(cause, remedy, line, place)
         self.cause = cause
-        self.remedy = remedy
+        self.remedy = remedy.strip()
         self.line = line
         self.place = place
 
@@ -55,6 +56,16 @@ def excerpt(value: object) -> str:
     """A user's value, quoted and short enough for a message."""
     text = repr(value)
     return text if len(text) <= 40 else text[:37] + "..."
+
+
+def did_you_mean(typed: str, names: Iterable[str]) -> str:
+    """``Did you mean 'j30'? `` for the name nearest to a mistyped one, or ``""`` if none is near.
+
+    Letter case is ignored. The text ends in a space, so that it can stand in front of any remedy.
+    """
+    by_lower_case = {name.lower(): name for name in names}
+    nearest = difflib.get_close_matches(str(typed).lower(), by_lower_case, n=1)
+    return f"Did you mean {by_lower_case[nearest[0]]!r}? " if nearest else ""
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
