@@ -1,8 +1,6 @@
 """How kernels are compiled and cached."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -10,6 +8,7 @@ import numpy as np
 from numba.core import event
 
 from psplib_energy.model.errors import notes
+from psplib_energy.solvers.kernels import store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,30 +20,10 @@ unsigned: Any = np.uint32
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _cache_folder() -> str:
-    # numba only notices a change in a function's own file, not in one it calls. Naming the folder after
-    # all kernel sources keeps stale code out. Where it is read-only, numba turns to the user's cache.
-    package = Path(__file__).parent.parent
-    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    for file in sorted(package.rglob("*.py")):
-        source = file.read_bytes()
-        if b"kernels.compiler" in source or file.name == "arrays.py":
-            digest.update(source)
-    return str(Path(numba.config.CACHE_DIR or package / "__pycache__", f"kernels-{digest.hexdigest()[:12]}"))
-
-
-_CACHE = _cache_folder()
-
-
 def _cached(function: Function, **options: bool) -> Function:
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
-    try:
-        return numba.njit(function, cache=True, **(_OPTIONS | options))
-    except RuntimeError:  # no folder is writable
-        _Announcer.cached = False
-        return numba.njit(function, **(_OPTIONS | options))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    compiled = numba.njit(function, **(_OPTIONS | options))
+    compiled._cache = store.KernelStore(compiled)
+    return compiled
 
 
 def entry(function: Function) -> Function:
@@ -73,13 +52,13 @@ def python(function: Function) -> Function:
 
 
 class _Announcer(event.Listener):
-    cached = True
     announced = False
 
     def on_start(self, started: Any) -> None:
         if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("psplib_energy"):
             self.announced = True
-            later = "This happens once." if self.cached else "No cache is writable: set NUMBA_CACHE_DIR to keep them."
+            unkept = f"{store.folder()} is not writable: set NUMBA_CACHE_DIR to a folder that is, to keep them."
+            later = "This happens once." if store.is_writable() else unkept
             notes.warning("Compiling the solver's kernels, which takes about half a minute. %s", later)
 
     def on_end(self, ended: Any) -> None:
