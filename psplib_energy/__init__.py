@@ -6,6 +6,7 @@ The names in ``__all__`` are the public API. Everything else may change between 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from psplib_energy import checkout
 from psplib_energy.model.version import VERSION
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from psplib_energy.validators.instance import Validation
     from psplib_energy.validators.scoring import SetScore
     from psplib_energy.validators.solution import Score
+
+checkout.follow_text_links()
 
 __version__ = VERSION
 __all__ = [

@@ -1,7 +1,9 @@
 """The package as a whole: the direction of imports, the wheel, the public names, and the frozen formats."""
 
 import ast
+import os
 import shutil
+import site
 import subprocess
 import sys
 import zipfile
@@ -83,6 +85,19 @@ def test_the_wheel_holds_every_file_once_and_needs_no_links(tmp_path):
     (wheel,) = (tmp_path / "dist").iterdir()
     names = [name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name]
     assert sorted(names) == sorted(name for name, _ in shipped_files())
+
+
+def test_a_clone_whose_links_are_text_files_runs(tmp_path):
+    for folder in ("psplib_energy", *MAPPED):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__", *MAPPED))
+    for folder in MAPPED:
+        (tmp_path / "psplib_energy" / folder).write_text(f"../{folder}")
+    # An editable install has a finder of its own, which would hide the fault. -S leaves it out.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(site.getsitepackages())}
+    for arguments in ("generate --jobs 9 -o set", "validate set", "solve --list", "best j30"):
+        command = [sys.executable, "-S", "-m", "psplib_energy", *arguments.split()]
+        result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
+        assert result.returncode == 0, result.stderr
 
 
 def test_the_public_names_stay_and_are_documented():
