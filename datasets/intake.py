@@ -9,15 +9,11 @@ from psplib_energy.formats.library_files import Submission
 from psplib_energy.model import InputError, Solution
 from psplib_energy.validators.scoring import index_by_name, judge
 
-NEW_RECORD, TIES, WORSE, INFEASIBLE, UNREADABLE, UNKNOWN, NO_SCHEDULE = (
-    "new record",
-    "ties",
-    "worse",
-    "infeasible",
-    "unreadable",
-    "unknown instance",
-    "no schedule",
-)
+NEW_RECORD = "new record"
+TIES = "ties"
+WORSE = "worse"
+UNKNOWN = "unknown instance"
+NO_SCHEDULE = "no schedule"
 
 
 @dataclass(frozen=True)
@@ -27,7 +23,8 @@ class Verdict:
     Attributes
     ----------
     verdict
-        ``new record``, ``ties``, ``worse``, ``infeasible``, ``unreadable``, ``unknown instance`` or ``no schedule``.
+        ``new record``, ``ties`` or ``worse`` if it is valid. Otherwise its `Score.fault` (``infeasible``,
+        ``wrong claim``, ``wrong instance``, ``malformed`` or ``unreadable``), ``unknown instance`` or ``no schedule``.
     problems
         Why it was rejected, or why it raised an alarm.
     optimal, claims_optimal
@@ -62,7 +59,7 @@ def assess(
             verdicts.append(Verdict(entry.instance, UNKNOWN if entry.solution else NO_SCHEDULE, why))
             continue
         if score.solution is None:
-            verdicts.append(Verdict(score.instance, UNREADABLE if entry.error else INFEASIBLE, score.problems))
+            verdicts.append(Verdict(score.instance, str(score.fault), score.problems))
             continue
         name = score.instance
         cost, bound = listings[name].cost(score.solution), state[name].cost_bound

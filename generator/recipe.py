@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, fields, replace
-from difflib import get_close_matches
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ from psplib_energy.generator.layered import Shape
 from psplib_energy.generator.network import arc_count
 from psplib_energy.model import InputError, limits
 from psplib_energy.model.energy_model import exact_decimal
-from psplib_energy.model.errors import excerpt
+from psplib_energy.model.errors import choose_from, did_you_mean, excerpt
 
 FORMAT = "psplib-energy-recipe/1"
 _GRID = {"count": 10, "nc": (1.5, 1.8, 2.1), "rf": (0.25, 0.5, 0.75, 1.0), "rs": (0.2, 0.5, 0.7, 1.0)}
@@ -139,15 +138,12 @@ def make_recipe(settings: Mapping[str, Any]) -> Recipe:
     if "like" in given:
         like = str(given.pop("like")).lower()
         if like not in GRIDS:
-            raise InputError(f"there is no grid {excerpt(like)}", f"Choose from {', '.join(GRIDS)}.")
+            raise InputError(f"there is no grid {excerpt(like)}", choose_from(like, GRIDS))
         given = GRIDS[like] | given
     known = [item.name for item in fields(Recipe)]
     for key in sorted(given.keys() - set(known)):
-        close = get_close_matches(key, known, 1)
-        raise InputError(
-            f"there is no setting {excerpt(key)}",
-            f"Did you mean {close[0]}?" if close else f"Known: {', '.join(known)}.",
-        )
+        remedy = did_you_mean(key, known) or f"Known: {', '.join(known)}."
+        raise InputError(f"there is no setting {excerpt(key)}", remedy)
     if "jobs" not in given:
         raise InputError("the size is missing", "Give the number of jobs, a set to be like, or a recipe.")
     values = {key: _checked(key, value) for key, value in given.items()}

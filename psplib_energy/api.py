@@ -10,6 +10,7 @@ from psplib_energy.datasets import sets
 from psplib_energy.formats import instances as instance_files
 from psplib_energy.formats import recipe_file
 from psplib_energy.formats import solutions as solution_files
+from psplib_energy.formats.entry import with_file_suffix
 from psplib_energy.formats.instances import InstanceFile
 from psplib_energy.formats.manifest import write_set
 from psplib_energy.formats.output import write_file
@@ -18,6 +19,7 @@ from psplib_energy.formats.sources import PathLike, Source
 from psplib_energy.generator import projects
 from psplib_energy.generator.recipe import make_recipe
 from psplib_energy.model import InputError, Instance, Solution
+from psplib_energy.model.errors import choose_from
 from psplib_energy.model.result import Result
 from psplib_energy.solvers.campaign import plan_campaign, run_campaign
 from psplib_energy.solvers.execution import execute, export_mip, interruptible
@@ -73,7 +75,7 @@ def _format(path: PathLike, given: str | None, known: Sequence[str]) -> str:
     suffix = Path(path).suffix.lower()
     form = given or _BY_SUFFIX.get(suffix, suffix.lstrip("."))
     if form not in known:
-        raise InputError(f"'{form}' is no format for this", f"Choose from {', '.join(known)}.", place=str(path))
+        raise InputError(f"'{form}' is no format for this", choose_from(form, known), place=str(path))
     return form
 
 
@@ -104,14 +106,21 @@ def write(
         _format(path, format or "psplib", ("psplib",))
         write_set(items, path, {"command": "write"})
         return
-    form, index = _format(path, format, SOLUTION_FORMATS), index_by_name(_listed(instances))
+    form = _format(path, format, SOLUTION_FORMATS)
+    places: dict[str, str] = {}
+    if isinstance(instances, str | os.PathLike):
+        files = list(instance_files.distinct(sets.files(instances)))
+        instances, places = [file.require() for file in files], {file.name: file.place for file in files}
+    index = index_by_name(_listed(instances))
     pairs = []
     for solution in items:
         instance = index.get(instance_files.name_key(solution.instance))
         checked = check_solution(instance, solution) if instance else None
         if index and (checked is None or checked.solution is None):
             raise InputError(f"{solution.instance}: {checked.problems[0] if checked else 'there is no such instance'}")
-        pairs.append((checked.solution if checked and checked.solution else solution, instance))
+        if checked and checked.solution:
+            solution = with_file_suffix(checked.solution, places.get(checked.instance, ""))
+        pairs.append((solution, instance))
     write_file(path, solution_files.WRITERS[form](pairs))
 
 

@@ -11,8 +11,10 @@ import sys
 import click
 import pytest
 from naive import SAMPLES
+from test_package import shipped_files
 
 import psplib_energy as pe
+from psplib_energy.cli import spelling
 from psplib_energy.cli.app import app
 
 COMMAND = [sys.executable, "-m", "psplib_energy"]
@@ -169,3 +171,39 @@ def test_an_oversized_file_is_refused_under_a_memory_cap(tmp_path):
         [*COMMAND, "info", tmp_path / "huge.sm"], capture_output=True, text=True, check=False, **capped
     )
     assert result.returncode == 2 and "larger than the limit of 64 MiB" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "nearest"),
+    [
+        ("slove set", "solve"),
+        ("library sumbit", "submit"),
+        ("plot gant", "gantt"),
+        ("solve set --objective makespam", "makespan"),
+        ("export set -o x --format JSON", "json"),
+        ("compare set --format latx", "latex"),
+        ("generate -o x --like j300", "j30"),
+    ],
+)
+def test_a_mistyped_name_gets_the_nearest_match(cli, arguments, nearest):
+    assert f"Did you mean '{nearest}'?" in cli(*arguments.split(), status=2).stderr
+
+
+def test_an_encoding_without_our_symbols_gets_them_spelled_out(tmp_path):
+    shutil.copy(SAMPLES / "v1/set/tiny.mm", tmp_path / "Łódź.mm")
+    result = subprocess.run(
+        [*COMMAND, "score", tmp_path, SAMPLES / "v1/solution.json"],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+        capture_output=True,
+        encoding="cp1252",
+        check=True,
+    )
+    header, rule, row, *_ = result.stdout.splitlines()
+    assert "?" not in result.stdout + result.stderr and "Mean eta " in result.stdout
+    assert row.startswith(r"\u0141ód\u017a") and len(header) == len(rule) == len(row)
+
+
+def test_every_symbol_in_the_source_has_a_spelling():
+    source = "".join(path.read_text(encoding="utf-8") for _, path in shipped_files() if path.suffix == ".py")
+    symbols = "".join(sorted(character for character in set(source) if not character.isascii()))
+    assert b"\\" not in symbols.encode("cp1252", spelling.SPELL_OUT)

@@ -14,14 +14,14 @@ def list_jobs(numbers: Sequence[int]) -> str:
 
 
 def violations(instance: Instance, modes: Sequence[Mode], starts: Sequence[int]) -> Iterator[str]:
-    """A message for each violation, with its place and its size."""
+    """A message for each violation, with its place and its size. The lists may end before the last job."""
     for job, start in enumerate(starts):
         if start < 0:
             yield f"job {job + 1} starts at {start}, before time 0"
-    for job, successors in enumerate(instance.successors):
+    for job, successors in enumerate(instance.successors[: len(starts)]):
         finish = starts[job] + modes[job].duration
         for successor in successors:
-            if starts[successor] < finish:
+            if successor < len(starts) and starts[successor] < finish:
                 yield (
                     f"precedence: job {successor + 1} starts at {starts[successor]}, but its predecessor "
                     f"job {job + 1} finishes at {finish} ({finish - starts[successor]} too early)"

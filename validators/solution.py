@@ -1,10 +1,19 @@
 """The verdict on one solution."""
 
-from collections import Counter
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
-from psplib_energy.model import InputError, Instance, Objective, Solution, limits
-from psplib_energy.validators.feasibility import list_jobs, violations
+from psplib_energy.model import InputError, Instance, Objective, Solution
+from psplib_energy.model.errors import notes
+from psplib_energy.validators import causes
+from psplib_energy.validators.completion import complete
+from psplib_energy.validators.feasibility import violations
+
+INFEASIBLE = "infeasible"
+WRONG_CLAIM = "wrong claim"
+WRONG_INSTANCE = "wrong instance"
+MALFORMED = "malformed"
+UNREADABLE = "unreadable"
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,9 @@ class Score:
         η and F(α), on an energy instance.
     solution
         The valid solution in full: all jobs in order, with fingerprint, makespan and energy.
+    fault
+        Why it is invalid: ``infeasible``; ``wrong claim`` if the schedule is feasible but a stated value is not
+        its own; ``wrong instance``; ``malformed`` if it lacks a job or names an unknown mode; or ``unreadable``.
     """
 
     instance: str
@@ -28,6 +40,7 @@ class Score:
     efficiency: float | None = None
     weighted: float | None = None
     solution: Solution | None = None
+    fault: str | None = None
 
     @property
     def valid(self) -> bool:
@@ -47,29 +60,63 @@ class Score:
 
 def check_solution(instance: Instance, solution: Solution, alpha: float = 0.5) -> Score:
     """Check a solution against an instance and compute its scores."""
+    if solution.fingerprint not in (None, instance.fingerprint):
+        problem = (
+            f"wrong instance: the solution has the fingerprint {solution.fingerprint}, "
+            f"but this {instance.name} has {instance.fingerprint}. Sets reuse names, so check the set and the seed."
+        )
+        return Score(instance.name, (problem,), fault=WRONG_INSTANCE)
+    score = _check_schedule(instance, solution, alpha)
+    if causes.has_two_readings(instance, solution):
+        score = _settle_reading(instance, solution, score)
+    if mismatch := causes.other_project_type(instance, solution):
+        if not score.valid:
+            problem = f"{mismatch}. Sets reuse names, so check the set."
+            return Score(instance.name, (problem, *score.problems), fault=WRONG_INSTANCE)
+        notes.warning("%s: %s", instance.name, f"{mismatch}; the schedule is valid all the same")
+    return score
+
+
+def _settle_reading(instance: Instance, solution: Solution, as_real_jobs: Score) -> Score:
+    """The verdict on n − 2 entries, which says whether they were taken for the real jobs or for a cut-off file."""
+    count = len(instance.jobs)
+    if as_real_jobs.fault in (INFEASIBLE, MALFORMED):
+        misfit = len(as_real_jobs.problems) if as_real_jobs.fault == INFEASIBLE else math.inf
+        if causes.looks_cut_off(instance, solution, misfit):
+            problem = (
+                f"jobs {count - 1} and {count} are missing: the solution seems to be cut off, so its first entry was "
+                f"read as the source. (Read as the {count - 2} real jobs without the dummies, it is invalid too: "
+                f"{as_real_jobs.problems[0]})"
+            )
+            return Score(instance.name, (problem,), fault=MALFORMED)
+    if solution.jobs is None:  # plain lists carry no job numbers that could be read otherwise
+        return as_real_jobs
+    reading = f"jobs 1 to {count - 2} were read as the real jobs without the dummies, here numbered 2 to {count - 1}"
+    if as_real_jobs.fault in (INFEASIBLE, MALFORMED):
+        return replace(as_real_jobs, problems=(reading, *as_real_jobs.problems))
+    notes.warning("%s: %s", instance.name, reading)
+    return as_real_jobs
+
+
+def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Score:
     try:
-        numbers, starts = _complete(instance, solution)
+        numbers, starts = complete(instance, solution)
     except InputError as error:
-        return Score(instance.name, (str(error),))
+        return Score(instance.name, (str(error),), fault=MALFORMED)
     modes = [job.modes[number - 1] for job, number in zip(instance.jobs, numbers, strict=True)]
     if starts[-1] is None:
         starts[-1] = max(start + mode.duration for start, mode in zip(starts[:-1], modes, strict=False))
     makespan = max(start + mode.duration for start, mode in zip(starts, modes, strict=True))
     energy = None if instance.energy_resource is None else sum(map(instance.energy_of, modes))
 
-    problems = list(violations(instance, modes, starts))
-    for what, claimed, actual in (("makespan", solution.makespan, makespan), ("energy", solution.energy, energy)):
-        if claimed is not None and claimed != actual:
-            truth = "the instance has no energy resource" if actual is None else f"it is {actual}"
-            problems.append(f"the {what} is claimed to be {claimed}, but {truth}")
-    if problems:
-        earlier = [start - mode.duration for start, mode in zip(starts, modes, strict=True)]
-        earlier[-1] = max(starts[:-1])
-        if min(earlier) == 0 == min(earlier[1:-1], default=1) and not any(violations(instance, modes, earlier)):
+    broken = list(violations(instance, modes, starts))
+    if problems := broken + _wrong_claims(solution, makespan, energy):
+        if causes.look_like_finish_times(instance, modes, starts):
             problems.insert(0, "the starts look like finish times: less each job's duration, they are feasible")
-        return Score(instance.name, tuple(problems))
+        return Score(instance.name, tuple(problems), fault=INFEASIBLE if broken else WRONG_CLAIM)
 
     full = Solution(instance.name, tuple(numbers), tuple(starts), instance.fingerprint, makespan, energy)
+    full = full.with_origin(solution.origin)
     if energy is None:
         return Score(instance.name, solution=full)
     objectives = (Objective.of(instance, name, alpha) for name in ("efficiency", "weighted"))
@@ -77,63 +124,10 @@ def check_solution(instance: Instance, solution: Solution, alpha: float = 0.5) -
     return Score(instance.name, (), efficiency, weighted, full)
 
 
-def _complete(instance: Instance, solution: Solution) -> tuple[list[int], list]:
-    """Modes and starts of all jobs in order. The sink's start is None if the solution leaves it out."""
-    count = len(instance.jobs)
-    if solution.fingerprint not in (None, instance.fingerprint):
-        raise InputError(
-            f"wrong instance: the solution has the fingerprint {solution.fingerprint}, "
-            f"but this {instance.name} has {instance.fingerprint}",
-            "Sets reuse names, so check the set and the seed.",
-        )
-    modes, starts = list(solution.modes), list[int | None](solution.starts)
-    if solution.jobs is not None:
-        modes, starts = _in_job_order(solution, solution.jobs, count)
-    if not modes and count > 2:
-        if instance.multi_mode:
-            raise InputError(
-                "the solution gives no modes, or counts them from 0, but the instance is multi-mode",
-                "Count modes from 1, and check that it is not a solution of the single-mode project.",
-            )
-        modes = [1] * count
-    for what, values in (("modes", modes), ("starts", starts)):
-        if len(values) not in (count, count - 2):
-            raise InputError(
-                f"the solution has {len(values)} {what}, but the instance has {count} jobs",
-                f"A job is missing or extra: list all {count}, or {count - 2} without the dummies.",
-            )
-    if len(modes) < count:
-        modes = [1, *modes, 1]
-    if len(starts) < count:
-        starts = [0, *starts, None]
-    if 0 in modes:
-        raise InputError(f"job {modes.index(0) + 1} has mode 0: modes seem to be counted from 0", "Count them from 1.")
-    unknown = [
-        f"job {number} has no mode {mode} (it has {len(job.modes)})"
-        for number, (job, mode) in enumerate(zip(instance.jobs, modes, strict=True), 1)
-        if not 1 <= mode <= len(job.modes)
-    ]
-    if unknown:
-        raise InputError("; ".join(unknown))
-    limits.check_range("the size of a start time", max(abs(start or 0) for start in starts), 0, limits.START)
-    return modes, starts
-
-
-def _in_job_order(solution: Solution, jobs: tuple[int, ...], count: int) -> tuple[list[int], list[int | None]]:
-    times = Counter(jobs)
-    if 0 in times:
-        raise InputError("there is a job 0: jobs seem to be counted from 0", "Count from 1: job 1 is the source.")
-    rows = sorted(zip(jobs, solution.modes, solution.starts, strict=True))
-    # Without the dummies the real jobs are 2 to n − 1, or 1 to n − 2 as in a file that never had any.
-    real_only = [row[0] for row in rows] in (list(range(2, count)), list(range(1, count - 1)))
-    if not real_only:
-        expected = range(1, count + 1) if 1 in times or count in times else range(2, count)
-        faults = {
-            "missing": [job for job in expected if job not in times],
-            "listed twice or more": sorted(job for job, seen in times.items() if seen > 1),
-            f"not among the instance's {count} jobs": sorted(job for job in times if not 1 <= job <= count),
-        }
-        if any(faults.values()):
-            causes = [f"{list_jobs(found)} {fault}" for fault, found in faults.items() if found]
-            raise InputError("; ".join(causes), "Give one row per job.")
-    return [row[1] for row in rows], [row[2] for row in rows]
+def _wrong_claims(solution: Solution, makespan: int, energy: int | None) -> list[str]:
+    problems = []
+    for what, claimed, actual in (("makespan", solution.makespan, makespan), ("energy", solution.energy, energy)):
+        if claimed is not None and claimed != actual:
+            truth = "the instance has no energy resource" if actual is None else f"it is {actual}"
+            problems.append(f"the {what} is claimed to be {claimed}, but {truth}")
+    return problems

@@ -2,14 +2,24 @@
 
 import errno
 import gc
-import io
 import os
 import sys
 from typing import Any
 
 import click
 
-from psplib_energy.cli import checking, demo, exporting, instances, library, plotting, results, solving
+from psplib_energy.cli import (
+    checking,
+    demo,
+    exporting,
+    instances,
+    library,
+    plotting,
+    results,
+    solving,
+    spelling,
+    suggesting,
+)
 from psplib_energy.cli.console import UNUSABLE, noting, say
 from psplib_energy.model import InputError
 from psplib_energy.model.version import VERSION
@@ -29,7 +39,7 @@ def _discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
-class _App(click.Group):
+class _App(suggesting.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
@@ -99,8 +109,6 @@ for _command in (
 
 def main() -> None:
     """Run the command line."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console without η shows ? and goes on
+    spelling.spell_out_on_streams()
     gc.set_threshold(100_000)  # instances are many small tuples without cycles, so frequent collections find nothing
     app(prog_name="psplib-energy")

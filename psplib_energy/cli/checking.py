@@ -87,4 +87,4 @@ def score(
             report, "Scores", sheet, instances, [own.solution for own in verdict.best.values() if own.solution]
         )
     show(sheet, as_json)
-    finish(not sheet.summary["invalid"])
+    finish(not batch.failures and all(own.valid for own in verdict.scores))

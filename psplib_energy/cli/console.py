@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from psplib_energy.cli import spelling
 from psplib_energy.model.errors import notes
 from psplib_energy.reports.table import printable
 
@@ -78,13 +79,18 @@ def progress(what: str) -> Iterator[Callable[[int, int | None], None]]:
     yield report
 
 
+def _about(name: str, problem: str) -> str:
+    """A problem under its instance's name. An unreadable file goes by its path, which the problem has already."""
+    return problem if problem.startswith((f"{name}, line ", f"{name}: ")) else f"{name}: {problem}"
+
+
 def show(sheet: "Sheet", as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps({"instances": sheet.rows, "summary": sheet.summary}))
         return
     parts = [
-        (sheet.table.render().rstrip("\n") if sheet.table.columns else ""),
-        "\n".join(printable(f"{name}: {problem}") for name, problem in sheet.problems),
+        (spelling.render(sheet.table).rstrip("\n") if sheet.table.columns else ""),
+        "\n".join(printable(_about(name, problem)) for name, problem in sheet.problems),
         "\n".join(map(printable, sheet.remarks)),
     ]
     click.echo("\n\n".join(filter(None, parts)))

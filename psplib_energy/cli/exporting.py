@@ -1,5 +1,6 @@
 """The ``export`` command."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -7,22 +8,61 @@ import click
 
 from psplib_energy.cli.console import finish, say
 from psplib_energy.cli.inputs import Batch, instances_argument, reading_options
+from psplib_energy.cli.suggesting import Choice
 from psplib_energy.model import InputError
+
+# Suffixes that promise a format, with the formats that keep the promise. Any other, such as .txt, takes them all.
+_FORMATS_OF_SUFFIX = {
+    ".csv": ("csv", "ghent"),
+    ".json": ("json",),
+    ".jsonl": ("json",),
+    ".sm": ("psplib",),
+    ".mm": ("psplib",),
+    ".dzn": ("dzn",),
+    ".lp": ("lp",),
+    ".mps": ("mps",),
+    ".rcp": (),
+    ".prb": (),
+    ".xlsx": (),
+}
+
+
+def _is_folder(output: str) -> bool:
+    return output.endswith(("/", os.sep)) or Path(output).is_dir()
+
+
+def _refuse_contradiction(output: str, form: str | None) -> None:
+    suffix = Path(output).suffix.lower()
+    fitting = _FORMATS_OF_SUFFIX.get(suffix)
+    if form is None or fitting is None or form in fitting or _is_folder(output):
+        return
+    own_suffix = next(suffix for suffix, forms in _FORMATS_OF_SUFFIX.items() if form in forms)
+    remedy = "Give it another suffix" if form == "psplib" else f"End the name in {own_suffix}"
+    raise InputError(
+        f"the suffix {suffix} contradicts --format {form}", f"{remedy}, or choose another format.", place=output
+    )
 
 
 def _export_solutions(batch: Batch, solutions: tuple[str, ...], output: str, form: str | None) -> bool:
     from psplib_energy import api
+    from psplib_energy.datasets.origins import entries_with_origins
+    from psplib_energy.formats.entry import with_file_suffix
     from psplib_energy.reports.sheets import plural
+    from psplib_energy.validators.scoring import score_entries
 
     instances = batch.load()
-    verdict = api.score(instances, solutions)
-    valid = [score.solution for score in verdict.scores if score.solution]
+    verdict = score_entries(instances, entries_with_origins(solutions))
+    valid = [
+        with_file_suffix(score.solution, batch.places[score.instance]) for score in verdict.scores if score.solution
+    ]
     for score in verdict.scores:
         if not score.valid:
             say(f"Left out {score.instance}: {score.problems[0]}")
     if verdict.unmatched:
         others = plural(len(verdict.unmatched), "solution")
         say(f"Left out {others} for other instances, such as {verdict.unmatched[0]}.")
+    if verdict.without_schedule:
+        say(f"Left out {plural(verdict.without_schedule, 'row')} without a schedule.")
     if not valid:
         raise InputError("there is no valid solution to write", "`score` says why.")
     api.write(valid, output, format=form, instances=instances)
@@ -36,7 +76,7 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
     from psplib_energy.formats.output import file_stem, staged
     from psplib_energy.reports.sheets import plural
 
-    if Path(output).suffix.lower().lstrip(".") in (*api.INSTANCE_FORMATS, "sm", "mm") and not Path(output).is_dir():
+    if Path(output).suffix.lower().lstrip(".") in (*api.INSTANCE_FORMATS, "sm", "mm") and not _is_folder(output):
         api.write(batch.one(), output, format=form)
         click.echo(f"Wrote {click.format_filename(output)}")
         return
@@ -58,11 +98,11 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
 @click.option(
     "--format",
     "form",
-    type=click.Choice(("json", "psplib", "dzn", "lp", "mps", "ghent", "csv")),
+    type=Choice(("json", "psplib", "dzn", "lp", "mps", "ghent", "csv")),
     help="Instances: json, psplib, dzn, lp, mps. Solutions: json, psplib, ghent, csv.  [default: by the file's suffix]",
 )
 @click.option(
-    "--solutions", metavar="SOLUTIONS", multiple=True, help="Write these solutions, checked, and not the instances."
+    "--solutions", metavar="SOLUTIONS", multiple=True, help="Write these solutions or a library's records, checked."
 )
 @reading_options
 def export(sources: tuple[str, ...], output: str, form: str | None, solutions: tuple[str, ...], **reading: Any) -> None:
@@ -73,6 +113,7 @@ def export(sources: tuple[str, ...], output: str, form: str | None, solutions: t
       psplib-energy export j30:j301_1 -o j301_1.dzn
       psplib-energy export j30 --solutions results --format ghent -o results.csv
     """
+    _refuse_contradiction(output, form)
     batch = Batch(sources, **reading)
     all_written = True
     if solutions:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from psplib_energy.cli.console import say
+from psplib_energy.cli.suggesting import Choice
 from psplib_energy.model import InputError, Instance
 from psplib_energy.model.objective import OBJECTIVES
 from psplib_energy.reports.table import FORMS
@@ -37,12 +38,12 @@ reading_options = combined(
 alpha_option = click.option("--alpha", type=float, default=0.5, show_default=True, help="Weight of the makespan in F.")
 objective_options = combined(
     click.option(
-        "--objective", type=click.Choice(OBJECTIVES), help="[default: efficiency if there is energy, else makespan]"
+        "--objective", type=Choice(OBJECTIVES), help="[default: efficiency if there is energy, else makespan]"
     ),
     alpha_option,
 )
 workers_option = click.option("--workers", type=int, help="Runs at a time.  [default: all cores]")
-form_option = click.option("--format", "form", type=click.Choice(FORMS), default="text", show_default=True)
+form_option = click.option("--format", "form", type=Choice(FORMS), default="text", show_default=True)
 result_options = combined(
     click.option("--bound", "with_bound", is_flag=True, help="Prove a bound and show the gap to it."),
     click.option("--report", metavar="FILE.html", help="Also write one self-contained page."),
@@ -57,6 +58,7 @@ class Batch:
         self.sources, self.energy_resource, self.mirror = sources, energy_resource, mirror
         self.failures: list[tuple[str, InputError]] = []
         self.origin: dict[str, str] = {}  # the source of each file, by place
+        self.places: dict[str, str] = {}  # the file of each good instance, by name
 
     def files(self, manifests: "list[Source] | None" = None) -> "Iterator[InstanceFile]":
         from psplib_energy.datasets import sets
@@ -86,6 +88,7 @@ class Batch:
                 self.failures.append((file.name, error))
                 continue
             any_good, self.source = True, self.origin[file.place]
+            self.places[file.name] = file.place
             yield outcome
         for _, failure in self.failures[: None if any_good else -1]:
             say(f"Error: {failure}")

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from psplib_energy.cli import spelling, suggesting
 from psplib_energy.cli.console import finish, progress, show
 from psplib_energy.cli.inputs import instances_argument, json_option, mirror_option, reading_options, workers_option
 
@@ -26,7 +27,7 @@ def _summarise(opened: "Library") -> None:
     click.echo("\n".join(standings_sheet(opened.status()).remarks))
 
 
-@click.group(short_help="Keep a collection of instances with its records.")
+@click.group(cls=suggesting.Group, short_help="Keep a collection of instances with its records.")
 def library() -> None:
     """Keep a benchmark collection: a folder of plain text with instances, submissions and bounds.
 
@@ -82,7 +83,8 @@ def submit(folder: str, solutions: tuple[str, ...], mirror: str | None, as_json:
         if verdict.verdict != intake.NO_SCHEDULE
     ]
     valid, alarms = sum(row["valid"] for row in rows), sum(verdict.alarm for verdict in verdicts)
-    summary = {"count": len(rows), "valid": valid, "invalid": len(rows) - valid, "alarms": alarms, "verdicts": counts}
+    summary: dict[str, Any] = {"count": len(rows), "valid": valid, "invalid": len(rows) - valid, "missing": 0}
+    summary |= {"alarms": alarms, "verdicts": counts}
     remarks = ["; ".join(f"{verdict}: {count:,}" for verdict, count in counts.items()) + "."]
     if unproven := sum(verdict.claims_optimal and not verdict.optimal for verdict in verdicts):
         remarks.append(f"Claims of optimality that no bound of the library meets, and that do not count: {unproven:,}.")
@@ -112,7 +114,7 @@ def status(folder: str, as_json: bool) -> None:
     show(sheet, as_json)
     for name, ranks in () if as_json else boards.items():
         for table in ranking_tables(ranks):
-            click.echo(f"\n{click.format_filename(name)}: {table.render()}", nl=False)
+            click.echo(f"\n{click.format_filename(name)}: {spelling.render(table)}", nl=False)
     finish(not sheet.summary["invalid"])
 
 

@@ -4,8 +4,10 @@ from typing import Any
 
 import click
 
+from psplib_energy.cli import suggesting
 from psplib_energy.cli.inputs import Batch, reading_options
 from psplib_energy.model import InputError
+from psplib_energy.model.errors import did_you_mean, excerpt
 
 _output_option = click.option("-o", "--output", metavar="FILE", required=True, help="A .png, .pdf or .svg file.")
 
@@ -17,7 +19,7 @@ def _draw(subject: Any, output: str, **options: Any) -> None:
     click.echo(f"Wrote {click.format_filename(output)}")
 
 
-@click.group(short_help="Draw a schedule, a network, the energy curves or convergence.")
+@click.group(cls=suggesting.Group, short_help="Draw a schedule, a network, the energy curves or convergence.")
 def plot() -> None:
     """Draw pictures as PNG, PDF or SVG. All of them read in grey-scale.
 
@@ -89,4 +91,8 @@ def trace(sources: tuple[str, ...], instance: str | None, output: str) -> None:
     """
     from psplib_energy.formats import runs
 
-    _draw([result for source in sources for result in runs.read(source) if instance in (None, result.instance)], output)
+    results = [result for source in sources for result in runs.read(source)]
+    names = {result.instance for result in results}
+    if instance is not None and instance not in names:
+        raise InputError(f"there are no runs on {excerpt(instance)}", did_you_mean(instance, names))
+    _draw([result for result in results if instance in (None, result.instance)], output)

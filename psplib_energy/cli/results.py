@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from psplib_energy.cli import spelling
 from psplib_energy.cli.console import finish, progress, say, show
 from psplib_energy.cli.inputs import Batch, form_option, json_option, mirror_option, reading_options, workers_option
 from psplib_energy.reports.table import Table
@@ -16,7 +17,7 @@ def _print(tables: Sequence[Table], form: str, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps({"tables": [{"title": t.title, "caption": t.caption, "rows": t.rows} for t in tables]}))
     else:
-        click.echo("\n".join(table.render(form) for table in tables), nl=False)
+        click.echo("\n".join(spelling.render(table, form) for table in tables), nl=False)
 
 
 @click.command(short_help="Show the shipped best-known results.")

@@ -8,7 +8,7 @@ from psplib_energy.model.errors import locate
 
 Pair = tuple[Solution, Instance | None]
 
-_FILE_NAME = re.compile(r"(?:.*[/\\])?([^/\\]+)\.(?:sm|mm|rcp|prb|json)", re.IGNORECASE)
+_FILE_NAME = re.compile(r"(?:.*[/\\])?([^/\\]+)(\.(?:sm|mm|rcp|prb|json))(?:\.txt|\.gz)*", re.IGNORECASE)
 
 
 @dataclass
@@ -34,8 +34,24 @@ def instance_name(text: str, line: int | None = None) -> str:
     text = text.strip()
     if not text:
         raise InputError("the instance's name is empty", "Name the instance in every row.", line)
-    match = _FILE_NAME.fullmatch(text) if len(text) < 1000 else None
+    match = _match_file_name(text)
     return match[1] if match else text
+
+
+def instance_suffix(text: str) -> str:
+    """The suffix of an instance's file name or path, such as ``.rcp``; empty for a plain name."""
+    match = _match_file_name(text.strip())
+    return match[2] if match else ""
+
+
+def _match_file_name(text: str) -> re.Match[str] | None:
+    return _FILE_NAME.fullmatch(text) if len(text) < 1000 else None
+
+
+def with_file_suffix(solution: Solution, instance_path: str) -> Solution:
+    """A solution that knows the suffix of its instance's file. One that its own file states comes first."""
+    suffix = solution.origin.suffix or instance_suffix(instance_path)
+    return solution.with_origin(solution.origin._replace(suffix=suffix))
 
 
 def job_numbers(solution: Solution) -> tuple[int, ...]:

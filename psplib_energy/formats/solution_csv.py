@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from psplib_energy.formats import sheet
-from psplib_energy.formats.entry import Entry, Pair, from_job_rows, instance_name, job_rows
+from psplib_energy.formats.entry import Entry, Pair, from_job_rows, instance_name, job_rows, with_file_suffix
 from psplib_energy.formats.instances import name_key
 from psplib_energy.formats.text import whole
 from psplib_energy.model import InputError
@@ -18,11 +18,13 @@ def recognises(text: str) -> bool:
 def parse(text: str) -> Iterator[Entry]:
     entries: dict[str, Entry] = {}
     rows: dict[str, list[tuple[int, int, int]]] = {}
+    names_as_written: dict[str, str] = {}
     for line, cells in sheet.rows(text, COLUMNS):
         name = instance_name(sheet.from_text(cells["instance"]), line)
         key = name_key(name)
         if key not in entries:
             entries[key], rows[key] = Entry(name, line), []
+            names_as_written[key] = cells["instance"]
         try:
             job, mode, start = (whole(cells[column], f"the {column}", line) for column in COLUMNS[1:])
             rows[key].append((job, mode, start))
@@ -30,7 +32,7 @@ def parse(text: str) -> Iterator[Entry]:
             entries[key].error = entries[key].error or error
     for key, entry in entries.items():
         if entry.error is None:
-            entry.solution = from_job_rows(entry.instance, rows[key])
+            entry.solution = with_file_suffix(from_job_rows(entry.instance, rows[key]), names_as_written[key])
         yield entry
 
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from psplib_energy.formats.entry import Entry, Pair, instance_name, job_numbers
+from psplib_energy.formats.entry import Entry, Pair, instance_name, job_numbers, with_file_suffix
 from psplib_energy.formats.text import (
     NotRecognisedError,
     check_format,
@@ -42,12 +42,14 @@ def _entry(fields: Any, line: int) -> Entry:
         with located(line=line):
             if isinstance(fields, dict):
                 check_format(fields.get("format", FORMAT), FORMAT)
-            entry.solution = from_fields(fields)
+            entry.solution = with_file_suffix(from_fields(fields), entry.instance)
     except InputError as error:
         entry.error = error
     else:
         entry.instance = entry.solution.instance
         entry.claims_optimal = fields.get("optimal") is True
+        if entry.claims_optimal and entry.solution.energy is None:  # with energy, it is not about the makespan
+            entry.solution = entry.solution.with_origin(entry.solution.origin._replace(kind="optimal"))
     return entry
 
 

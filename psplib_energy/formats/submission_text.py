@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from psplib_energy.formats import ghent
 from psplib_energy.formats.draft import Stated
 from psplib_energy.formats.entry import Entry, Pair, from_job_rows, job_rows
 from psplib_energy.formats.psplib_blocks import letters
 from psplib_energy.formats.text import numbers, starts_with_number, whole
 from psplib_energy.model import InputError
+from psplib_energy.model.origin import Origin
 
 _SIGNATURE = re.compile(r"^[ \t]*(parameter[ \t]*number|instance[ \t]*(number|name))[ \t]*:", re.I | re.M)
 _PSPLIB_NAME = re.compile(r"(j(?:120|10|12|14|16|18|20|30|60|90))([1-9]\d*)_([1-9]\d*)")
@@ -64,10 +66,17 @@ def _entry(keys: dict[str, Stated], rows: list[tuple[int, str]], first: int) -> 
         }
         if not triples:
             raise InputError("the solution has no rows", "The file may be cut off.", first)
-        entry.solution = from_job_rows(entry.instance, triples, **claims)
+        entry.solution = from_job_rows(entry.instance, triples, **claims).with_origin(_origin(keys, entry))
     except InputError as error:
         entry.error = error
     return entry
+
+
+def _origin(keys: dict[str, Stated], entry: Entry) -> Origin:
+    return Origin(
+        project_type=keys["type"].text.lower().lstrip(".") if "type" in keys else "",
+        credits=ghent.header(author=entry.credits.get("author", "")),
+    )
 
 
 def render(pairs: Sequence[Pair]) -> str:

@@ -3,7 +3,7 @@
 import difflib
 import importlib
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
@@ -66,6 +66,11 @@ def did_you_mean(typed: str, names: Iterable[str]) -> str:
     by_lower_case = {name.lower(): name for name in names}
     nearest = difflib.get_close_matches(str(typed).lower(), by_lower_case, n=1)
     return f"Did you mean {by_lower_case[nearest[0]]!r}? " if nearest else ""
+
+
+def choose_from(typed: str, names: Collection[str]) -> str:
+    """The remedy for a name that is none of ``names``: the nearest one, then all of them."""
+    return f"{did_you_mean(typed, names)}Choose from {', '.join(names)}."
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

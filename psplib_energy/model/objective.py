@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from psplib_energy.model.energy_model import exact_decimal
-from psplib_energy.model.errors import InputError, excerpt
+from psplib_energy.model.errors import InputError, choose_from, excerpt
 from psplib_energy.model.instance import Instance
 
 OBJECTIVES = ("efficiency", "makespan", "weighted")
@@ -33,7 +33,7 @@ class Objective:
         e_min, e_max = instance.e_min, instance.e_max
         name = name or ("makespan" if e_min is None else "efficiency")
         if name not in OBJECTIVES:
-            raise InputError(f"there is no objective {excerpt(name)}", f"Choose from {', '.join(OBJECTIVES)}.")
+            raise InputError(f"there is no objective {excerpt(name)}", choose_from(name, OBJECTIVES))
         weight = Fraction(exact_decimal("alpha", round(alpha, 6), "0", "1"))
         if name == "makespan":
             return cls(name, alpha, instance.lb0, 1, time=1)

@@ -1,9 +1,11 @@
 """A schedule as somebody states it. Only the validator says whether it is feasible."""
 
+import copy
 import operator
 from dataclasses import dataclass
 
 from psplib_energy.model.errors import InputError, excerpt
+from psplib_energy.model.origin import Origin
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,9 @@ class Solution:
     energy: int | None = None
     jobs: tuple[int, ...] | None = None
 
+    # Not a field: it takes no part in equality, and a changed copy does not inherit another's authors or claims.
+    origin = Origin()
+
     def __post_init__(self) -> None:
         for name in ("modes", "starts", "jobs"):
             values = getattr(self, name)
@@ -42,3 +47,9 @@ class Solution:
                 raise InputError(f"{name} is {excerpt(values)}", "Give a list of whole numbers.") from None
         if self.jobs is not None and not len(self.jobs) == len(self.modes) == len(self.starts):
             raise InputError("jobs, modes and starts differ in length", "Give one of each per row.")
+
+    def with_origin(self, origin: Origin) -> "Solution":
+        """An equal solution that remembers what its file said about it. For the package's own use."""
+        solution = copy.copy(self)
+        object.__setattr__(solution, "origin", origin)
+        return solution

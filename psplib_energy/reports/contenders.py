@@ -12,7 +12,7 @@ from psplib_energy.formats import runs, solutions
 from psplib_energy.formats.library_files import CATALOGUE, Listing
 from psplib_energy.formats.sources import PathLike
 from psplib_energy.model import InputError, Instance, Objective, Solution
-from psplib_energy.model.errors import notes
+from psplib_energy.model.errors import choose_from, notes
 from psplib_energy.model.result import Result
 from psplib_energy.solvers.catalogue import METHODS
 from psplib_energy.validators.scoring import score_entries
@@ -113,9 +113,7 @@ def from_reference(name: str, sets: Iterable[str]) -> Contender:
             if label == name:
                 contender.add(listings[solution.instance], solution)
     if not contender.outcomes:
-        remedy = (
-            f"Choose from {', '.join(sorted(offered))}." if len(offered) > 1 else "They cover j30, j60, j90 and j120."
-        )
+        remedy = choose_from(name, sorted(offered)) if len(offered) > 1 else "They cover j30, j60, j90 and j120."
         raise InputError(f"there are no shipped results {name!r} for these instances", remedy)
     return contender
 

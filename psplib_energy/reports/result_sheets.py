@@ -1,6 +1,6 @@
 """The sheets of scores, runs, bounds and records, with their gaps."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from psplib_energy.datasets.records import best_known
@@ -71,15 +71,55 @@ def _mean_remark(rows: Sequence[Row], count: int, summary: Row) -> list[str]:
     ]
 
 
+def _score_counts(verdict: SetScore) -> Row:
+    """``valid``, ``invalid`` and ``missing`` count instances and add up to ``count``. The rest count solutions."""
+    solutions = len(verdict.scores) - len(verdict.unreadable)
+    return {
+        "count": verdict.count,
+        "valid": len(verdict.best),
+        "invalid": verdict.count - len(verdict.best) - len(verdict.missing),
+        "missing": len(verdict.missing),
+        "solutions": solutions,
+        "invalid_solutions": solutions - sum(score.valid for score in verdict.scores),
+        "unreadable": len(verdict.unreadable),
+        "unmatched": len(verdict.unmatched),
+        "without_schedule": verdict.without_schedule,
+    }
+
+
+def _count_remarks(verdict: SetScore, summary: Row) -> list[str]:
+    remarks = [
+        f"{plural(verdict.count, 'instance')}: {summary['valid']:,} valid, "
+        f"{summary['invalid']:,} invalid, {summary['missing']:,} missing."
+    ]
+    if summary["solutions"] > summary["valid"] + summary["invalid"]:
+        remarks.append(
+            f"Some instances have several solutions, and the best valid one counts. "
+            f"Invalid solutions: {summary['invalid_solutions']:,} of {summary['solutions']:,}."
+        )
+    if verdict.unreadable:
+        remarks.append(f"Not scored: {plural(len(verdict.unreadable), 'unreadable row')}.")
+    if verdict.without_schedule:
+        remarks.append(f"Not scored: {plural(verdict.without_schedule, 'row')} without a schedule.")
+    if verdict.unmatched:
+        others = plural(len(verdict.unmatched), "solution")
+        remarks.append(f"Not scored: {others} for other instances, such as {verdict.unmatched[0]}.")
+    return remarks
+
+
 def score_sheet(instances: Sequence[Instance], verdict: SetScore, proofs: Mapping[str, Result]) -> Sheet:
     facts = {instance.name: _facts(instance) for instance in instances}
+    unreadable = set(verdict.unreadable)
     rows, best = [], []
     for score in verdict.scores:
         row = {
             key: getattr(score, key)
-            for key in ("instance", "valid", "problems", "makespan", "energy", "efficiency", "weighted")
+            for key in ("instance", "valid", "fault", "problems", "makespan", "energy", "efficiency", "weighted")
         }
-        row |= {"status": "valid" if score.valid else "invalid"} | facts.get(score.instance, {})
+        if score in unreadable:
+            rows.append(row | {"status": "unreadable"})
+            continue
+        row |= {"status": "valid" if score.valid else "invalid"} | facts[score.instance]
         if score.solution:
             row |= _bound_fields(proofs.get(score.instance))
             _measure(score.solution, row, proofs.get(score.instance))
@@ -87,21 +127,8 @@ def score_sheet(instances: Sequence[Instance], verdict: SetScore, proofs: Mappin
         rows.append(row)
         if verdict.best.get(score.instance) is score:
             best.append(row)
-    summary = counts(rows) | {"count": verdict.count, "missing": len(verdict.missing)}
-    summary |= {"unmatched": len(verdict.unmatched), "without_schedule": verdict.without_schedule}
-    remarks = [
-        f"{plural(verdict.count, 'instance')}: {summary['valid']:,} valid, "
-        f"{summary['invalid']:,} invalid, {summary['missing']:,} missing."
-    ]
-    if summary["valid"] > len(best):
-        remarks.append("Some instances have several valid solutions; the best of each counts.")
-    if verdict.without_schedule:
-        remarks.append(f"Not scored: {plural(verdict.without_schedule, 'row')} without a schedule.")
-    if verdict.unmatched:
-        remarks.append(
-            f"Not scored: {plural(len(verdict.unmatched), 'solution')} for "
-            f"other instances, such as {verdict.unmatched[0]}."
-        )
+    summary = _score_counts(verdict)
+    remarks = _count_remarks(verdict, summary)
     remarks += _mean_remark(best, verdict.count, summary) + _gap_remarks(best, summary)
     blank = dict.fromkeys(("makespan", "energy", "efficiency"))
     rows += [
@@ -109,7 +136,7 @@ def score_sheet(instances: Sequence[Instance], verdict: SetScore, proofs: Mappin
         for name in verdict.missing
     ]
     keys = (
-        "instance status makespan energy efficiency weighted best_known gap_to_best "
+        "instance status fault makespan energy efficiency weighted best_known gap_to_best "
         "new_record efficiency_bound makespan_bound gap_to_bound"
     )
     return Sheet(rows, keys, summary, remarks)
@@ -124,6 +151,12 @@ def best_runs(results: Iterable[Result]) -> dict[str, Result]:
         name: min(own, key=lambda r: (r.cost is None, r.cost or 0, not r.optimal, r.status != "infeasible"))
         for name, own in grouped.items()
     }
+
+
+def _runs_per_instance(results: Iterable[Result]) -> str:
+    runs = Counter(result.instance for result in results).values()
+    fewest, most = min(runs), max(runs)
+    return plural(most, "run") if fewest == most else f"{fewest:,} to {most:,} runs"
 
 
 def solve_sheet(instances: Sequence[Instance], results: Sequence[Result], proofs: Mapping[str, Result]) -> Sheet:
@@ -164,10 +197,13 @@ def solve_sheet(instances: Sequence[Instance], results: Sequence[Result], proofs
         "optimal": sum(row["optimal"] for row in rows),
         "failed_runs": sum(r.status == "failed" for r in results),
     }
-    remarks = [f"{plural(len(instances), 'instance')}: {len(solved):,} solved, {summary['optimal']:,} proven optimal."]
+    outcomes = [f"{len(solved):,} solved", f"{summary['optimal']:,} proven optimal"]
+    others = {"without a schedule": summary["invalid"], "not run": summary["missing"]}
+    outcomes += [f"{count:,} {words}" for words, count in others.items() if count]
+    remarks = [f"{plural(len(instances), 'instance')}: {', '.join(outcomes)}."]
     if len(results) > len(rows):
         remarks.append(
-            f"The table has each instance's best of {plural(len(results), 'run')}; "
+            f"The table has each instance's best of {_runs_per_instance(results)}; "
             "`compare` sets the solvers side by side."
         )
     remarks += _mean_remark(solved, len(instances), summary) + _gap_remarks(solved, summary)

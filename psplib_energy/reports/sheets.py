@@ -20,6 +20,7 @@ COLUMNS = {
                 "instance",
                 "set",
                 "status",
+                "fault",
                 "solver",
                 "verdict",
                 "valid",
@@ -61,7 +62,9 @@ class Sheet:
 
     @property
     def table(self) -> Table:
-        return Table.of_filled((COLUMNS[key] for key in self.keys.split()), self.rows)
+        # An unreadable row that names no instance has nothing to tabulate. It shows among the problems.
+        rows = [row for row in self.rows if row.get("status") != "unreadable"]
+        return Table.of_filled((COLUMNS[key] for key in self.keys.split()), rows)
 
     @property
     def problems(self) -> list[tuple[str, str]]:

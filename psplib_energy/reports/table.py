@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from psplib_energy.formats import sheet
 from psplib_energy.model import InputError
+from psplib_energy.model.errors import choose_from
 
 FORMS = ("text", "csv", "markdown", "latex")
 
@@ -88,7 +89,7 @@ class Table:
     def render(self, form: str = "text") -> str:
         """The table as ``text``, ``csv``, ``markdown`` or ``latex``."""
         if form not in FORMS:
-            raise InputError(f"there is no table format {form!r}", f"Choose from {', '.join(FORMS)}.")
+            raise InputError(f"there is no table format {form!r}", choose_from(form, FORMS))
         if form == "csv":
             keys = [column.key for column in self.columns]
             return sheet.render([keys, *([row.get(key) for key in keys] for row in self.rows)])

@@ -1,0 +1,59 @@
+"""Output in an encoding that lacks our symbols, such as Windows-1252 when it is redirected on Windows."""
+
+import codecs
+import io
+import sys
+from dataclasses import replace
+
+from psplib_energy.reports.table import Table
+
+SPELL_OUT = "psplib-energy-spell-out"
+_SPELLINGS = {
+    "η": "eta",
+    "α": "alpha",
+    "σ": "sigma",
+    "Λ": "Lambda",
+    "Σ": "sum",
+    "≤": "<=",
+    "≥": ">=",
+    "−": "-",
+    "–": "-",
+    "·": "*",
+    "×": "x",
+    "√": "sqrt",
+    "³": "^3",
+    "₂": "2",
+    "€": "EUR",
+}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """A symbol becomes its name. Any other character becomes an escape, so that users' names stay distinct."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    lacking = error.object[error.start : error.end]
+    return "".join(_SPELLINGS.get(character) or ascii(character)[1:-1] for character in lacking), error.end
+
+
+codecs.register_error(SPELL_OUT, _spell_out)
+
+
+def spell_out_on_streams() -> None:
+    """Have standard output and standard error spell out what they cannot encode."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=SPELL_OUT)
+
+
+def render(table: Table, form: str = "text") -> str:
+    """A table for standard output. Text is spelled out before it is padded, which keeps the columns aligned."""
+    if form != "text":
+        return table.render(form)
+    encoding = sys.stdout.encoding or "utf-8"
+
+    def spelled(text: str) -> str:
+        return text.encode(encoding, SPELL_OUT).decode(encoding)
+
+    columns = [column._replace(title=spelled(column.title)) for column in table.columns]
+    rows = [{key: spelled(cell) if isinstance(cell, str) else cell for key, cell in row.items()} for row in table.rows]
+    return replace(table, columns=columns, rows=rows).render()

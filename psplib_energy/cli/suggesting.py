@@ -1,0 +1,26 @@
+"""Click's group and choice, with the nearest match for what was mistyped."""
+
+from typing import Any
+
+import click
+
+from psplib_energy.model.errors import did_you_mean, excerpt
+
+
+class Group(click.Group):
+    """A group that answers an unknown command with the nearest one."""
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        typed = args[0]
+        if typed not in self.commands and not typed.startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {excerpt(typed)}. {did_you_mean(typed, self.commands)}".strip())
+        return super().resolve_command(ctx, args)
+
+
+class Choice(click.Choice):
+    """A choice that answers an unknown value with the nearest one."""
+
+    def get_invalid_choice_message(self, value: Any, ctx: click.Context | None) -> str:
+        return f"{super().get_invalid_choice_message(value, ctx)} {did_you_mean(value, self.choices)}".strip()
