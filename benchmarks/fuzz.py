@@ -58,7 +58,7 @@ def archive_samples() -> list[bytes]:
 
 
 TARGETS: dict[str, tuple[list[Callable[[Path], object]], list[bytes]]] = {
-    "instances": ([read_instances], samples("tiny.*", "v1/set/*.mm", "v1/instance.json")),
+    "instances": ([read_instances], samples("tiny.*", "cases/*.rcp", "cases/*.sch", "v1/set/*.mm", "v1/instance.json")),
     "solutions": ([read_solutions], solution_samples()),
     "settings": (
         [energies.read, lambda path: make_recipe(recipe_file.read(path))],

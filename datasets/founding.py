@@ -6,9 +6,10 @@ from pathlib import Path
 
 from psplib_energy.datasets import records, sets
 from psplib_energy.datasets.store import Store, listing_of
-from psplib_energy.formats.instances import name_key
+from psplib_energy.formats import psplib_writer
+from psplib_energy.formats.instances import by_name, distinct, name_key, skips_table
 from psplib_energy.formats.library_files import CATALOGUE, Catalogue, Listing
-from psplib_energy.formats.output import staged
+from psplib_energy.formats.output import file_stem, staged
 from psplib_energy.formats.sources import PathLike
 from psplib_energy.model import InputError, Instance
 from psplib_energy.validators.scoring import index_by_name
@@ -38,20 +39,37 @@ def found(
         dict.fromkeys(named for source in sources if (named := sets.set_name(source)) and not energy_resource)
     )
     members: list[tuple[str, Instance]] = []
+    reader_notes: dict[Instance, tuple[str, ...]] = {}
     for source in sources:
         named = sets.set_name(source)
         label = named or (_label(source) + (" (copy)" if _label(source) in standard else ""))
-        members += [
-            (label, instance) for instance in sets.load_set(source, mirror=mirror, energy_resource=energy_resource)
-        ]
+        for file in by_name(distinct(sets.files(source, mirror, energy_resource))):
+            if len(sources) > 1 and skips_table(file):
+                continue
+            members.append((label, file.require()))
+            if file.notes:
+                reader_notes[file.require()] = file.notes
+    if sources and not members:
+        raise InputError("no instances found", "Give instance files, not only tables of results.")
     index = index_by_name(instance for _, instance in members)
     members = [(label, instance) for label, instance in members if index[name_key(instance.name)] is instance]
     listings = tuple(listing_of(instance, label) for label, instance in members)
     with staged(target, last=CATALOGUE) as stage:
         catalogue = Catalogue(name or target.resolve().name, standard, listings)
-        Store.lay_out(stage, catalogue, (instance for label, instance in members if label not in standard))
+        copied = [instance for label, instance in members if label not in standard]
+        Store.lay_out(stage, catalogue, copied)
+        for instance in copied:
+            if instance in reader_notes:
+                _keep_notes(stage, instance, reader_notes[instance])
         if not empty:
             _start_from_shipped(Store(stage), listings)
+
+
+def _keep_notes(library: Path, instance: Instance, notes: Sequence[str]) -> None:
+    """The copy lacks what the reader left out, so it says so to everyone who uses the library."""
+    copy = library / "instances" / (file_stem(instance.name) + psplib_writer.suffix(instance))
+    with open(copy, "ab") as stream:
+        stream.write(psplib_writer.kept_notes(notes).encode(errors="replace"))
 
 
 def _start_from_shipped(store: Store, listings: Sequence[Listing]) -> None:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from psplib_energy.formats import manifest
-from psplib_energy.formats.instances import MANIFEST, InstanceFile
+from psplib_energy.formats.instances import MANIFEST, InstanceFile, name_clash, name_key
 from psplib_energy.formats.sources import Source, natural_key
 from psplib_energy.model import InputError, Instance
-from psplib_energy.model.errors import locate, located, notes
+from psplib_energy.model.errors import locate, located
 from psplib_energy.validators.energy_model import model_problems
 
 
@@ -25,6 +25,8 @@ class Validation:
         Everything that is wrong with it.
     fingerprint, lb0, e_min, e_max, csr
         Recomputed; None if it could not be read.
+    notes
+        What the reader added or left out, such as a release date. A note does not make it invalid.
     """
 
     instance: str
@@ -35,6 +37,7 @@ class Validation:
     e_min: int | None = None
     e_max: int | None = None
     csr: float | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -87,8 +90,6 @@ def _stated_problems(file: InstanceFile, instance: Instance) -> Iterator[str]:
             text, line = file.stated[key]
             shown = f"{value:.6e}" if isinstance(value, float) else value
             yield f"{locate(file.place, line)}: {key} is stated as {text}, but it is {shown}"
-    if "rel.date" in file.stated and not _agrees(file.stated["rel.date"].text, 0):
-        notes.warning("%s: %s", file.place, "the release date is ignored; schedules start at 0")
 
 
 def check_instance(file: InstanceFile) -> Validation:
@@ -98,12 +99,26 @@ def check_instance(file: InstanceFile) -> Validation:
         return Validation(file.name, file.place, (str(file.error),))
     problems = (*infeasibility(instance), *_stated_problems(file, instance), *model_problems(instance))
     facts = manifest.facts(instance)
-    return Validation(facts.pop("name"), file.place, problems, **facts)
+    return Validation(facts.pop("name"), file.place, problems, **facts, notes=file.notes)
+
+
+def mark_clashes(verdicts: Iterable[Validation]) -> list[Validation]:
+    """Make an instance invalid if an earlier, different one has its name: no solution could tell them apart."""
+    first_named: dict[str, Validation] = {}
+    marked = []
+    for verdict in verdicts:
+        first = first_named.setdefault(name_key(verdict.instance), verdict) if verdict.fingerprint else verdict
+        if first.fingerprint == verdict.fingerprint:
+            marked.append(verdict)
+        else:
+            clash = name_clash(verdict.instance, verdict.place, first.place)
+            marked.append(replace(verdict, problems=(*verdict.problems, str(clash))))
+    return marked
 
 
 def check_instances(files: Iterable[InstanceFile], manifests: list[Source]) -> list[Validation]:
     """Check each file, then each manifest (read after ``files`` is exhausted) against the files beside it."""
-    verdicts = [check_instance(file) for file in files]
+    verdicts = mark_clashes(map(check_instance, files))
     for source in manifests:
         try:
             with located(source.place):

@@ -1,11 +1,12 @@
 """Patterson's and Boctor's formats: bare streams of numbers that begin with the counts of jobs and resources."""
 
-import io
 import re
 from collections.abc import Iterator
 
 from psplib_energy.formats.draft import Draft
-from psplib_energy.formats.text import numbers, starts_with_number, tokens, whole
+from psplib_energy.formats.job_lines import BOCTOR, PATTERSON, Layout, rows
+from psplib_energy.formats.relatives import READABLE
+from psplib_energy.formats.text import NotRecognisedError, numbers
 from psplib_energy.model import InputError, Job, Mode, limits, network
 
 _NUMERIC_LINE = re.compile(r"^[ \t;]*\d[\d \t;.,]*$", re.MULTILINE)
@@ -15,17 +16,13 @@ class _Stream:
     """The numbers of a text, read lazily so that an oversized count is refused before the rest is parsed."""
 
     def __init__(self, text: str) -> None:
-        first = _NUMERIC_LINE.search(text)
-        start = first.start() if first else 0
-        self.line = text.count("\n", 0, start) + 1
-        self.notes = ["skipped the text above the numbers"] if text[:start].strip() else []
-        self._values = self._read(text[start:])
+        self.line = 1
+        self._values = self._read(text)
 
     def _read(self, text: str) -> Iterator[int]:
-        for line, row in enumerate(io.StringIO(text), self.line):
-            if row.strip() and not row.lstrip().startswith("#"):
-                self.line = line
-                yield from numbers(row, line)
+        for row in rows(text):
+            self.line = row.line
+            yield from numbers(" ".join(row.fields), row.line)
 
     def take(self, what: str, low: int, high: int) -> int:
         value = next(self._values, None)
@@ -64,9 +61,41 @@ def _patterson(text: str) -> Draft:
     stream = _Stream(text)
     count, resources = stream.counts()
     capacities = stream.capacities(resources)
-    jobs = [Job((stream.mode(j, resources),), stream.links(j, count, "successor")) for j in range(1, count + 1)]
+    jobs, lines = [], []
+    for job in range(1, count + 1):
+        mode = stream.mode(job, resources)
+        lines.append(stream.line)
+        jobs.append(Job((mode,), stream.links(job, count, "successor")))
     stream.finish(count)
-    return Draft(jobs, capacities, notes=stream.notes)
+    _refuse_shifted_count(jobs, lines)
+    return Draft(jobs, capacities)
+
+
+def _refuse_shifted_count(jobs: list[Job], lines: list[int]) -> None:
+    """Catch a slip in the demands after which the line still adds up, because a neighbour can pass for the count.
+
+    With a number added, the old count becomes the first successor: the file's only arc that points back.
+    With one dropped, it becomes the last demand, which shows on a source that should have none.
+    """
+    backward = [(index, after) for index, job in enumerate(jobs) for after in job.successors if after <= index]
+    if len(backward) == 1:
+        index, after = backward[0]
+        successors = jobs[index].successors
+        if after == successors[0] and after + 1 == len(successors) - 1:
+            raise InputError(
+                f"job {index + 1} seems to have a number too many: its first successor, {after + 1}, is the only one "
+                "in the file that points back, and it counts the successors after it",
+                "Remove the extra number or, if that arc is meant, list it last.",
+                lines[index],
+            )
+    (source,), successors = jobs[0]
+    *others, last_demand = source.demands or (0,)
+    if not (source.duration or any(others)) and successors and last_demand == len(successors) + 1:
+        raise InputError(
+            f"job 1 seems to lack a number: it takes no time, yet demands {last_demand} of the last resource",
+            "Restore the dropped number or, since such a demand has no effect, write 0 for it.",
+            lines[0],
+        )
 
 
 def _boctor(text: str) -> Draft:
@@ -79,7 +108,7 @@ def _boctor(text: str) -> Draft:
         modes.append(tuple(stream.mode(job, resources) for _ in range(mode_count)))
     capacities = stream.capacities(resources)
     stream.finish(count)
-    return Draft(list(map(Job, modes, network.reverse(predecessors))), capacities, notes=stream.notes)
+    return Draft(list(map(Job, modes, network.reverse(predecessors))), capacities)
 
 
 def recognises(text: str) -> bool:
@@ -87,37 +116,40 @@ def recognises(text: str) -> bool:
     return first is not None and text.count("\n", 0, first.start()) < 10
 
 
-def _refuse_relatives(text: str) -> None:
-    """Formats that look like these two but mean something else."""
-    if match := re.search(r"\[\s{0,9}-?\d", text):
-        raise InputError(
-            "this is an RCPSP/max file: time lags are not supported",
-            "Use a project with finish-to-start precedences only.",
-            text.count("\n", 0, match.start()) + 1,
-        )
-    if match := re.search(r"^[ \t]*\d[\d \t]*:\d", text, re.MULTILINE):
-        raise InputError(
-            "this is a multi-project file (MPLIB), which is not supported",
-            "Save each project as a file of its own.",
-            text.count("\n", 0, match.start()) + 1,
-        )
+_READERS = {PATTERSON: _patterson, BOCTOR: _boctor}
+_BY_SUFFIX: dict[str, Layout] = {".rcp": PATTERSON, ".prb": BOCTOR}
 
 
 def parse(text: str, suffix: str) -> Draft:
     """Whichever of the two formats the text is. The suffix only settles a tie and picks the message."""
-    _refuse_relatives(text)
-    likely, other = (_boctor, _patterson) if _looks_like_boctor(text, suffix) else (_patterson, _boctor)
-    try:
-        return likely(text)
-    except InputError as error:
+    first = _NUMERIC_LINE.search(text)
+    title = text[: first.start()] if first else ""
+    draft = _read("\n" * title.count("\n") + text[len(title) :], suffix)
+    if title.strip():
+        draft.notes.append("skipped the text above the numbers")
+    return draft
+
+
+def _read(text: str, suffix: str) -> Draft:
+    """Read by lines if possible, and as a free stream only if the lines are evidently not jobs."""
+    layouts = (BOCTOR, PATTERSON) if suffix == ".prb" else (PATTERSON, BOCTOR)
+    faults: dict[Layout, InputError] = {}
+    for layout in layouts:
         try:
-            return other(text)
-        except InputError:
-            raise error from None
-
-
-def _looks_like_boctor(text: str, suffix: str) -> bool:
-    if suffix in (".prb", ".rcp"):
-        return suffix == ".prb"
-    rows = [tokens(row) for row in text[:4000].split("\n") if starts_with_number(row)]
-    return len(rows) > 1 and len(rows[0]) == 2 and len(rows[1]) != whole(rows[0][1], line=1)
+            layout.check(text)
+            return _READERS[layout](text)
+        except InputError as error:
+            faults[layout] = error
+    for layout in layouts:
+        if layout.is_kept(text):
+            raise faults[layout]
+    for layout in layouts:
+        try:
+            return _READERS[layout](text)
+        except InputError as error:
+            faults[layout] = error
+    cause = "these numbers are in none of the formats that we read"
+    if named := _BY_SUFFIX.get(suffix):
+        fault = faults[named]
+        raise NotRecognisedError(f"{cause}; taken as a {named.name} file, {fault.cause}", READABLE, fault.line)
+    raise NotRecognisedError(cause, READABLE)

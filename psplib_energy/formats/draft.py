@@ -1,5 +1,6 @@
 """What an instance parser found, and its completion into an `Instance`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +13,11 @@ class Stated(NamedTuple):
 
     text: str
     line: int | None
+
+
+def some(items: Sequence[object]) -> str:
+    """The first few items, for a note."""
+    return ", ".join(map(str, items[:10])) + (", ..." if len(items) > 10 else "")
 
 
 @dataclass
@@ -36,6 +42,9 @@ class Draft:
         if preceded and not 0 <= min(preceded) <= max(preceded) < len(jobs):
             for number, job in enumerate(jobs, 1):
                 check_successors(number, job.successors, len(jobs))
+        repeating = [number for number, job in enumerate(jobs, 1) if len(set(job.successors)) < len(job.successors)]
+        if repeating:
+            self.notes.append(f"a repeated arc counts once; there is one from these jobs: {some(repeating)}")
         dummy = (Mode(0, (0,) * len(self.capacities), (0,) * len(self.limits)),)
         has_source = is_dummy(jobs[0]) and 0 not in preceded
         has_sink = len(jobs) > 1 and is_dummy(jobs[-1]) and not jobs[-1].successors
@@ -55,8 +64,7 @@ class Draft:
             jobs[index] = Job(jobs[index].modes, (sink,))
         for loose, had_dummy, side in ((first, has_source, "source"), (last, has_sink, "sink")):
             if loose and had_dummy:
-                shown = ", ".join(str(job + 1) for job in loose[:10]) + (", ..." if len(loose) > 10 else "")
-                self.notes.append(f"loose jobs were tied to the {side}: {shown}")
+                self.notes.append(f"loose jobs were tied to the {side}: {some([job + 1 for job in loose])}")
         return Instance(
             self.name or name,
             tuple(jobs),

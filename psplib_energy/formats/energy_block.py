@@ -3,13 +3,15 @@
 import re
 from typing import Any
 
-from psplib_energy.formats.draft import Draft
+from psplib_energy.formats.draft import Draft, some
 from psplib_energy.formats.psplib_blocks import ENERGY, Block, letters
 from psplib_energy.formats.text import check_format, tokens, whole
 from psplib_energy.model import EnergyModel, InputError, Instance
 from psplib_energy.model.errors import excerpt, located
 
 FORMAT = "psplib-energy/1"
+_KEYS = {"format", "energyresource", "lb", "emin", "emax", "csr", "source"}
+_MODEL_KEYS = {"levels", "seed", "standardenergy"}
 
 
 def resource_index(label: str) -> int:
@@ -31,6 +33,10 @@ def parse(block: Block, draft: Draft) -> None:
     with located(line=values["energyresource"].line):
         draft.energy_resource = resource_index(values["energyresource"].text)
     draft.stated |= {key: values[letters(key)] for key in ("LB0", "e_min", "e_max", "CSR")}
+    known = _KEYS | _MODEL_KEYS if "levels" in values else _KEYS
+    lines_read = {stated.line for key, stated in values.items() if key in known}
+    if unread := [repr(text[:40]) for line, text in sorted(block.captions + block.rows) if line not in lines_read]:
+        draft.notes.append(f"skipped lines of the {ENERGY} block: {some(unread)}")
     if "source" in values:
         draft.source = values["source"].text
     if "levels" not in values:

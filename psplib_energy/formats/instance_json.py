@@ -2,13 +2,19 @@
 
 from typing import Any
 
-from psplib_energy.formats.draft import Draft, Stated
+from psplib_energy.formats.draft import Draft, Stated, some
 from psplib_energy.formats.output import json_listing
+from psplib_energy.formats.relatives import READABLE
 from psplib_energy.formats.text import NotRecognisedError, check_format, field, json_value, whole, whole_list
 from psplib_energy.model import EnergyModel, InputError, Instance, Job, Mode, limits
+from psplib_energy.model.errors import excerpt
 
 FORMAT = "psplib-energy-instance/1"
 _STATED = {"lb0": "LB0", "e_min": "e_min", "e_max": "e_max", "csr": "CSR"}
+_FIELDS = {"format", "name", "source", "jobs", "capacities", "limits", "energy_resource", "energy_model", *_STATED}
+_JOB_FIELDS = {"modes", "successors"}
+_MODE_FIELDS = {"duration", "demands", "consumption"}
+_MODEL_FIELDS = {"levels", "seed", "energy_range"}
 
 
 def parse(text: str) -> Draft:
@@ -19,6 +25,9 @@ def parse(text: str) -> Draft:
         raise InputError("more text follows the instance", "Keep one in a file.", text.count("\n", 0, end) + 1)
     check_format(fields.get("format", FORMAT), FORMAT)
     entries = field(fields, "jobs", list)
+    has_modes = any(isinstance(entry, dict) and "modes" in entry for entry in entries)
+    if not (has_modes or "format" in fields or "capacities" in fields):
+        raise NotRecognisedError("this JSON is another tool's, in none of the formats that we read", READABLE)
     limits.check_range("the number of jobs", len(entries), 1, limits.JOBS + 2)
     draft = Draft(
         [_job(number, entry) for number, entry in enumerate(entries, 1)],
@@ -35,7 +44,20 @@ def parse(text: str) -> Draft:
         seed = None if model.get("seed") is None else whole(model["seed"], "the seed")
         span: Any = None if model.get("energy_range") is None else whole_list(model, "energy_range")
         draft.energy_model = EnergyModel(levels, seed, span)
+    if unknown := _unknown_fields(fields):
+        draft.notes.append(f"skipped fields that are no part of the format: {some(unknown)}")
     return draft
+
+
+def _unknown_fields(fields: dict[str, Any]) -> list[str]:
+    """The fields that nothing reads, such as a job's release date."""
+    unknown = fields.keys() - _FIELDS
+    unknown |= (fields.get("energy_model") or {}).keys() - _MODEL_FIELDS
+    for job in fields["jobs"]:
+        unknown |= job.keys() - _JOB_FIELDS
+        for mode in job["modes"]:
+            unknown |= mode.keys() - _MODE_FIELDS
+    return [excerpt(key) for key in sorted(unknown)]
 
 
 def _job(number: int, entry: Any) -> Job:

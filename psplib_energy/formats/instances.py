@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
-from psplib_energy.formats import bare, instance_json, minizinc, psplib, psplib_writer
+from psplib_energy.formats import bare, instance_json, minizinc, psplib, psplib_writer, relatives
 from psplib_energy.formats.draft import Draft, Stated
 from psplib_energy.formats.energy_block import resource_index
+from psplib_energy.formats.relatives import ResultTableError
 from psplib_energy.formats.sources import PathLike, Source, natural_key, walk
 from psplib_energy.formats.text import NotRecognisedError, json_text
 from psplib_energy.model import InputError, Instance
@@ -15,6 +16,8 @@ from psplib_energy.model.errors import located, notes
 
 MANIFEST = "manifest.json"
 SUFFIXES = (".sm", ".mm", ".rcp", ".prb", ".sch", ".rcmp")
+_READ_SUFFIXES = (".sm", ".mm", ".rcp", ".prb", ".json")
+_TEXT_SUFFIXES = (".txt", ".dat")  # what browsers and editors append to a name that they do not know
 WRITERS: dict[str, Callable[[Instance], str]] = {
     "psplib": psplib_writer.render,
     "json": instance_json.render,
@@ -31,6 +34,7 @@ class InstanceFile:
     instance: Instance | None = None
     error: InputError | None = None
     stated: dict[str, Stated] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     def require(self) -> Instance:
         if self.instance is None:
@@ -39,8 +43,23 @@ class InstanceFile:
 
 
 def name_key(name: str) -> str:
-    """What names are matched by: a file system may ignore letter case or decompose accents, so we allow for both."""
-    return unicodedata.normalize("NFC", name.strip().casefold())
+    """What names are matched by.
+
+    A file system may ignore letter case or decompose accents, and people name an instance by its file, so
+    ``Tiny``, ``tiny.sm`` and ``tiny.sm.txt`` are one name.
+    """
+    key = unicodedata.normalize("NFC", name.strip().casefold())
+    for suffixes in (_TEXT_SUFFIXES, _READ_SUFFIXES):
+        if key.endswith(suffixes):
+            key = key.rpartition(".")[0] or key
+    return key
+
+
+def _own_name(file_name: str) -> PurePosixPath:
+    """A file's name without the second suffix of ``tiny.sm.txt``."""
+    path = PurePosixPath(file_name)
+    inner = PurePosixPath(path.stem)
+    return inner if path.suffix.lower() in _TEXT_SUFFIXES and inner.suffix.lower() in _READ_SUFFIXES else path
 
 
 def parse(text: str, suffix: str = "") -> Draft:
@@ -51,24 +70,20 @@ def parse(text: str, suffix: str = "") -> Draft:
         return instance_json.parse(found)
     if psplib.recognises(text):
         return psplib.parse(text)
-    if "<mp-list" in text[:2000].lower():
-        raise InputError("this is a multi-project file (MPSPLIB), which is not supported", "Give its .sm files.")
+    relatives.refuse(text)
     if text.lstrip().startswith("<"):
         raise NotRecognisedError("this is an HTML or XML page, not an instance", "Download the file again.", 1)
     if bare.recognises(text):
         return bare.parse(text, suffix)
-    raise NotRecognisedError(
-        "this is not an instance in a known format",
-        "Readable are PSPLIB and MMLIB (.sm, .mm), Patterson (.rcp), Boctor (.prb) and psplib-energy JSON.",
-        1,
-    )
+    raise NotRecognisedError("this is not an instance: it is in none of the formats that we read", relatives.READABLE)
 
 
 def _read(source: Source, energy_resource: int | None) -> InstanceFile:
-    name = PurePosixPath(source.name).stem
+    own_name = _own_name(source.name)
+    name = own_name.stem
     try:
         with located(source.place):
-            draft = parse(source.text(), source.suffix)
+            draft = parse(source.text(), own_name.suffix.lower())
             if energy_resource is not None:
                 if draft.energy_resource not in (None, energy_resource):
                     raise InputError(
@@ -80,7 +95,7 @@ def _read(source: Source, energy_resource: int | None) -> InstanceFile:
         return InstanceFile(name, source.place, error=error)
     for note in draft.notes:
         notes.warning("%s: %s", source.place, note)
-    return InstanceFile(instance.name, source.place, instance, stated=draft.stated)
+    return InstanceFile(instance.name, source.place, instance, stated=draft.stated, notes=tuple(draft.notes))
 
 
 def scan(
@@ -96,6 +111,8 @@ def scan(
                 manifests.append(source)
             continue
         file = _read(source, marked)
+        if source.listed and skips_table(file):
+            continue
         if isinstance(file.error, NotRecognisedError) and source.listed and source.suffix not in SUFFIXES:
             notes.warning("%s: %s", source.place, "skipped, not an instance")
             continue
@@ -103,6 +120,21 @@ def scan(
         yield file
     if not found:
         raise InputError("no instances found", "Give a folder or archive with instance files.", place=str(path))
+
+
+def skips_table(file: InstanceFile) -> bool:
+    """Whether a file among others is a table of results, which is then passed over with a note."""
+    is_table = isinstance(file.error, ResultTableError)
+    if is_table:
+        notes.warning("%s: %s", file.place, "skipped, a table of results and not an instance")
+    return is_table
+
+
+def name_clash(name: str, place: str, other_place: str) -> InputError:
+    """The error for an instance whose name another one has."""
+    other = f"; the other is {other_place}" if other_place else ""
+    cause = f"two different instances have the name {name}{other}"
+    return InputError(cause, "Rename one, or use them apart.", place=place)
 
 
 def distinct(files: Iterable[InstanceFile]) -> Iterator[InstanceFile]:
@@ -117,9 +149,7 @@ def distinct(files: Iterable[InstanceFile]) -> Iterator[InstanceFile]:
         elif seen[key][0] == file.instance.fingerprint:
             notes.warning("%s: %s", file.place, "skipped, the same instance was read already")
         else:
-            cause = f"two different instances have the name {file.name}; the other is {seen[key][1]}"
-            error = InputError(cause, "Rename one, or use them apart.", place=file.place)
-            yield replace(file, instance=None, error=error)
+            yield replace(file, instance=None, error=name_clash(file.name, file.place, seen[key][1]))
 
 
 def by_name(files: Iterable[InstanceFile]) -> list[InstanceFile]:

@@ -27,6 +27,10 @@ Picker = Callable[[tuple[int, ...]], tuple[int, ...]]
 _SIGNATURE = re.compile(r"precedence\s{0,9}relations|supersource|file with basedata", re.IGNORECASE)
 _LABEL = re.compile(r"(?<![A-Z])([RND])\s{0,3}(\d{1,4})")
 _OUT_OF_RANGE = re.compile(r"[-−eE]|\d{7}")
+_ZERO = re.compile(r"0+([.,]0*)?")
+_OTHER_RESOURCE = re.compile(
+    r"[- \t]*(storage|reservoir|cumulative|partially renewable)[^:]*:[ \t]*[1-9]", re.IGNORECASE
+)
 _new = tuple.__new__  # skips a named tuple's constructor, which is Python code
 _KINDS = {"R": "renewable", "N": "nonrenewable", "D": "doublyconstrained"}
 
@@ -41,10 +45,12 @@ def parse(text: str) -> Draft:
     blocks = split_blocks(text, notes)
     header = blocks[HEADER].values()
     count = _header_number(header, "jobs", 1, limits.JOBS + 2)
+    _refuse_other_resources(blocks[HEADER])
     counts = {kind: _header_number(header, key, 0, limits.RESOURCES) for kind, key in _KINDS.items()}
     if counts["D"]:
         notes.append("each doubly constrained resource is read as a renewable and a non-renewable one")
 
+    _refuse_profiles(blocks[AVAILABILITY], sum(counts.values()), header)
     precedences = _precedences(blocks[PRECEDENCE], count)
     modes = _modes(blocks[REQUESTS], count, counts)
     jobs = []
@@ -62,24 +68,56 @@ def parse(text: str) -> Draft:
     draft = Draft(jobs, *_availabilities(blocks[AVAILABILITY], counts, text), notes=notes)
     if "horizon" in header:
         draft.stated["horizon"] = header["horizon"]
-    for line, row in blocks[PROJECT].rows[:1] if PROJECT in blocks else ():
-        values = tokens(row)
-        for key, index in (("#jobs", 1), ("rel.date", 2), ("MPM-Time", 5)):
-            if index < len(values):
-                draft.stated[key] = Stated(values[index], line)
+    if PROJECT in blocks:
+        _project_information(blocks[PROJECT], draft)
     if ENERGY in blocks:
         energy_block.parse(blocks[ENERGY], draft)
     return draft
 
 
+def _project_information(block: Block, draft: Draft) -> None:
+    if len(block.rows) > 1:
+        raise _several_projects(len(block.rows), block.rows[1][0])
+    for line, row in block.rows:
+        values = tokens(row)
+        for key, index in (("#jobs", 1), ("MPM-Time", 5)):
+            if index < len(values):
+                draft.stated[key] = Stated(values[index], line)
+        if len(values) > 2 and not _ZERO.fullmatch(values[2]):
+            draft.notes.append(f"the release date is ignored: it is {values[2][:20]}, but schedules start at 0")
+
+
+def _refuse_other_resources(header: Block) -> None:
+    for line, text in header.captions:
+        if match := _OTHER_RESOURCE.match(text):
+            raise InputError(
+                f"{match[1].lower()} resources are not supported",
+                "Use a project with renewable and non-renewable resources only.",
+                line,
+            )
+
+
+def _refuse_profiles(availabilities: Block, resources: int, header: dict[str, Stated]) -> None:
+    """RCPSP/t keeps PSPLIB's blocks, but lists an availability for each period of the horizon."""
+    listed = sum(len(tokens(row)) for _, row in availabilities.rows)
+    horizon = header["horizon"].text if "horizon" in header else ""
+    if listed > 2 * resources > 0 and listed % resources == 0 and str(listed // resources) == horizon:
+        raise InputError(
+            "capacities that vary with time (RCPSP/t) are not supported",
+            "Use a project with constant capacities and demands.",
+            availabilities.line,
+        )
+
+
+def _several_projects(count: int, line: int) -> InputError:
+    cause = f"this is a multi-project file ({count} projects), which is not supported"
+    return InputError(cause, "Save each project as a file of its own.", line)
+
+
 def _refuse_several_projects(text: str) -> None:
     match = re.search(r"^[ \t]*projects[ \t]*:[ \t]*(\d{1,9})", text[:4000], re.IGNORECASE | re.MULTILINE)
     if match and int(match[1]) > 1:
-        raise InputError(
-            f"this is a multi-project file ({match[1]} projects), which is not supported",
-            "Save each project as a file of its own.",
-            text.count("\n", 0, match.start()) + 1,
-        )
+        raise _several_projects(int(match[1]), text.count("\n", 0, match.start()) + 1)
 
 
 def _header_number(header: dict[str, Stated], key: str, low: int, high: int) -> int:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from psplib_energy.formats.draft import Stated
+from psplib_energy.formats.draft import Stated, some
 from psplib_energy.formats.text import starts_with_number
 from psplib_energy.model import InputError
 
@@ -25,6 +25,7 @@ def letters(text: str) -> str:
 
 _HEADINGS = {letters(name): name for name in (PROJECT, PRECEDENCE, REQUESTS, AVAILABILITY, ENERGY)}
 _HEADER_KEYS = ("file", "initial", "projects", "jobs", "horizon", "resources", "renewable", "nonren", "doubly")
+KEPT_NOTE = "# in the original file: "
 
 
 @dataclass
@@ -49,6 +50,8 @@ def split_blocks(text: str, notes: list[str]) -> dict[str, Block]:
     for line, raw in enumerate(text.split("\n"), 1):
         row = raw.strip(" \t;")
         if not row or row[0] == "#":
+            if row.startswith(KEPT_NOTE):
+                notes.append(row.removeprefix("# "))
             continue
         if block is not None and (row[0].isdigit() or starts_with_number(row)):
             block.rows.append((line, row))
@@ -76,4 +79,21 @@ def split_blocks(text: str, notes: list[str]) -> dict[str, Block]:
             raise InputError(
                 f"the {name} block is missing", "The file may be cut off; get it again.", text.count("\n") or 1
             )
+    if unread := _unread_lines(blocks):
+        notes.append(f"skipped lines that are no part of the format: {some(unread)}")
     return blocks
+
+
+def _unread_lines(blocks: dict[str, Block]) -> list[str]:
+    """What the known blocks hold beyond their own content, such as a deadline in the header."""
+    header = blocks[HEADER]
+    unread = header.rows + [
+        (line, text) for line, text in header.captions if not letters(text).startswith(_HEADER_KEYS)
+    ]
+    for name in (PROJECT, PRECEDENCE, REQUESTS, AVAILABILITY):
+        if name in blocks:
+            block = blocks[name]
+            # Above the rows stand the column headings, which have no colon.
+            first_row = block.rows[0][0] if block.rows else 0
+            unread += [(line, text) for line, text in block.captions if line > first_row or ":" in text]
+    return [repr(text[:40]) for _, text in sorted(unread)]

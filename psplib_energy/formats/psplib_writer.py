@@ -1,8 +1,10 @@
 """Writer for PSPLIB's ``.sm`` and ``.mm`` layout. Other parsers count lines, so the layout is fixed."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 from psplib_energy.formats import energy_block
+from psplib_energy.formats.psplib_blocks import KEPT_NOTE
 from psplib_energy.model import Instance
 
 _STARS = "*" * 72
@@ -20,6 +22,12 @@ def _columns(amounts: tuple[int, ...]) -> str:
 
 def suffix(instance: Instance) -> str:
     return ".mm" if instance.multi_mode or instance.limits else ".sm"
+
+
+def kept_notes(notes: Iterable[str]) -> str:
+    """Comment lines to end a copy with, so that reading it gives the notes that reading the original gave."""
+    lead = KEPT_NOTE.removeprefix("# ")
+    return "".join(f"{KEPT_NOTE}{' '.join(note.removeprefix(lead).split())}\n" for note in notes)
 
 
 def render(instance: Instance) -> str:

@@ -15,7 +15,7 @@ from typing import IO
 
 from psplib_energy.formats.text import NotRecognisedError, decode
 from psplib_energy.model import limits
-from psplib_energy.model.errors import InputError, located
+from psplib_energy.model.errors import InputError, located, notes
 
 PathLike = str | os.PathLike[str]
 
@@ -78,6 +78,9 @@ def walk(path: PathLike) -> Iterator[Source]:
     failures: list[OSError] = []
     for folder, folders, files in os.walk(root, onerror=failures.append):
         folders[:] = sorted((name for name in folders if not _is_litter(name)), key=natural_key)
+        for name in folders:
+            if os.path.islink(os.path.join(folder, name)):
+                notes.warning("%s: %s", Path(folder, name), "skipped, a link to a folder; name it to have it read")
         for name in sorted(files, key=natural_key):
             file = Path(folder, name)
             if not _is_litter(name) and (file.is_file() or not file.exists()):
@@ -202,6 +205,8 @@ def _tar_members(stream: IO[bytes] | gzip.GzipFile) -> Iterator[tuple[str, bytes
                 yield member.name, _too_large()
             elif member.isfile() and (content := archive.extractfile(member)):
                 yield member.name, content.read()
+            elif member.issym() or member.islnk():
+                notes.warning("%s: %s", member.name, "skipped, a link inside an archive")
         if metered.total < archive.offset + tarfile.BLOCKSIZE:
             raise tarfile.ReadError("the end mark is missing")
     stream.read(2**20)  # gzip compares its checksum only on reaching the end

@@ -1,0 +1,57 @@
+"""Add or drop one number in each line of Patterson and Boctor files, and count what the reader makes of it.
+
+python benchmarks/mutations.py FOLDER_OR_ARCHIVE... [--lines N]
+"""
+
+import argparse
+from collections import Counter
+from collections.abc import Iterator
+from random import Random
+
+from psplib_energy.formats import instances
+from psplib_energy.formats.sources import Source, walk
+from psplib_energy.model import InputError
+
+
+def mutants(text: str, most_lines: int, random: Random) -> Iterator[tuple[str, int, str]]:
+    """The kind, the 1-based line and the text of each mutant."""
+    lines = text.split("\n")
+    jobs = int(text.split()[0])
+    filled = [index for index, line in enumerate(lines) if line.strip()]
+    for index in random.sample(filled, min(most_lines, len(filled))):
+        fields = lines[index].split()
+        at = random.randrange(len(fields))
+        appended = [*fields, str(random.randint(1, jobs))]
+        inserted = [*fields[:at], str(random.randint(0, 9)), *fields[at:]]
+        dropped = fields[:at] + fields[at + 1 :]
+        for kind, changed in (("appended", appended), ("inserted", inserted), ("dropped", dropped)):
+            yield kind, index + 1, "\n".join([*lines[:index], " ".join(changed), *lines[index + 1 :]])
+
+
+def outcome(source: Source, fingerprint: str, line: int, mutant: str) -> str:
+    try:
+        read = instances.parse(mutant, source.suffix).complete(source.name)
+    except InputError as error:
+        return "refused, naming the line" if error.line == line else "refused, naming another line"
+    return "the same project" if read.fingerprint == fingerprint else "another project"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="+")
+    parser.add_argument("--lines", type=int, default=1000, help="the most lines to change in one file")
+    arguments = parser.parse_args()
+    for path in arguments.paths:
+        random = Random(0)
+        outcomes: Counter[tuple[str, str]] = Counter()
+        for source in walk(path):
+            fingerprint = instances.parse(source.text(), source.suffix).complete(source.name).fingerprint
+            for kind, line, mutant in mutants(source.text(), arguments.lines, random):
+                outcomes[kind, outcome(source, fingerprint, line, mutant)] += 1
+        print(path)
+        for (kind, verdict), count in sorted(outcomes.items()):
+            print(f"{count:8,}  {kind}: {verdict}")
+
+
+if __name__ == "__main__":
+    main()
