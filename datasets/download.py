@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import shutil
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
@@ -13,13 +12,15 @@ from urllib.request import url2pathname
 from psplib_energy.datasets.cache import SHIPPED, home
 from psplib_energy.formats import makespans
 from psplib_energy.formats.instances import name_key, scan
+from psplib_energy.formats.locking import turn
 from psplib_energy.formats.output import staged
-from psplib_energy.model import InputError
-from psplib_energy.model.errors import notes
+from psplib_energy.model import InputError, limits
+from psplib_energy.model.errors import excerpt, notes
 
 Progress = Callable[[int, int | None], object]
 
 PSPLIB = "https://www.om-db.wi.tum.de/psplib"
+_WEB = ("http://", "https://")
 _OFFLINE = (
     "Without a network, put {file} in a folder and name it with --mirror or PSPLIB_ENERGY_MIRROR, or give the "
     "archive's path in place of the set's name. `psplib-energy demo` needs no download."
@@ -49,47 +50,79 @@ def verify(name: str, pairs: Iterable[tuple[str, object]]) -> None:
         )
 
 
-def _retrieve(source: str, target: Path, progress: Progress) -> None:
-    if urlparse(source).scheme in ("http", "https"):
+def _retrieve(source: str, progress: Progress) -> bytes:
+    if source.lower().startswith(_WEB):
         from psplib_energy.datasets.transfer import fetch
 
-        fetch(source, target, progress)
+        content = fetch(source, progress)
     elif os.path.isfile(source):
-        shutil.copyfile(source, target)
+        try:
+            with open(source, "rb") as stream:
+                content = stream.read(limits.FILE_BYTES + 1)  # enough for the reader to refuse a larger one
+        except OSError as error:
+            raise InputError(f"the mirror's file cannot be read ({error.strerror})") from None
     else:
         raise InputError("the mirror has no such file")
-    with open(target, "rb") as stream:
-        if stream.read(200).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-            raise InputError("the answer is an HTML page, not the file")
+    if content[:200].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        raise InputError("the answer is an HTML page, not the file")
+    return content
+
+
+def _check_address(mirror: str) -> None:
+    try:
+        address = urlparse(mirror)
+        if address.scheme not in ("http", "https", "file"):
+            raise ValueError(f"{address.scheme or 'its scheme'} is not supported")
+        if address.scheme != "file" and (not address.hostname or address.port == 0):
+            raise ValueError("it names no server")
+    except ValueError as error:
+        raise InputError(
+            f"the mirror {excerpt(mirror)} is not a valid address ({error})",
+            "Give --mirror or PSPLIB_ENERGY_MIRROR a folder, or a URL such as https://example.org/psplib.",
+        ) from None
 
 
 def _source(file: str, query: str, mirror: str | None) -> str:
-    mirror = mirror or os.environ.get("PSPLIB_ENERGY_MIRROR")
+    mirror = str(mirror or os.environ.get("PSPLIB_ENERGY_MIRROR", ""))
     if not mirror:
         return f"{PSPLIB}/{query}"
-    if mirror.startswith(("http://", "https://")):
+    if "://" in mirror:
+        _check_address(mirror)
+    if mirror.lower().startswith(_WEB):
         return f"{mirror.rstrip('/')}/{file}"
-    folder = Path(url2pathname(urlparse(mirror).path) if mirror.startswith("file:") else mirror).expanduser()
+    path = url2pathname(urlparse(mirror).path) if mirror.lower().startswith("file:") else mirror
+    folder = Path(os.path.expanduser(path))
     zipped = folder / file.replace(".tgz", ".zip")
-    return str(zipped if zipped.exists() and not (folder / file).exists() else folder / file)
+    return str(zipped if os.path.exists(zipped) and not os.path.exists(folder / file) else folder / file)
+
+
+def _fault(target: Path, check: Callable[[Path], None]) -> str | None:
+    try:
+        check(target)
+    except InputError as error:
+        return error.cause
+    return None
 
 
 def _cached(file: str, query: str, mirror: str | None, check: Callable[[Path], None], progress: Progress) -> Path:
     target = home() / "psplib" / file
-    if target.exists():
-        try:
-            check(target)
-            return target
-        except InputError as error:
-            notes.warning("%s: damaged (%s), so it is fetched again", target, error.cause)
+    if target.exists() and not _fault(target, check):
+        return target
     source = _source(file, query, mirror)
-    notes.warning("Fetching %s", source)
-    with staged(target.parent) as stage:
-        try:
-            _retrieve(source, stage / file, progress)
-            check(stage / file)
-        except InputError as error:
-            raise InputError(f"{error.cause}; nothing was cached", _OFFLINE.format(file=file), place=source) from None
+    with turn(target.parent, file):
+        if target.exists():
+            if not (fault := _fault(target, check)):  # another process fetched it while we waited
+                return target
+            notes.warning("%s: damaged (%s), so it is fetched again", target, fault)
+        notes.warning("Fetching %s", source)
+        with staged(target.parent) as stage:
+            try:
+                (stage / file).write_bytes(_retrieve(source, progress))
+                if fault := _fault(stage / file, check):
+                    raise InputError(fault)
+            except InputError as error:
+                remedy = f"{error.remedy} {_OFFLINE.format(file=file)}"
+                raise InputError(f"{error.cause}; nothing was cached", remedy, place=source) from None
     return target
 
 

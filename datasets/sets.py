@@ -10,11 +10,13 @@ from pathlib import Path
 from psplib_energy.datasets import download
 from psplib_energy.datasets.cache import home
 from psplib_energy.formats.instances import MANIFEST, InstanceFile, by_name, distinct, name_key, scan
+from psplib_energy.formats.locking import turn
 from psplib_energy.formats.manifest import write_set
+from psplib_energy.formats.output import staged
 from psplib_energy.formats.sources import PathLike, Source
 from psplib_energy.generator import conversion
 from psplib_energy.model import InputError, Instance
-from psplib_energy.model.errors import excerpt, notes
+from psplib_energy.model.errors import choose_from, did_you_mean, excerpt, notes
 
 ENERGY_SETS = ("j30", "j60", "j90", "j120")
 ORIGINALS = (*(f"{name}.sm" for name in ENERGY_SETS), *(f"j{jobs}.mm" for jobs in (10, 12, 14, 16, 18, 20, 30)))
@@ -27,20 +29,30 @@ def set_name(argument: PathLike) -> str | None:
     return name if name in NAMES and not os.path.exists(argument) else None
 
 
+def _resembles_set(text: str) -> bool:
+    is_short_word = re.fullmatch(r"[\w.-]{2,7}", text) is not None
+    return bool(re.fullmatch(r"j\d+(\.\w+)?", text, re.IGNORECASE) or (is_short_word and did_you_mean(text, NAMES)))
+
+
 def check_name(name: str, known: tuple[str, ...] = NAMES) -> str:
     if name.lower() not in known:
-        raise InputError(f"there is no set {excerpt(name)}", f"Choose from {', '.join(known)}.")
+        raise InputError(f"there is no set {excerpt(name)}", choose_from(name, known))
     return name.lower()
 
 
-def _build(name: str, mirror: str | None, progress: download.Progress) -> Path:
-    archive = download.archive(f"{name}.sm", mirror, progress)
-    folder = home() / "sets" / name
-    notes.warning("Building the energy set %s in %s", name, folder)
-    shutil.rmtree(folder, ignore_errors=True)
+def _build(archive: Path, folder: Path) -> None:
+    """Each file is put in place whole and none of the set is deleted, so a process that is reading is not disturbed."""
+    notes.warning("Building the energy set %s in %s", folder.name, folder)
     recipe = {"command": "convert"} | conversion.settings(0, conversion.LEVELS, conversion.ENERGY_RANGE, None)
-    write_set((conversion.convert(file.require()) for file in scan(archive)), folder, recipe)
-    return folder
+    with staged(folder, last=MANIFEST) as stage:
+        write_set((conversion.convert(file.require()) for file in scan(archive)), stage, recipe)
+        for path in folder.iterdir():
+            if path.name.startswith("."):  # our stage, or that of another process
+                continue
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+            elif not (stage / path.name).exists():
+                path.unlink(missing_ok=True)
 
 
 def _verified(name: str, path: Path) -> tuple[Path, list[InstanceFile]]:
@@ -49,18 +61,36 @@ def _verified(name: str, path: Path) -> tuple[Path, list[InstanceFile]]:
     return path, files
 
 
+def _intact(name: str, path: Path) -> tuple[Path, list[InstanceFile]] | None:
+    if os.path.exists(path / MANIFEST) or os.path.isfile(path):
+        with suppress(InputError):
+            return _verified(name, path)
+    return None
+
+
+def _stamp(file: Path) -> int | None:
+    try:
+        return file.stat().st_mtime_ns
+    except OSError:
+        return None
+
+
 def obtain(
     name: str, mirror: str | None = None, progress: download.Progress = lambda done, total: None
 ) -> tuple[Path, list[InstanceFile]]:
     """A named set's place in the cache and its instances. It is verified on every use, and mended if damaged."""
     path = home() / "sets" / name if name in ENERGY_SETS else home() / "psplib" / f"{name}.tgz"
-    if (path / MANIFEST).exists() or path.is_file():
-        with suppress(InputError):
-            return _verified(name, path)
+    seen = _stamp(path / MANIFEST)
+    if found := _intact(name, path):
+        return found
     try:
-        return _verified(
-            name, _build(name, mirror, progress) if name in ENERGY_SETS else download.archive(name, mirror, progress)
-        )
+        if name not in ENERGY_SETS:
+            return _verified(name, download.archive(name, mirror, progress))
+        with turn(path.parent, name):
+            # A manifest that appeared while we waited is another process's work. It is verified outside the turn.
+            if _stamp(path / MANIFEST) == seen:
+                _build(download.archive(f"{name}.sm", mirror, progress), path)
+        return _verified(name, path)
     except OSError as error:
         raise InputError(
             f"cannot write to the cache ({error.strerror})",
@@ -78,17 +108,20 @@ def files(
     """The instances that a file, folder, archive or set name stands for. ``j30:j301_1`` picks one of them."""
     whole, _, member = str(argument).rpartition(":")
     if whole and not os.path.exists(argument) and (set_name(whole) or os.path.exists(whole)):
-        picked = [file for file in files(whole, mirror, energy_resource) if name_key(file.name) == name_key(member)]
+        members = list(files(whole, mirror, energy_resource))
+        picked = [file for file in members if name_key(file.name) == name_key(member)]
         if not picked:
-            raise InputError(f"there is no instance {excerpt(member)}", "`info` lists the names.", place=whole)
+            remedy = did_you_mean(member, (file.name for file in members)) + "`info` lists the names."
+            raise InputError(f"there is no instance {excerpt(member)}", remedy, place=whole)
         return iter(picked)
     if name := set_name(argument):
         path, found = obtain(name, mirror)
         return iter(by_name(scan(path, energy_resource)) if energy_resource else found)
     if str(argument).lower() in NAMES:
         notes.warning("%s: %s", argument, "reading the file or folder of this name, not the standard set")
-    elif not os.path.exists(argument) and re.fullmatch(r"j\d+(\.\w+)?", str(argument), re.IGNORECASE):
-        raise InputError("no such file, folder or set", f"The sets are {', '.join(NAMES)}.", place=str(argument))
+    elif not os.path.exists(argument) and _resembles_set(typed := whole or str(argument)):
+        remedy = f"{did_you_mean(typed, NAMES)}The sets are {', '.join(NAMES)}."
+        raise InputError("no such file, folder or set", remedy, place=str(argument))
     return scan(argument, energy_resource, manifests)
 
 

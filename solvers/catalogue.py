@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from psplib_energy.model import InputError
-from psplib_energy.model.errors import excerpt
+from psplib_energy.model.errors import choose_from, excerpt
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Parameter:
         if self.choices:
             if str(value).lower() in self.choices:
                 return str(value).lower()
-            raise InputError(f"{name} is {excerpt(value)}", f"Choose from {', '.join(self.choices)}.")
+            raise InputError(f"{name} is {excerpt(value)}", choose_from(value, self.choices))
         is_whole = isinstance(self.default, int)
         try:
             number = float(value)

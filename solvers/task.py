@@ -9,7 +9,7 @@ from typing import Any
 
 from psplib_energy.formats.runs import run_key
 from psplib_energy.model import InputError, Instance, Objective, limits
-from psplib_energy.model.errors import excerpt, import_extra
+from psplib_energy.model.errors import did_you_mean, excerpt, import_extra
 from psplib_energy.model.version import VERSION
 from psplib_energy.solvers.catalogue import METHODS, Method
 
@@ -42,9 +42,8 @@ def _find_plugin(solver: Solver) -> tuple[str, Callable[..., object] | None]:
         return solver.lower(), None
     module, _, name = solver.partition(":")
     if not module or not name:
-        raise InputError(
-            f"there is no solver {excerpt(solver)}", f"Choose from {', '.join(METHODS)}, or give module:function."
-        )
+        remedy = f"{did_you_mean(solver, METHODS)}Choose from {', '.join(METHODS)}, or give module:function."
+        raise InputError(f"there is no solver {excerpt(solver)}", remedy)
     sys.path.append("")  # a script's path lacks the working folder, where users keep their solver
     try:
         return solver, getattr(importlib.import_module(module), name)
@@ -93,13 +92,12 @@ def plan(
 
 def _parameters(name: str, method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
     for key in given.keys() - method.parameters.keys():
-        raise InputError(
-            f"{name} has no parameter {excerpt(key)}", f"It has: {', '.join(method.parameters) or 'none'}."
-        )
+        remedy = f"{did_you_mean(key, method.parameters)}It has: {', '.join(method.parameters) or 'none'}."
+        raise InputError(f"{name} has no parameter {excerpt(key)}", remedy)
     return {key: known.parse(key, given.get(key, known.default)) for key, known in method.parameters.items()}
 
 
 def known_parameters(solver: Solver, given: Mapping[str, Any]) -> set[str]:
-    """Those of the given parameters that a solver takes. A user's own solver takes all."""
+    """The parameters that a solver takes. A user's own solver takes all that are given."""
     name, plugin = _find_plugin(solver)
-    return set(given) if plugin else given.keys() & METHODS[name].parameters.keys()
+    return set(given if plugin else METHODS[name].parameters)
