@@ -5,13 +5,14 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from psplib_energy.formats import runs, solution_json
-from psplib_energy.formats.output import file_stem, write_file
+from psplib_energy.formats import runs
+from psplib_energy.formats.locking import turn
 from psplib_energy.formats.sources import PathLike
 from psplib_energy.model import InputError, Instance, limits
-from psplib_energy.model.errors import excerpt, notes
+from psplib_energy.model.errors import did_you_mean, excerpt, notes
 from psplib_energy.model.result import FAILED, Result
-from psplib_energy.solvers import pools
+from psplib_energy.solvers import cluster, pools
+from psplib_energy.solvers.best_files import BestFiles, Goal
 from psplib_energy.solvers.task import Solver, Task, known_parameters, plan
 from psplib_energy.validators.solution import check_solution
 
@@ -31,9 +32,12 @@ def plan_campaign(
     """
     limits.check_range("the number of runs", runs, 1, limits.SET_SIZE)
     given = dict(parameters or {})
-    shares = [{key: given[key] for key in known_parameters(solver, given)} for solver in solvers]
-    for key in given.keys() - set().union(*shares):
-        raise InputError(f"no chosen solver has the parameter {excerpt(key)}", "`solve --list` shows the parameters.")
+    known = [known_parameters(solver, given) for solver in solvers]
+    every_known = set().union(*known)
+    for key in given.keys() - every_known:
+        remedy = did_you_mean(key, every_known) + "`solve --list` shows the parameters."
+        raise InputError(f"no chosen solver has the parameter {excerpt(key)}", remedy)
+    shares = [{key: value for key, value in given.items() if key in own} for own in known]
     tasks: list[Task] = []
     for instance in instances:
         limits.check_range("the number of runs", len(tasks) + runs * len(solvers), 0, limits.SET_SIZE)
@@ -51,46 +55,33 @@ class _Folder:
     def __init__(self, path: PathLike, tasks: dict[str, Task], keep_solutions: bool) -> None:
         self.path = Path(path)
         self.path.mkdir(parents=True, exist_ok=True)
-        self.keep_solutions = keep_solutions
         self.finished: dict[str, Result] = {}
-        self._best: dict[tuple[Any, ...], Result] = {}
-        instances = {(task.instance.name, task.instance.fingerprint): task.instance for task in tasks.values()}
+        self._best = BestFiles(self.path) if keep_solutions else None
+        self._instances = {(task.instance.name, task.instance.fingerprint): task.instance for task in tasks.values()}
         for result in runs.read(self.path) if (self.path / runs.RUNS).exists() else ():
             key = runs.key_of(result)
-            instance = instances.get((result.instance, result.fingerprint))
+            instance = self._instances.get((result.instance, result.fingerprint))
             if instance is None or not (keep_solutions or key in tasks):
                 continue
             if result.solution and not check_solution(instance, result.solution).valid:
                 notes.warning("%s: %s", result.instance, "a stored run is invalid and is ignored")
                 continue
-            self._consider(result)
+            if self._best:
+                self._best.consider(result)
             if key in tasks and result.status != FAILED and not result.interrupted:
                 self.finished[key] = result
 
-    @staticmethod
-    def _goal(result: Result) -> tuple[Any, ...]:
-        return (result.instance, result.fingerprint, result.settings.get("objective"), result.settings.get("alpha"))
-
-    def _consider(self, result: Result) -> None:
-        # Ties go by key, so that the order in which runs finish never shows.
-        best = self._best.get(self._goal(result))
-        if result.cost is not None and (
-            best is None or (result.cost, runs.key_of(result)) < (best.cost, runs.key_of(best))
-        ):
-            self._best[self._goal(result)] = result
-
     def add(self, result: Result) -> None:
-        runs.append(self.path / runs.RUNS, result)
-        self._consider(result)
-        self.write_best(result)
+        with turn(self.path, runs.RUNS):
+            runs.append(self.path / runs.RUNS, result)
+        if self._best:
+            self._best.consider(result)
+        self.write_best(Goal.of(result))
 
-    def write_best(self, like: Result) -> None:
-        best = self._best.get(self._goal(like))
-        if self.keep_solutions and best and best.solution:
-            file = self.path / f"{file_stem(best.instance)}.json"
-            content = solution_json.render([(best.solution, None)]).encode()
-            if not file.exists() or file.read_bytes() != content:
-                write_file(file, content)
+    def write_best(self, goal: Goal) -> None:
+        if self._best:
+            with turn(self.path, runs.RUNS):
+                self._best.write(self._instances[goal.instance, goal.fingerprint], goal)
 
 
 def run_campaign(
@@ -109,13 +100,14 @@ def run_campaign(
     results = dict(store.finished) if store else {}
     if store and results:
         notes.warning("%s of %s runs are in %s already.", len(results), len(by_key), store.path / runs.RUNS)
+        for goal in dict.fromkeys(map(Goal.of, results.values())):
+            store.write_best(goal)
         for result in results.values():
-            store.write_best(result)
             on_result(result)
     missing = [task for key, task in by_key.items() if key not in results]
     with pools.deferred_interrupt() as interrupted:
         if scheduler:
-            stream = pools.on_cluster(missing, scheduler, interrupted)
+            stream = cluster.on_cluster(missing, scheduler, interrupted)
         else:
             stream = pools.on_threads(missing, workers, interrupted)
         with closing(stream):

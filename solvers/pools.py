@@ -1,4 +1,4 @@
-"""Where a campaign's tasks run: on local threads or on a Dask cluster. Both yield results as they finish."""
+"""Running a campaign's tasks on local threads, so that neither a failure nor Ctrl-C loses a result."""
 
 import os
 import queue
@@ -7,25 +7,23 @@ import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any
 
 from psplib_energy.model import InputError
-from psplib_energy.model.errors import import_extra
 from psplib_energy.model.result import FAILED, Result
 from psplib_energy.model.version import VERSION
 from psplib_energy.solvers.execution import execute
 from psplib_energy.solvers.run import Stop
 from psplib_energy.solvers.task import Task
 
-_POLL = 0.2  # seconds between looks at Ctrl-C
-_IN_FLIGHT = 2000  # tasks handed to a cluster at a time
+POLL = 0.2  # seconds between looks at Ctrl-C
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _failure(task: Task, error: BaseException) -> Result:
+def failure(task: Task, error: BaseException) -> Result:
+    """The record of a run that ended in an error."""
     message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     instance = task.instance
     return Result(
@@ -40,7 +38,7 @@ def attempt(task: Task, stop: Stop | None = None, version: str = VERSION) -> Res
             raise InputError(f"a worker has psplib-energy {VERSION}, not {version}", "Install the same release on all.")
         return execute(task, stop or Stop())
     except Exception as error:
-        return _failure(task, error)
+        return failure(task, error)
 
 
 @contextmanager
@@ -89,7 +87,7 @@ def on_threads(tasks: Sequence[Task], workers: int, interrupted: Callable[[], bo
                 if not running:
                     return
                 try:
-                    future = finished.get(timeout=_POLL)
+                    future = finished.get(timeout=POLL)
                 except queue.Empty:
                     continue
                 del running[future]
@@ -99,47 +97,3 @@ def on_threads(tasks: Sequence[Task], workers: int, interrupted: Callable[[], bo
             for future, stop in running.items():
                 future.cancel()
                 stop.request(by_user=True)
-
-
-def on_cluster(tasks: Sequence[Task], address: str, interrupted: Callable[[], bool]) -> Generator[Result, None, None]:
-    """Each task travels with its instance and each result comes back whole, so no disk is shared."""
-    distributed = import_extra("distributed", "cluster")
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the Dask scheduler {address} ({error})", "Check that it is running.") from None
-    pending = iter(tasks)
-    running: dict[Any, Task] = {}
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    with client:
-        while not interrupted():
-            while len(running) < _IN_FLIGHT and (task := next(pending, None)):
-                future = client.submit(_Parcel(task).run, pure=False)
-                running[future] = task
-                future.add_done_callback(finished.put)
-            if not running:
-                return
-            try:
-                future = finished.get(timeout=_POLL)
-            except queue.Empty:
-                if client.status == "closed":
-                    raise InputError("the Dask scheduler is gone", "Start it again and repeat the command.") from None
-                continue
-            task = running.pop(future)
-            try:
-                result = future.result()
-            except BaseException as error:  # Dask reports a lost task as CancelledError, which is no Exception
-                result = _failure(task, error)
-            future.release()
-            yield result
-
-
-class _Parcel:
-    """Keeps Dask from walking through a task's fields in search of dependencies."""
-
-    def __init__(self, task: Task) -> None:
-        self.task = task
-        self.version = VERSION
-
-    def run(self) -> Result:
-        return attempt(self.task, version=self.version)

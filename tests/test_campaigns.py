@@ -79,6 +79,61 @@ def test_a_worse_run_does_not_replace_the_best_solution(small_set, tmp_path):
     assert pe.read_solutions(tmp_path / "out") == [result.solution for result in good]
 
 
+def top_files(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("*.json")}
+
+
+def test_each_objective_and_each_instance_of_a_name_keeps_its_own_best(small_set, tmp_path, caplog):
+    folder, namesakes = tmp_path / "out", pe.generate(jobs=12, rs=[0.2, 0.7], count=2, name="s", seed=5)
+    pe.solve(small_set, "sampling", schedules=50, output=folder)
+    before = top_files(folder)
+    others = {
+        "makespan": (small_set, {"objective": "makespan"}),
+        "weighted-0.1": (small_set, {"objective": "weighted", "alpha": 0.1}),
+        "weighted-0.9": (small_set, {"objective": "weighted", "alpha": 0.9}),
+        "efficiency": (namesakes, {}),
+        "makespan_2": (namesakes, {"objective": "makespan"}),
+    }
+    for schedules in (1, 500):
+        for place, (instances, goal) in others.items():
+            results = pe.solve(instances, "sampling", schedules=schedules, output=folder, **goal)
+            assert pe.read_solutions(folder / place) == [result.solution for result in results]
+            assert str(folder / place) in caplog.text
+    assert top_files(folder) == before
+
+
+@pytest.mark.parametrize("states_objective", [True, False])
+def test_a_better_file_is_kept_without_its_run(small_set, tmp_path, states_objective):
+    folder = tmp_path / "out"
+    good = pe.solve(small_set, "sampling", schedules=2000, output=folder)
+    (folder / "runs.jsonl").unlink()
+    for result in () if states_objective else good:
+        pe.write(result.solution, folder / f"{result.instance}.json")
+    before = top_files(folder)
+    pe.solve(small_set, "sampling", schedules=1, output=folder)
+    assert top_files(folder) == before and len(pe.read_solutions(folder)) == 4
+
+
+def test_a_file_of_unknown_objective_gives_way_only_if_nothing_is_lost(small_set, tmp_path):
+    folder, instance = tmp_path / "out", small_set[0]
+    frugal = pe.solve(instance, "sampling", schedules=2000, objective="weighted", alpha=0).solution
+    pe.write(frugal, folder / "s_1_1.json")
+    (folder / "s_1_2.json").write_text("my notes")
+    before = top_files(folder)
+    results = pe.solve(small_set[:2], "sampling", schedules=2000, objective="makespan", output=folder)
+    assert results[0].makespan < frugal.makespan and results[0].energy > frugal.energy
+    assert top_files(folder) == before
+    assert pe.read_solutions(folder / "makespan") == [result.solution for result in results]
+
+
+def test_a_file_that_states_no_objective_is_improved_if_its_run_is_recorded(small_set, tmp_path):
+    folder = tmp_path / "out"
+    for result in pe.solve(small_set, "sampling", schedules=1, objective="makespan", output=folder):
+        pe.write(result.solution, folder / f"{result.instance}.json")
+    better = pe.solve(small_set, "sampling", schedules=2000, objective="makespan", output=folder)
+    assert pe.read_solutions(folder) == [result.solution for result in better]
+
+
 def test_one_failing_run_does_not_stop_the_rest_and_is_tried_again(small_set, tmp_path):
     broken = {"s_1_2"}
 
@@ -165,35 +220,48 @@ def test_ctrl_c_stops_compiled_code_and_returns_its_best(solver):
     assert result.interrupted and result.status == "feasible"
 
 
-def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(small_set, tmp_path):
+DASK = [sys.executable, "-m", "dask"]
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def scheduler(tmp_path):
+    contact = tmp_path / "scheduler.json"
+    command = [*DASK, "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", contact]
+    with started(*command, stderr=subprocess.DEVNULL) as process:
+        wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
+        process.address = json.loads(contact.read_text())["address"]
+        yield process
+
+
+def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(small_set, tmp_path, scheduler):
     settings = {"schedules": 30000, "runs": 12}
     pe.solve(small_set, "tp-ga", output=tmp_path / "local", **settings)
-    dask, quiet, contact = [sys.executable, "-m", "dask"], {"stderr": subprocess.DEVNULL}, tmp_path / "scheduler.json"
-    loopback = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        contact,
-    ]
-    worker = [*dask, "worker", *loopback, "--nthreads", 1, "--no-nanny"]
+    worker = [*DASK, "worker", scheduler.address, *LOOPBACK, "--nthreads", 1, "--no-nanny"]
     with (
-        started(*dask, "scheduler", *loopback, "--port", 0, **quiet),
-        started(*worker, cwd="/", **quiet) as doomed,
-        started(*worker, cwd="/", **quiet),
+        started(*worker, cwd="/", stderr=subprocess.DEVNULL) as doomed,
+        started(*worker, cwd="/", stderr=subprocess.DEVNULL),
     ):
-        wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
         killer = threading.Thread(target=lambda: (wait_for(lambda: lines(tmp_path / "cluster") >= 8), doomed.kill()))
         killer.start()
-        pe.solve(
-            small_set,
-            "tp-ga",
-            output=tmp_path / "cluster",
-            scheduler=json.loads(contact.read_text())["address"],
-            **settings,
-        )
+        pe.solve(small_set, "tp-ga", output=tmp_path / "cluster", scheduler=scheduler.address, **settings)
         killer.join()
         assert doomed.wait(10) == -signal.SIGKILL
     assert outcomes(tmp_path / "cluster") == outcomes(tmp_path / "local")
+
+
+def test_waiting_for_workers_is_said_and_a_lost_scheduler_is_named_once(small_set, tmp_path, scheduler):
+    command = [*COMMAND, "solve", "set", "-o", "out", "--scheduler", scheduler.address]
+    with open(tmp_path / "log", "w") as log, started(*command, cwd=tmp_path, stderr=log) as process:
+        wait_for(lambda: "has no workers" in (tmp_path / "log").read_text())
+        scheduler.kill()
+        assert process.wait(60) == 2
+    waiting, lost = (tmp_path / "log").read_text().splitlines()
+    assert scheduler.address in waiting and f"{scheduler.address} is lost" in lost
+    assert lines(tmp_path / "out") == 0
+
+
+def test_a_scheduler_of_another_version_is_refused(small_set, scheduler, monkeypatch):
+    monkeypatch.setattr("distributed.__version__", "2020.12.0")
+    with pytest.raises(pe.InputError, match=r"has distributed 20\d\d\.\d+\.\d+, but this program has 2020\.12\.0"):
+        pe.solve(small_set, scheduler=scheduler.address)
