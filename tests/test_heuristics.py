@@ -11,6 +11,7 @@ from naive import SAMPLES
 import psplib_energy as pe
 from psplib_energy.formats.draft import Draft
 from psplib_energy.solvers.published import basic_ga
+from psplib_energy.solvers.published.mnr import feasible_shares
 from psplib_energy.solvers.published.redundancy import count_lists
 from psplib_energy.solvers.reduction import reduce_modes
 
@@ -96,6 +97,30 @@ def test_expression_19_with_its_floor():
         10,
         10,
     ]
+
+
+def test_each_instance_draws_its_own_random_modes_so_that_errors_average_out():
+    def coin(duration):
+        """Half of its eight mode assignments keep the limit."""
+        jobs = [pe.Job((pe.Mode(duration, (), (use,)), pe.Mode(duration + 1, (), (0,))), ()) for use in (1, 2, 2)]
+        return Draft(jobs, (), (2,)).complete("coin")
+
+    shares = [feasible_shares(coin(duration))["random"] for duration in range(1, 101)]
+    assert len(set(shares)) > 10 and fmean(shares) == pytest.approx(0.5, abs=0.01)
+    assert feasible_shares(coin(1))["random"] == shares[0]
+
+
+def test_a_child_is_redundant_by_its_schedule_not_by_its_mode_numbers_or_its_value():
+    def details(modes, capacity):
+        instance = Draft([pe.Job(modes, ())] * 8, (capacity,), (99,), 0).complete("alike")
+        return pe.solve(instance, "al-ga", schedules=600).details
+
+    mode = pe.Mode(2, (1,), (1,))
+    # Side by side and with twin modes there is one schedule, so no two parents differ.
+    assert details((mode, mode), 8) == {"offspring_of_different_parents": 0, "redundant_offspring": 0}
+    # In a row, every order is another schedule of the same value.
+    in_a_row = details((mode,), 1)
+    assert 0 < in_a_row["redundant_offspring"] < in_a_row["offspring_of_different_parents"] / 2
 
 
 def test_reduction_drops_unexecutable_and_inefficient_modes_and_ignores_a_redundant_limit():

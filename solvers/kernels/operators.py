@@ -53,7 +53,8 @@ def two_points(random: Array, jobs: int) -> tuple[int, int]:
 
 @kernel
 def cross_lists(people: Population, child: int, first: int, second: int, low: int, high: int, taken: Array) -> None:
-    """Positions ``low`` to ``high − 1`` take the second parent's next unused jobs, the rest the first's.
+    """Hartmann's crossover: positions ``low`` to ``high − 1`` take the second parent's next unused jobs, and the
+    rest the first's.
 
     A job keeps the mode of the parent that it came from.
     """
@@ -74,6 +75,22 @@ def cross_lists(people: Population, child: int, first: int, second: int, low: in
             taken[job] = 1
             filled += is_new
             step += 1
+
+
+@kernel
+def cross_middle(people: Population, child: int, first: int, second: int, low: int, high: int, inside: Array) -> None:
+    """Lova's crossover: the first parent, with its jobs at ``low`` to ``high − 1`` in the second's order and modes."""
+    order, modes = people.order[child], people.modes[child]
+    copy(order, people.order[first])
+    copy(modes, people.modes[first])
+    for step in range(len(order)):
+        inside[order[step]] = low <= step < high
+    filled = low
+    for job in people.order[second]:
+        if inside[job]:
+            order[unsigned(filled)] = job
+            modes[job] = people.modes[second, job]
+            filled += 1
 
 
 @inline

@@ -11,7 +11,6 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from psplib_energy.solvers.kernels import compiler  # noqa: F401  (kernels.compiler keys its cache on this file)
 from psplib_energy.solvers.kernels.arrays import BLOCK
 
 _WORD = ir.IntType(64)

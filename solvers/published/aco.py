@@ -76,6 +76,6 @@ def solve(run: Run) -> None:
     parameters = run.parameters
     with Engine(run) as engine:
         project = engine.project
-        levels = np.full(len(project.duration), parameters["initial"]), np.zeros(project.jobs)
+        levels = np.full(len(project.duration), parameters["initial"], np.float64), np.zeros(project.jobs)
         ants = population(project, parameters["ants"])
         _colony(project, engine.space, ants, *levels, parameters["deposit"], parameters["dissipation"])

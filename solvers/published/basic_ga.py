@@ -3,12 +3,13 @@
 import math
 
 from psplib_energy.solvers.engine import Engine
-from psplib_energy.solvers.kernels.arrays import Project, Workspace
+from psplib_energy.solvers.kernels.arrays import BEST, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import entry, inline, signed
 from psplib_energy.solvers.kernels.ledger import affords
 from psplib_energy.solvers.kernels.modes import other_mode
 from psplib_energy.solvers.kernels.operators import (
     COST,
+    DIRECTION,
     Population,
     clone,
     cross_lists,
@@ -19,6 +20,7 @@ from psplib_energy.solvers.kernels.operators import (
 )
 from psplib_energy.solvers.kernels.randomness import below, uniform
 from psplib_energy.solvers.published.common import (
+    FinalPass,
     Sampler,
     evaluate,
     final_energy_pass,
@@ -48,17 +50,33 @@ def _mutate(project: Project, space: Workspace, people: Population, child: int, 
             modes[job] = other_mode(project, space.random, job, modes[job])
 
 
+@inline
+def _evaluate(project: Project, space: Workspace, people: Population, row: int, direction: int) -> int:
+    """Decode an individual. Returns the direction of the best schedule, which so far is ``direction``."""
+    best = space.counters[BEST]
+    evaluate(project, space, people, row)
+    return signed(people.traits[row, DIRECTION]) if space.counters[BEST] < best else direction
+
+
 @entry
 def _evolve(
-    project: Project, space: Workspace, people: Population, rule: Sampler, mutation: float, ideal: int, scale: int
-) -> None:
+    project: Project,
+    space: Workspace,
+    people: Population,
+    rule: Sampler,
+    mutation: float,
+    direction: int,
+    ideal: int,
+    scale: int,
+) -> int:
+    """Returns the direction in which the best schedule was decoded; ``direction`` is that of an earlier round's."""
     size = len(people.ranking) // 2
     parents, children = people.ranking[:size], people.ranking[size:]
     for row in parents:
         if not affords(space, project.unit):
-            return
+            return direction
         sample(project, space, people, signed(row), rule)
-        evaluate(project, space, people, signed(row))
+        direction = _evaluate(project, space, people, signed(row), direction)
     first = second = cut = 0
     while True:
         weigh(people, parents, ideal, scale)
@@ -69,7 +87,7 @@ def _evolve(
         clone(people, signed(children[0]), elite)
         for index in range(1, size):
             if not affords(space, project.unit):
-                return
+                return direction
             if index % 2:
                 first = roulette(people.fitness, parents, space.random)
                 second = roulette(people.fitness, parents, space.random)
@@ -80,15 +98,18 @@ def _evolve(
             cross_lists(people, child, first, second, cut, project.jobs, space.scratch[0])
             inherit_genes(people.traits, child, first, second, space.random)
             _mutate(project, space, people, child, mutation)
-            evaluate(project, space, people, child)
+            direction = _evaluate(project, space, people, child, direction)
         parents, children = children, parents
 
 
 def solve(run: Run) -> None:
     with Engine(run) as engine:
-        project = engine.project
+        project, mutation = engine.project, run.parameters["mutation"]
+        final = FinalPass(may_move=False)
         for schedules in engine.rounds():
             size = max(2, run.parameters["population"] or population_size(project.unit, schedules))
-            with final_energy_pass(engine):
+            with final_energy_pass(engine, final):
                 people = population(project, 2 * size)
-                _evolve(project, engine.space, people, sampler(engine), run.parameters["mutation"], *wheel(engine))
+                final.direction = _evolve(
+                    project, engine.space, people, sampler(engine), mutation, final.direction, *wheel(engine)
+                )

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from psplib_energy.model import network
 from psplib_energy.solvers.engine import Engine
-from psplib_energy.solvers.kernels.arrays import BUDGET, NO_COST, USED, Array, Project, Workspace, indices
+from psplib_energy.solvers.kernels.arrays import BUDGET, FORWARD, NO_COST, USED, Array, Project, Workspace, indices
 from psplib_energy.solvers.kernels.compiler import inline, kernel, signed
 from psplib_energy.solvers.kernels.critical_path import sample_list
 from psplib_energy.solvers.kernels.in_place import save_energy
+from psplib_energy.solvers.kernels.ledger import start_of
 from psplib_energy.solvers.kernels.modes import random_mode, repair
 from psplib_energy.solvers.kernels.operators import COST, DIRECTION, SCHEME, Population
 from psplib_energy.solvers.kernels.randomness import below, uniform
@@ -34,10 +36,18 @@ def sampler(engine: Engine) -> Sampler:
     )
 
 
+@dataclass
+class FinalPass:
+    """How the energy-saving pass treats the best schedule: the last two arguments of `save_energy`."""
+
+    direction: int = FORWARD
+    may_move: bool = True
+
+
 @contextmanager
-def final_energy_pass(engine: Engine) -> Iterator[None]:
-    """Hold back the budget for the energy-saving pass while the block searches, then apply it."""
-    project, counters = engine.project, engine.space.counters
+def final_energy_pass(engine: Engine, final: FinalPass | None = None) -> Iterator[None]:
+    """Hold back the budget for the energy-saving pass while the block searches, then apply it as ``final`` says."""
+    project, counters, final = engine.project, engine.space.counters, final or FinalPass()
     wanted = engine.run.objective.name != "makespan"
     reserve = (
         min(len(project.duration) - project.jobs, counters[BUDGET] - counters[USED] - project.unit) if wanted else 0
@@ -46,7 +56,7 @@ def final_energy_pass(engine: Engine) -> Iterator[None]:
     yield
     counters[BUDGET] += reserve
     if wanted and engine.has_schedule:
-        save_energy(project, engine.space, indices(project.jobs))
+        save_energy(project, engine.space, indices(project.jobs), final.direction, final.may_move)
 
 
 @kernel
@@ -66,6 +76,17 @@ def evaluate(project: Project, space: Workspace, people: Population, row: int) -
     if len(project.limit):
         repair(project, space, people.modes[row])
     traits[COST] = decode(project, space, people.order[row], people.modes[row], traits[SCHEME], traits[DIRECTION])
+
+
+@inline
+def signature(project: Project, space: Workspace, modes: Array, direction: int) -> int:
+    """A hash of the latest schedule, in which two modes of equal duration and energy are one."""
+    digest = 0
+    for job in range(project.jobs):
+        start = start_of(project, space, modes, job, direction)
+        own = (start << 40) + (project.duration[modes[job]] << 20) + project.energy[modes[job]]
+        digest = (digest ^ digest >> 29) * 0x2545F4914F6CDD1D + own
+    return digest
 
 
 @kernel

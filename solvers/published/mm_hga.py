@@ -18,7 +18,7 @@ from psplib_energy.solvers.kernels.operators import (
     Population,
     clone,
     copy,
-    cross_lists,
+    cross_middle,
     locate_jobs,
     population,
     reinsert,
@@ -143,6 +143,13 @@ def _tournament(fitness: Array, rows: Array, random: Array) -> int:
     return first if fitness[first] <= fitness[second] else second
 
 
+@inline
+def _cuts(project: Project, random: Array) -> tuple[int, int]:
+    """The positions after k1 < k2 real jobs. Section 3.4 allows a cut before the first and after the last."""
+    low, high = two_points(random, project.jobs + 2)
+    return low - 1, high - 1
+
+
 @entry
 def _evolve(project: Project, space: Workspace, people: Population, settings: _Settings) -> None:
     size, random = len(people.ranking) // 2, space.random
@@ -166,9 +173,9 @@ def _evolve(project: Project, space: Workspace, people: Population, settings: _S
                     _tournament(people.fitness, parents, random),
                     _tournament(people.fitness, parents, random),
                 )
-                low, high = two_points(random, project.jobs) if uniform(random) < settings.crossover else (0, 0)
+                low, high = _cuts(project, random) if uniform(random) < settings.crossover else (0, 0)
             child = signed(children[index])
-            cross_lists(people, child, first, second, low, high, space.scratch[0])
+            cross_middle(people, child, first, second, low, high, space.scratch[0])
             copy(people.traits[child], people.traits[first])
             _mutate(project, space, people, child, settings)
             if replacing and uniform(random) < settings.exchange:

@@ -11,6 +11,8 @@ from psplib_energy.solvers.kernels.operators import copy, real_job
 from psplib_energy.solvers.kernels.randomness import below
 from psplib_energy.solvers.reduction import reduce_modes
 
+_DRAWS = 200  # random mode assignments per instance
+
 
 def mnr_modes(project: Project) -> Array:
     """Each job's mode with the least consumption relative to the limits (expression 11)."""
@@ -73,8 +75,9 @@ def feasible_shares(instance: Instance) -> dict[str, float]:
         low + count - 1 - project.duration[low : low + count][::-1].argmax()
         for low, count in zip(first.tolist(), counts.tolist(), strict=True)
     ]
-    drawn = first + np.random.default_rng(0).integers(counts, size=(200, project.jobs))
-    rules = {"random": drawn, "longest": np.array([longest]), "mnr": mnr_modes(project)[None]}
+    random = np.random.default_rng(int(instance.fingerprint, 16))  # its own draws, so that a set's errors average out
+    drawn = first + random.integers(counts, size=(_DRAWS, project.jobs))
+    rules = {"random": drawn, "longest": np.array([longest], np.int64), "mnr": mnr_modes(project)[None]}
     return {
         rule: float((project.consumption[modes].sum(axis=1) <= project.limit).all(axis=1).mean())
         for rule, modes in rules.items()

@@ -7,7 +7,7 @@ import numpy as np
 from psplib_energy.solvers.engine import Engine
 from psplib_energy.solvers.kernels.arrays import USED, Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import entry, inline, signed
-from psplib_energy.solvers.kernels.ledger import affords, start_of
+from psplib_energy.solvers.kernels.ledger import affords
 from psplib_energy.solvers.kernels.modes import other_mode
 from psplib_energy.solvers.kernels.operators import (
     COST,
@@ -33,6 +33,7 @@ from psplib_energy.solvers.published.common import (
     roulette,
     sample,
     sampler,
+    signature,
     weigh,
     wheel,
 )
@@ -77,13 +78,10 @@ def _vary_modes(
 
 @inline
 def _sign(project: Project, space: Workspace, people: Population, row: int) -> int:
-    """A hash of the latest schedule, to tell whether a child merely repeats a parent."""
-    modes, signature = people.modes[row], 0
-    for job in range(project.jobs):
-        start = start_of(project, space, modes, job, people.traits[row, DIRECTION])
-        signature = signature * 0x2545F4914F6CDD1D + (start << 24) + modes[job]
-    people.traits[row, SIGNATURE] = signature
-    return signature
+    """Note the latest schedule as that of ``row``, to tell whether a child merely repeats a parent."""
+    traits = people.traits[row]
+    traits[SIGNATURE] = signature(project, space, people.modes[row], traits[DIRECTION])
+    return signed(traits[SIGNATURE])
 
 
 @entry
@@ -121,10 +119,10 @@ def _evolve(
                 _vary_modes(project, space, people, (child, first, second), settings)
             inherit_genes(traits, child, first, second, space.random)
             evaluate(project, space, people, child)
-            signature = _sign(project, space, people, child)
+            schedule = _sign(project, space, people, child)
             if on_lists and traits[first, SIGNATURE] != traits[second, SIGNATURE]:
                 tally[0] += 1
-                tally[1] += signature == traits[first, SIGNATURE] or signature == traits[second, SIGNATURE]
+                tally[1] += schedule == traits[first, SIGNATURE] or schedule == traits[second, SIGNATURE]
         rank_by_cost(traits, parents)
         rank_by_cost(traits, children)
         for index in range(size // 2):  # the better half of each makes the next generation

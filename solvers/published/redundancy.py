@@ -9,6 +9,7 @@ from psplib_energy.solvers.engine import Engine
 from psplib_energy.solvers.kernels.arrays import FORWARD, Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import entry, inline
 from psplib_energy.solvers.kernels.schemes import serial
+from psplib_energy.solvers.published.common import signature
 from psplib_energy.solvers.run import Run
 
 _MOST_JOBS = 12
@@ -16,13 +17,8 @@ _MOST_JOBS = 12
 
 @inline
 def _signature(project: Project, space: Workspace, order: Array, modes: Array, direction: int) -> int:
-    """A hash of the schedule, in which two modes of equal duration and energy are one."""
     serial(project, space, order, modes, direction)
-    signature = 0
-    for job in range(project.jobs):
-        own = (space.finish[job] << 40) + (project.duration[modes[job]] << 20) + project.energy[modes[job]]
-        signature = (signature ^ signature >> 29) * 0x2545F4914F6CDD1D + own
-    return signature
+    return signature(project, space, modes, direction)
 
 
 @entry
@@ -64,7 +60,7 @@ def count_lists(instance: Instance) -> tuple[int, int, int, int]:
     limits.check_range("the number of jobs", len(instance.jobs), 2, _MOST_JOBS)
     engine = Engine(Run(instance, Objective.of(instance), 0, None, None, {}))
     project, first = engine.project, engine.project.first_mode
-    before = np.array([sum(1 << job for job in own) for own in instance.predecessors])
+    before = np.array([sum(1 << job for job in own) for own in instance.predecessors], np.int64)
     by_order = np.empty(math.factorial(len(instance.jobs) - 2), np.int64)
     orders = _all_orders(
         project, engine.space, engine.order.copy(), (first[:-1] + first[1:]) // 2, before, by_order, FORWARD

@@ -1,0 +1,66 @@
+"""The crossovers against their papers' wording, for every pair of cuts."""
+
+from itertools import combinations_with_replacement
+from random import Random
+
+import naive
+import numpy as np
+import pytest
+
+from psplib_energy.solvers.kernels.compiler import entry
+from psplib_energy.solvers.kernels.operators import Population, cross_lists, cross_middle
+
+FATHER, MOTHER, CHILD = range(3)
+
+
+@entry
+def hartmann(people, low, high, scratch):
+    cross_lists(people, CHILD, FATHER, MOTHER, low, high, scratch)
+
+
+@entry
+def lova(people, low, high, scratch):
+    cross_middle(people, CHILD, FATHER, MOTHER, low, high, scratch)
+
+
+def cross(operator, father, mother, low, high):
+    """The child's list, and the jobs that have the mother's mode. The child's row and the scratch start dirty."""
+    order = np.array([father, mother, father[::-1]], np.uint32)
+    modes = np.arange(order.size, dtype=np.uint32).reshape(order.shape)
+    people = Population(order, modes, np.zeros((3, 5), np.int64), np.zeros(3), np.zeros(3, np.uint32))
+    operator(people, low, high, np.ones(len(father), np.uint32))
+    assert order[:CHILD].tolist() == [father, mother]
+    is_mothers = modes[CHILD] == modes[MOTHER]
+    assert (is_mothers | (modes[CHILD] == modes[FATHER])).all()
+    return order[CHILD].tolist(), set(np.flatnonzero(is_mothers).tolist())
+
+
+def without(jobs, taken):
+    return [job for job in jobs if job not in taken]
+
+
+def hartmann_in_words(father, mother, low, high):
+    middle = without(mother, father[:low])[: high - low]
+    return father[:low] + middle + without(father[low:], middle), set(middle)
+
+
+def lova_in_words(father, mother, low, high):
+    middle = without(mother, father[:low] + father[high:])
+    return father[:low] + middle + father[high:], set(middle)
+
+
+@pytest.mark.parametrize(("operator", "in_words"), [(hartmann, hartmann_in_words), (lova, lova_in_words)])
+def test_a_child_is_as_its_paper_says_and_keeps_the_precedences(operator, in_words):
+    for seed in range(10):
+        instance, random = naive.random_instance(seed, 8), Random(seed)
+        father, mother = (naive.random_order(instance, random) for _ in range(2))
+        for low, high in combinations_with_replacement(range(len(father) + 1), 2):
+            child, mothers = cross(operator, father, mother, low, high)
+            assert (child, mothers) == in_words(father, mother, low, high)
+            assert all(set(instance.predecessors[job]) <= set(child[:step]) for step, job in enumerate(child))
+
+
+def test_only_lovas_crossover_keeps_the_fathers_end():
+    father, mother = [0, 1, 2, 3, 4, 5, 6], [0, 5, 4, 3, 2, 1, 6]
+    assert cross(lova, father, mother, 2, 4) == ([0, 1, 3, 2, 4, 5, 6], {2, 3})
+    assert cross(hartmann, father, mother, 2, 4) == ([0, 1, 5, 4, 2, 3, 6], {4, 5})
