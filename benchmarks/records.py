@@ -1,6 +1,6 @@
 """Regenerate the shipped records and reference results. Stop it at any time: a rerun does only what is missing.
 
-python benchmarks/records.py [--work DIR] [--workers N] [SET ...]
+python benchmarks/records.py [--work DIR] [--workers N] [--reference SOLVER] [SET ...]
 """
 
 import argparse
@@ -8,15 +8,15 @@ import math
 import shutil
 import tempfile
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from psplib_energy import Instance, Library
-from psplib_energy.datasets.records import REFERENCE_FORMAT, ReferenceRun
+from psplib_energy.datasets.records import ReferenceRun, read_reference, render_reference
 from psplib_energy.datasets.sets import ENERGY_SETS
 from psplib_energy.datasets.standings import gap
 from psplib_energy.datasets.store import Store
-from psplib_energy.formats import sheet
 from psplib_energy.formats.output import write_file
 from psplib_energy.library import adopt_runs
 from psplib_energy.model.result import Result
@@ -34,15 +34,18 @@ PROOFS: dict[str, list[tuple[float, dict[str, Any]]]] = {
 }
 
 
-def reference(bench: Bench, name: str) -> list[Result]:
+def reference(bench: Bench, name: str, solvers: Sequence[str] = REFERENCE_SOLVERS) -> list[Result]:
+    """Rewrite the reference runs of ``solvers``, and keep those of the others."""
     results = [
-        result
-        for solver in REFERENCE_SOLVERS
-        for budget in BUDGETS
-        for result in bench.runs(name, solver, schedules=budget)
+        result for solver in solvers for budget in BUDGETS for result in bench.runs(name, solver, schedules=budget)
     ]
-    rows = [(r.instance, r.solver, r.settings["schedules"], r.seed, r.makespan, r.energy) for r in results]
-    write_file(DATA / "reference" / f"{name}.csv", f"{REFERENCE_FORMAT}\n{sheet.render([ReferenceRun._fields, *rows])}")
+    path = DATA / "reference" / f"{name}.csv"
+    runs = [run for run in read_reference(path) if run.solver not in solvers] if path.exists() else []
+    runs += [
+        ReferenceRun(own.instance, own.solver, own.settings["schedules"], own.seed, own.makespan or 0, own.energy or 0)
+        for own in results
+    ]
+    write_file(path, render_reference(sorted(runs, key=lambda run: REFERENCE_SOLVERS.index(run.solver))))
     return results
 
 
@@ -76,9 +79,16 @@ def main() -> None:
     parser.add_argument("sets", nargs="*", default=ENERGY_SETS)
     parser.add_argument("--work", default="work", help="folder for the runs")
     parser.add_argument("--workers", type=int)
+    parser.add_argument(
+        "--reference", action="append", choices=REFERENCE_SOLVERS, help="redo only this method's reference runs"
+    )
     arguments = parser.parse_args()
     for name in arguments.sets:
-        records(Bench(arguments.work, workers=arguments.workers), name)
+        bench = Bench(arguments.work, workers=arguments.workers)
+        if arguments.reference:
+            reference(bench, name, arguments.reference)
+        else:
+            records(bench, name)
         print(f"{name}: done", flush=True)
 
 

@@ -1,6 +1,7 @@
 """The best-known solutions and the reference results that ship with the package."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -9,11 +10,13 @@ from psplib_energy.datasets.sets import ENERGY_SETS, check_name
 from psplib_energy.datasets.standings import Standing
 from psplib_energy.datasets.store import Store
 from psplib_energy.formats import sheet
-from psplib_energy.formats.sources import read_text
+from psplib_energy.formats.sources import PathLike, read_text
+from psplib_energy.formats.text import check_format
+from psplib_energy.model.errors import located
 
 RECORDS = SHIPPED / "records"
 REFERENCE = SHIPPED / "reference"
-REFERENCE_FORMAT = "# psplib-energy-reference/1"
+REFERENCE_FORMAT = "psplib-energy-reference/1"
 
 
 class ReferenceRun(NamedTuple):
@@ -51,8 +54,20 @@ def best_known(instance: str, fingerprint: str | None) -> Standing | None:
     return _by_fingerprint(name).get(fingerprint or "") if name else None
 
 
+def render_reference(runs: Iterable[ReferenceRun]) -> str:
+    """A CSV file of reference runs, below a line that names its format."""
+    return f"# {REFERENCE_FORMAT}\n{sheet.render([ReferenceRun._fields, *runs])}"
+
+
+def read_reference(path: PathLike) -> list[ReferenceRun]:
+    """The runs of a file that `render_reference` wrote."""
+    text = read_text(path)
+    with located(str(path), 1):
+        check_format(text.partition("\n")[0].removeprefix("#").strip(), REFERENCE_FORMAT)
+        cells = [list(row.values()) for _, row in sheet.rows(text, ReferenceRun._fields)]
+    return [ReferenceRun(name, solver, *map(int, numbers)) for name, solver, *numbers in cells]
+
+
 @cache
 def reference_runs(name: str) -> list[ReferenceRun]:
-    rows = sheet.rows(read_text(REFERENCE / f"{check_name(name, ENERGY_SETS)}.csv"), ReferenceRun._fields)
-    cells = (list(row.values()) for _, row in rows)
-    return [ReferenceRun(name, solver, *map(int, numbers)) for name, solver, *numbers in cells]
+    return read_reference(REFERENCE / f"{check_name(name, ENERGY_SETS)}.csv")
