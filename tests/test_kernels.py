@@ -54,6 +54,28 @@ def test_schemes_give_the_textbook_schedule(parallel, backward, shape):
             assert improved.makespan <= plain.makespan
 
 
+@pytest.mark.parametrize("capacities", [(7,) * 15, (7,) * 33, (1, 8, 10**9, 5, 10**9, 10**9, 2)], ids=len)
+@pytest.mark.parametrize("duration", [3, 20])
+def test_every_lane_of_the_packed_profile_binds_on_its_own(capacities, duration):
+    """Two jobs fill every resource exactly. One unit more of any single resource must put them in a row.
+
+    The capacities take one full word, three words, and lanes of unequal width; the longer jobs span two blocks.
+    """
+    halves = [capacity // 2 for capacity in capacities]
+    rests = tuple(capacity - half for capacity, half in zip(capacities, halves, strict=True))
+    for scarce in (None, *range(len(capacities))):
+        demands = tuple(half + (resource == scarce) for resource, half in enumerate(halves))
+        jobs = [pe.Job((pe.Mode(duration, own),), ()) for own in (rests, demands)]
+        found = []
+
+        def solver(search, found=found):
+            for parallel in (False, False, True):  # the second decoding needs the profile cleared
+                found.append(search.decode([1, 2, 3, 4], [1] * 4, parallel=parallel).starts[1:3])
+
+        pe.solve(Draft(jobs, capacities).complete("lanes"), solver)
+        assert found == [(0, 0 if scarce is None else duration)] * 3, scarce
+
+
 def test_a_job_takes_an_earlier_gap():
     jobs = [pe.Job((pe.Mode(3, (1,)),), (1,)), pe.Job((pe.Mode(2, (2,)),), ()), pe.Job((pe.Mode(3, (1,)),), ())]
     result = pe.solve(Draft(jobs, (2,)).complete("gap"), lambda search: search.decode([1, 2, 3, 4, 5], [1] * 5))

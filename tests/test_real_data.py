@@ -14,6 +14,7 @@ from psplib_energy.generator.measures import demand_spans
 from psplib_energy.generator.recipe import make_recipe
 from psplib_energy.model import Objective
 from psplib_energy.reports.reproduce import EXPERIMENTS
+from psplib_energy.reports.reproduce.lova import deviations
 from psplib_energy.solvers.engine import Engine
 from psplib_energy.solvers.kernels.arrays import BACKWARD, FORWARD, MAKESPAN
 from psplib_energy.solvers.kernels.compiler import entry
@@ -26,6 +27,8 @@ CHECK_VALUES = {
     "j90": (480, 32048, 177304, 296294),
     "j120": (600, 43788, 294980, 492689),
 }
+# Mean percent at 1,500 schedules: what each reaches on j20, the hardest set, with room for another random stream.
+MOST_ABOVE_THE_OPTIMUM = {"memetic": 0.6, "mm-hga": 2.8, "tp-ga": 6, "basic-ga": 21, "fbi": 27, "aco": 25}
 
 
 @pytest.mark.parametrize("name", CHECK_VALUES)
@@ -103,11 +106,15 @@ def test_mm_fbi_takes_the_worked_example_from_38_to_31_to_27(mirror):
 
 
 @pytest.mark.parametrize("size", ["j10", "j12", "j14", "j16", "j18", "j20"])
-def test_no_heuristic_beats_a_published_optimum(mirror, data, size):
+def test_every_heuristic_comes_near_the_published_optima_and_beats_none(mirror, data, size):
     optima = makespans.read(data / f"results/{size}opt.mm", size)
     instances = pe.load_set(f"{size}.mm")[::9]
-    results = pe.solve(instances, ["memetic", "mm-hga", "tp-ga", "basic-ga", "fbi", "aco"], schedules=1500)
-    assert all(result.makespan >= optima[result.instance] for result in results if result.solution)
+    results = pe.solve(instances, list(MOST_ABOVE_THE_OPTIMUM), schedules=1500)
+    for solver, most in MOST_ABOVE_THE_OPTIMUM.items():
+        own = [result for result in results if result.solver == solver]
+        above = deviations(own, optima)
+        assert len(above) == len(instances), f"{solver} found no schedule for a feasible instance"
+        assert min(above) == 0 and fmean(above) <= most, solver
     assert [result.cost for result in pe.solve(instances[:12], "exact")] == [optima[own.name] for own in instances[:12]]
 
 
