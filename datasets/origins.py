@@ -1,5 +1,6 @@
 """Solutions for an export, with all that a library or a campaign knows of them."""
 
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -37,13 +38,20 @@ def _with_their_runs(entries: Iterable[Entry]) -> Iterator[Entry]:
     """A campaign's solution files hold the schedule alone. Its time and status are in the runs beside them."""
     known: dict[Path, dict[Solution, Origin]] = {}
     for entry in entries:
-        is_run = bool(entry.provenance)
-        file = Path(entry.place) if is_run else Path(entry.place).with_name(runs.RUNS)
+        file = _runs_file(entry)
         if file not in known:
             known[file] = _origins_of_runs(file)
         if entry.solution is not None and entry.solution in known[file]:
             entry.solution = entry.solution.with_origin(known[file][entry.solution])
         yield entry
+
+
+def _runs_file(entry: Entry) -> Path:
+    place = Path(os.path.abspath(entry.place))
+    if entry.provenance:  # the entry is itself a run
+        return place
+    beside = place.parent / runs.RUNS
+    return beside if beside.is_file() else place.parent.parent / runs.RUNS  # a second objective has a subfolder
 
 
 def _origins_of_runs(file: Path) -> dict[Solution, Origin]:

@@ -24,7 +24,7 @@ from psplib_energy.model.result import Result
 from psplib_energy.solvers.campaign import plan_campaign, run_campaign
 from psplib_energy.solvers.execution import execute, export_mip, interruptible
 from psplib_energy.solvers.task import Solver, plan
-from psplib_energy.validators.instance import Validation, check_instance, check_instances
+from psplib_energy.validators.instance import Validation, check_instance, check_instances, mark_clashes
 from psplib_energy.validators.scoring import SetScore, index_by_name, score_entries
 from psplib_energy.validators.solution import Score, check_solution
 
@@ -163,7 +163,7 @@ def validate(instances: Instance | Instances) -> Validation | list[Validation]:
     if isinstance(instances, str | os.PathLike):
         manifests: list[Source] = []
         return check_instances(sets.files(instances, manifests=manifests), manifests)
-    return [validate(instance) for instance in instances]
+    return mark_clashes(validate(instance) for instance in instances)
 
 
 @overload

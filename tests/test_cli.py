@@ -207,3 +207,9 @@ def test_every_symbol_in_the_source_has_a_spelling():
     source = "".join(path.read_text(encoding="utf-8") for _, path in shipped_files() if path.suffix == ".py")
     symbols = "".join(sorted(character for character in set(source) if not character.isascii()))
     assert b"\\" not in symbols.encode("cp1252", spelling.SPELL_OUT)
+
+
+def test_a_table_of_results_among_named_files_is_skipped(cli):
+    instance, table = (SAMPLES / "cases/with-table" / name for name in ("a1_1.sm", "aopt.sm"))
+    assert "skipped, a table of results" in cli("info", instance, table).stderr
+    assert "no instances found" in cli("info", table, table, status=2).stderr

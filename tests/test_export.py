@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -51,11 +52,13 @@ def test_rows_without_an_author_do_not_get_the_one_above(cli):
     assert [dict(own.origin.credits).get("Author(s)") for own in pe.read_solutions("out.csv")] == ["Group A", None]
 
 
-@pytest.mark.parametrize("solutions", ["runs", "runs/runs.jsonl", "runs/pat1.json"])
+@pytest.mark.parametrize("solutions", ["runs", "runs/runs.jsonl", "runs/pat1.json", "runs/makespan"])
 def test_a_run_keeps_its_time_and_proof(cli, solutions):
     cli("solve", "pat1.rcp", "--solver", "cp", "--workers", 1, "-o", "runs")
     run = json.loads(Path("runs/runs.jsonl").read_text())
     Path("runs/runs.jsonl").write_text(json.dumps(run | {"seconds": 1.25}) + "\n")
+    Path("runs/makespan").mkdir()
+    shutil.copy("runs/pat1.json", "runs/makespan")
     text = exported(cli, "pat1.rcp", solutions)
     assert "\npat1.rcp;optimal;7;1250;0;" in text and ", cp\n" in text
 

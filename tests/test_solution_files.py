@@ -38,6 +38,7 @@ def test_each_format_round_trips_however_it_is_saved(tmp_path, form, variant):
         csv(ROWS[::-1], "My results\n\nNote;Start;MODE;Job;Instance;", 'a,b;{2},0;{1};{0};" tiny.mm";'),
         csv(ROWS, "sep=\t\ninstance\tjob\tmode\tstart time", "tiny\t{}.0\t{}\t{}"),
         csv(ROWS[1:-1]),
+        f"```csv\n{csv(ROWS)}```\n",
         csv([(job - 1, mode, start) for job, mode, start in ROWS[1:-1]]),
         json.dumps(
             [{"instance": "tiny", "modes": SOLUTION.modes[1:-1], "starts": list(map(float, SOLUTION.starts[1:-1]))}],
@@ -125,3 +126,11 @@ def test_names_match_whether_or_not_their_accents_are_decomposed():
     instance = replace(pe.read(SAMPLES / "v1/instance.json"), name="cafe\u0301")
     (solution,) = pe.read_solutions(SAMPLES / "v1/solution.json")
     assert pe.score([instance], [replace(solution, instance="caf\u00e9")]).complete
+
+
+@pytest.mark.parametrize("delimiter", ",\t")
+def test_ghent_authors_are_kept_where_only_the_rows_have_another_delimiter(tmp_path, delimiter):
+    (tmp_path / "g.csv").write_text(
+        "# Author(s);Group A, Group B\n" + "p.rcp;optimal;3;0;0;0;3".replace(";", delimiter)
+    )
+    assert pe.read_solutions(tmp_path / "g.csv")[0].origin.credits == (("Author(s)", "Group A, Group B"),)

@@ -115,3 +115,8 @@ def test_validate_holds_files_against_their_manifest(small_set, tmp_path):
     problems = {verdict.instance: " ".join(verdict.problems) for verdict in pe.validate(folder)}
     assert "file is missing" in problems["s_1_1"] and "fingerprint" in problems["s_1_2"]
     assert "states lb0" in problems["s_2_1"] and "not listed" in problems["stray"] and not problems["s_2_2"]
+
+
+def test_validate_finds_a_clash_of_names_in_a_list():
+    other = replace(INSTANCE, limits=(INSTANCE.e_min,))
+    assert "two different instances" in pe.validate([INSTANCE, other])[1].problems[-1]

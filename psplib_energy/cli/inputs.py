@@ -62,17 +62,24 @@ class Batch:
 
     def files(self, manifests: "list[Source] | None" = None) -> "Iterator[InstanceFile]":
         from psplib_energy.datasets import sets
-        from psplib_energy.formats.instances import InstanceFile
+        from psplib_energy.formats.instances import InstanceFile, skips_table
 
+        found = False
         for source in self.sources:
             try:
                 for file in sets.files(source, self.mirror, self.energy_resource, manifests):
+                    if len(self.sources) > 1 and skips_table(file):  # as in `solve folder/*`
+                        continue
+                    found = True
                     self.origin[file.place] = source
                     yield file
             except InputError as error:
                 if len(self.sources) == 1:
                     raise
+                found = True
                 yield InstanceFile(source, source, error=error)
+        if not found and len(self.sources) > 1:
+            raise InputError("no instances found", "Give instance files, not tables of results.")
 
     def each(self, work: Callable[[Instance], Any] = lambda instance: instance, unique: bool = True) -> Iterator[Any]:
         """The outcome of ``work`` on each instance, one at a time. `source` is then the one that it came from."""

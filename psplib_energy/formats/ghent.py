@@ -39,7 +39,7 @@ def parse(text: str) -> Iterator[Entry]:
         while not cells[-1]:
             cells.pop()
         if cells[0].startswith("#"):
-            key, value = cells[0].lstrip("# "), sheet.from_text("; ".join(cells[1:]))
+            key, value = _header_line(cells)
             if key in stated or (value and len(stated) < _HEADER_LINES):
                 stated[key] = value
         elif cells[0].lower() != "id" and (started or len(cells) > 2):  # anything shorter above the rows is a title
@@ -51,6 +51,13 @@ def parse(text: str) -> Iterator[Entry]:
             except InputError as error:
                 entry.error = error
             yield entry
+
+
+def _header_line(cells: list[str]) -> tuple[str, str]:
+    """The key and the value. A header line may keep its semicolon where the rows have another delimiter."""
+    key, semicolon, start = cells[0].lstrip("# ").partition(";")
+    value = ", ".join([start, *cells[1:]]).strip("; ") if semicolon else "; ".join(cells[1:])
+    return key, sheet.from_text(value)
 
 
 def _credits(lines: Header) -> dict[str, str]:

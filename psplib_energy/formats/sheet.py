@@ -18,6 +18,7 @@ _ALIASES = {
     "energy": ("standardenergy",),
 }
 _CANONICAL = {alias: name for name, aliases in _ALIASES.items() for alias in aliases}
+_CODE_FENCE = re.compile(r"```\w*")  # around a table that was copied from Markdown
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -32,7 +33,7 @@ def records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if any(cells):
+            if any(cells) and not (len(cells) == 1 and _CODE_FENCE.fullmatch(cells[0])):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"broken CSV ({error})", "Look for an unclosed quote.", reader.line_num) from None
