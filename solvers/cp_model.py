@@ -10,6 +10,8 @@ from psplib_energy.model import Solution
 from psplib_energy.solvers.run import Run
 
 PROVEN = (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+_LARGEST_CUT = 2**53  # CP-SAT rejects a model in which a sum could overflow
+_LARGEST_PRESOLVED = 2**30  # the product of two such numbers fits 64 bits with room to spare
 
 
 class ScheduleModel:
@@ -66,10 +68,21 @@ class ScheduleModel:
         self.model.minimize(cost)
 
     def add_cuts(self, cuts: Sequence[tuple[dict[int, int], int]]) -> None:
+        """Add the envelope's inequalities. They only speed up the search, so one with huge terms is left out."""
         for weights, factor in cuts:
-            self.model.add(
-                sum(weight * self.durations[job] for job, weight in weights.items()) <= factor * self.makespan
-            )
+            if (factor + sum(weights.values())) * self.run.instance.horizon <= _LARGEST_CUT:
+                priced = sum(weight * self.durations[job] for job, weight in weights.items())
+                self.model.add(priced <= factor * self.makespan)
+
+    def _is_safe_to_presolve(self) -> bool:
+        """With consumptions near 10^9, the presolve of OR-Tools 9.15 cuts off optima and calls projects infeasible."""
+        instance = self.run.instance
+        greatest_needs = [
+            [max(column) for column in zip(*((*mode.demands, *mode.consumption) for mode in job.modes), strict=True)]
+            for job in instance.jobs
+        ]
+        totals = map(sum, zip(*greatest_needs, strict=True))
+        return max([self.run.objective.cost(instance.horizon, instance.e_max), *totals]) <= _LARGEST_PRESOLVED
 
     def solve(self, seconds: float = math.inf, **parameters: Any) -> tuple[Any, int, Solution | None]:
         """The status, the proven bound on the model's objective and the last schedule.
@@ -78,6 +91,8 @@ class ScheduleModel:
         """
         run, solver, listener = self.run, cp_model.CpSolver(), _Listener(self)
         settings: dict[str, Any] = {"num_workers": 1, "random_seed": run.seed % 2**31, "catch_sigint_signal": False}
+        settings["absolute_gap_limit"] = 0  # the gap is taken in floats, which past 2^53 call unequal costs equal
+        settings["cp_model_presolve"] = self._is_safe_to_presolve()
         settings |= {"max_time_in_seconds": min(seconds, run.remaining())} | parameters
         for name, value in settings.items():
             setattr(solver.parameters, name, value)
@@ -85,9 +100,7 @@ class ScheduleModel:
         status = solver.solve(self.model, listener)
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT rejects the model: {self.model.validate()}")
-        # The bound comes as a float, which past 2^53 may have been rounded up.
-        bound = int(solver.best_objective_bound) if abs(solver.best_objective_bound) < 2**53 else 0
-        return status, bound, listener.latest
+        return status, solver.response_proto.inner_objective_lower_bound, listener.latest
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

@@ -55,7 +55,7 @@ class Engine:
         return [own[offset] + 1 for own, offset in zip(self.choices, offsets, strict=True)]
 
     def shortest_modes(self) -> Array:
-        job_of_mode = np.repeat(np.arange(self.project.jobs), np.diff(self.project.first_mode))
+        job_of_mode = np.repeat(np.arange(self.project.jobs, dtype=np.int64), np.diff(self.project.first_mode))
         return np.lexsort((self.project.duration, job_of_mode))[self.project.first_mode[:-1]].astype(np.uint32)
 
     def allow(self, schedules: int) -> None:

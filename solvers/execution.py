@@ -55,6 +55,11 @@ def _start(task: Task, stop: Stop) -> Run:
     return Run(task.instance, objective, task.seed, settings["schedules"], settings["time_limit"], parameters, stop)
 
 
+def fits_64_bits(instance: Instance, objective: Objective) -> bool:
+    """Whether the kernels can hold the cost of every schedule."""
+    return objective.cost(instance.horizon, instance.e_max) <= _LARGEST_COST
+
+
 def check_solvable(instance: Instance, objective: Objective) -> None:
     """Refuse what would overflow the kernels' tables or their 64-bit costs."""
     if instance.horizon > limits.SOLVER_HORIZON:
@@ -63,7 +68,7 @@ def check_solvable(instance: Instance, objective: Objective) -> None:
             f"past the solvers' limit of {limits.SOLVER_HORIZON:,}",
             "Use a coarser unit of time.",
         )
-    if objective.cost(instance.horizon, instance.e_max) > _LARGEST_COST:
+    if not fits_64_bits(instance, objective):
         raise InputError(
             f"the times and energies of {instance.name} are too large for 64-bit arithmetic", "Use coarser units."
         )
@@ -140,6 +145,6 @@ def export_mip(instance: Instance, form: str) -> str:
     check_solvable(instance, run.objective)
     for reason in infeasibility(instance):
         raise InputError(f"{instance.name} has no feasible schedule: {reason}")
-    from psplib_energy.solvers.published.mip import Formulation
+    from psplib_energy.solvers.published.mip import Formulation, planning_horizon, sample
 
-    return Formulation(run).export(form)
+    return Formulation(run, planning_horizon(sample(run))).export(form)

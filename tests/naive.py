@@ -6,6 +6,7 @@ from random import Random
 
 import psplib_energy as pe
 from psplib_energy.formats.draft import Draft
+from psplib_energy.model.limits import CAPACITY
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = Path(__file__).parent / "samples"
@@ -99,15 +100,24 @@ def schedule(instance, order, modes, parallel=False, backward=False):
     return [end - starts[j] - modes[j].duration if backward else starts[j] for j in range(len(order))]
 
 
+def _earliest(instance, modes, starts, job):
+    """A job starts at 0 or as another one ends, and usage rises only where one starts. So long jobs cost nothing."""
+    ends = {other: start + modes[other].duration for other, start in starts.items()}
+    ready = max((ends[other] for other in instance.predecessors[job]), default=0)
+    for time in sorted({ready, *(end for end in ends.values() if end > ready)}):
+        rises = [start for start in (time, *starts.values()) if time <= start < time + modes[job].duration]
+        if fits(instance, modes, starts | {job: time}, rises):
+            return time
+    raise AssertionError("a mode does not fit the capacities")
+
+
 def _shortest(instance, modes, starts, best):
     """Every activity list, with only the pruning that cannot be wrong."""
     if len(starts) == len(modes):
         return starts[len(modes) - 1]
     for job, before in enumerate(instance.predecessors):
         if job not in starts and all(other in starts for other in before):
-            time = max([starts[other] + modes[other].duration for other in before], default=0)
-            while not _can_start(instance, modes, instance.predecessors, starts, job, time):
-                time += 1
+            time = _earliest(instance, modes, starts, job)
             if time + modes[job].duration < best and time >= max(starts.values(), default=0):
                 best = _shortest(instance, modes, starts | {job: time}, best)
     return best
@@ -125,3 +135,47 @@ def exhaustive_front(instance):
         if (makespan := _shortest(instance, modes, {}, best)) < best:
             shortest[energy] = best = makespan
     return sorted((makespan, energy) for energy, makespan in shortest.items())
+
+
+def extreme_instance(seed, largest, longest=9):
+    """Up to four jobs that mix tiny amounts with ones up to ``largest``, where limits are met or missed by one unit.
+
+    Some modes take no time. There are up to three non-renewable resources, and one may be a copy of the energy.
+    """
+    random = Random(seed)
+    count, renewable, nonrenewable = random.randint(2, 4), random.randint(1, 2), random.randint(1, 3)
+    has_twin, shares_demands = random.random() < 0.3, random.random() < 0.5
+
+    def amount(most=largest):
+        return random.choice([random.randint(0, 3), random.randint(0, most), most - random.randint(0, 3)])
+
+    def amounts(length):
+        return tuple(amount() for _ in range(length))
+
+    def modes():
+        shared = amounts(renewable)
+        for _ in range(random.randint(1, 3)):
+            consumption = amounts(1) * nonrenewable if has_twin else amounts(nonrenewable)
+            yield pe.Mode(amount(longest), shared if shares_demands else amounts(renewable), consumption)
+
+    def near(total):
+        return max(0, total + random.choice([-1, 0, 0, 1]))
+
+    real = [tuple(modes()) for _ in range(count)]
+    capacities = []
+    for k in range(renewable):
+        together = sum(random.choice(own).demands[k] for own in random.sample(real, 2))
+        capacities.append(max(near(together), *(mode.demands[k] for own in real for mode in own)))
+    picked = [random.choice(own) for own in real]
+    limits = [
+        CAPACITY if random.random() < 0.3 else near(sum(mode.consumption[k] for mode in picked))
+        for k in range(nonrenewable)
+    ]
+    idle, sink = (pe.Mode(0, (0,) * renewable, (0,) * nonrenewable),), count + 1
+    jobs = [
+        pe.Job(own, (*(later for later in range(job + 1, sink) if random.random() < 0.25), sink))
+        for job, own in enumerate(real, 1)
+    ]
+    return pe.Instance(
+        f"x{seed}", (pe.Job(idle, tuple(range(1, sink))), *jobs, pe.Job(idle, ())), capacities, limits, 0
+    )

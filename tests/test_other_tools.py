@@ -1,12 +1,12 @@
 """Other tools read what we write, to the same numbers."""
 
-import re
 import shutil
 import subprocess
+import sys
 
 import psplib
 import pytest
-from naive import ROOT, random_instance
+from naive import ROOT, SAMPLES, random_instance
 from ortools.linear_solver.python import model_builder
 from ortools.scheduling.python import rcpsp
 
@@ -44,16 +44,34 @@ def test_the_parser_of_or_tools(written):
     assert [[(recipe.duration, dense(recipe)) for recipe in task.recipes] for task in theirs.tasks] == rows
 
 
+# In a process of its own, since OR-Tools brings another build of the same library.
+_SOLVE_WITH_HIGHS = """
+import sys, highspy
+highs = highspy.Highs()
+highs.setOptionValue("output_flag", False)
+highs.setOptionValue("threads", 1)
+assert highs.readModel(sys.argv[1]) == highspy.HighsStatus.kOk
+highs.run()
+print(round(highs.getObjectiveValue()))
+"""
+
+
 @pytest.mark.parametrize("form", ["lp", "mps"])
-def test_the_exported_mip_has_the_same_optimum(tmp_path, form):
+def test_highs_finds_the_same_optimum_in_the_exported_mip(tmp_path, form):
+    for instance in (random_instance(4, 5, kind="energy"), pe.read(SAMPLES / "cases/seven-digits.mm")):
+        pe.write(instance, tmp_path / f"x.{form}")
+        command = [sys.executable, "-c", _SOLVE_WITH_HIGHS, tmp_path / f"x.{form}"]
+        output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
+        assert int(output) == pe.solve(instance, "cp").cost
+    assert int(output) == 284_802_156
+    assert "3965126" in (tmp_path / f"x.{form}").read_text()
+
+
+def test_or_tools_reads_the_exported_mps(tmp_path):
     instance = random_instance(4, 5, kind="energy")
-    pe.write(instance, tmp_path / f"x.{form}")
-    text = (tmp_path / f"x.{form}").read_text()
-    if form == "lp":  # OR-Tools reads another LP dialect than the CPLEX one that it writes
-        assert re.search(r"(?s)Minimize.*Subject to.*y_2_1_0.*Binaries.*End", text)
-        return
+    pe.write(instance, tmp_path / "x.mps")
     model, solver = model_builder.Model(), model_builder.Solver("scip")
-    assert model.import_from_mps_string(text)
+    assert model.import_from_mps_string((tmp_path / "x.mps").read_text())
     assert solver.solve(model) == model_builder.SolveStatus.OPTIMAL
     assert round(solver.objective_value) == pe.solve(instance, "cp").cost
 

@@ -20,7 +20,7 @@ def least_demands(instance: Instance, choices: Sequence[Sequence[int]]) -> Array
     tables = (
         demand_table(instance, [job.modes[m] for m in own]) for job, own in zip(instance.jobs, choices, strict=True)
     )
-    return np.array([table.min(axis=0) for table in tables])
+    return np.array([table.min(axis=0) for table in tables], np.int64)
 
 
 def conflict_sets(instance: Instance, demands: Array) -> list[int]:

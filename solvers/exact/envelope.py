@@ -1,6 +1,8 @@
-"""What is proven about an instance: for each makespan, the least energy that a schedule can have."""
+"""What is proven about an instance: for each makespan, the least energy that a schedule can have.
 
-import math
+Everything here is in whole numbers. No figure from a floating-point solver enters unchecked.
+"""
+
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,12 +10,11 @@ import numpy as np
 from psplib_energy.model import Instance, Objective
 from psplib_energy.solvers.kernels.arrays import Array
 
-_TOLERANCE = 1e-6
+_FINEST_SCALE = 2**36  # times any makespan, this fits 64 bits
 
 
-def ceil_safely(value: Array | float) -> Array:
-    """Round up a figure from an LP solver, allowing for its tolerance."""
-    return np.ceil(value - _TOLERANCE * (1 + np.abs(value))).astype(np.int64)
+def _divide_up(dividend: int, divisor: int) -> int:
+    return -(-dividend // divisor)
 
 
 @dataclass
@@ -27,23 +28,50 @@ class Envelope:
 
     def __post_init__(self) -> None:
         instance = self.instance
-        self.makespans = np.arange(instance.lb0, instance.horizon + 1)
-        self.energies = np.full(len(self.makespans), instance.e_min or 0)
+        self.makespans = np.arange(instance.lb0, instance.horizon + 1, dtype=np.int64)
+        self.energies = np.full(len(self.makespans), instance.e_min or 0, np.int64)
         resource = instance.energy_resource
         self.budget = 0 if resource is None else min(instance.limits[resource], instance.e_max or 0)
 
     def _keep(self, possible: Array) -> None:
         self.makespans, self.energies = self.makespans[possible], self.energies[possible]
 
-    def at_least(self, makespan: float) -> None:
-        self._keep(self.makespans >= (ceil_safely(makespan) if math.isfinite(makespan) else makespan))
+    def clear(self) -> None:
+        """Rule out every makespan."""
+        self._keep(np.zeros(len(self.makespans), bool))
 
-    def add_line(self, intercept: float, slope: float) -> None:
-        """Record that energy ≥ intercept − slope · makespan."""
-        margin = _TOLERANCE * (1 + abs(intercept))
-        least = np.ceil(np.clip(intercept - slope * self.makespans - margin, 0, self.budget + 1)).astype(np.int64)
+    def add_line(self, intercept: int, slope: int, scale: int) -> None:
+        """Record that scale · energy ≥ intercept − slope · makespan, for a slope and a scale of 0 or more.
+
+        With a scale of 0 this limits the makespan alone. The numbers may be of any size.
+        """
+        excess = intercept - scale * self.budget
+        if excess > slope * self.instance.horizon:
+            self.clear()
+        elif excess > 0:
+            self._keep(self.makespans >= _divide_up(excess, slope))
+        if scale and not self.empty:
+            self._raise_energies(intercept, slope, scale)
+            self._keep(self.energies <= self.budget)
+
+    def _raise_energies(self, intercept: int, slope: int, scale: int) -> None:
+        """Evaluate a line that keeps the budget at every makespan left, with no product that passes 64 bits."""
+        shortest = int(self.makespans[0])
+        height = intercept - slope * shortest
+        if height <= 0:
+            return
+        slope = min(slope, height)  # a steeper line is as useless from the next makespan on
+        if scale > _FINEST_SCALE:  # both roundings lower the line
+            height = height * _FINEST_SCALE // scale
+            slope = _divide_up(slope * _FINEST_SCALE, scale)
+            scale = _FINEST_SCALE
+        delays = self.makespans - shortest
+        if slope:
+            delays = np.minimum(delays, min(_divide_up(height, slope), self.instance.horizon))
+        whole_height, height_rest = divmod(height, scale)
+        whole_slope, slope_rest = divmod(slope, scale)
+        least = whole_height - whole_slope * delays - (slope_rest * delays - height_rest) // scale
         self.energies = np.maximum(self.energies, least)
-        self._keep(self.energies <= self.budget)
 
     def _costs(self) -> Array:
         objective = self.objective

@@ -40,7 +40,8 @@ class FeasibleSetLP:
         ]
         self.demands = least_demands(instance, choices)
         conflicts = np.array(conflict_sets(instance, self.demands), np.int64)
-        self.compatible = (conflicts[:, None] >> np.arange(count) & 1 == 0) & ~np.eye(count, dtype=bool)
+        self.bits = 1 << np.arange(count, dtype=np.int64)
+        self.compatible = (conflicts[:, None] & self.bits == 0) & ~np.eye(count, dtype=bool)
         self.free = np.tile(np.array(instance.capacities, np.int64), (count + 1, 1))
         self.solver = solver = glop(run)
         self.rate = solver.NumVar(0, 0, "")
@@ -75,7 +76,7 @@ class FeasibleSetLP:
     def _heaviest(self, prices: Array) -> tuple[int, list[list[int]], list[int]]:
         ranking = np.argsort(-prices, kind="stable")
         jobs = ranking[: np.count_nonzero(prices)]
-        compatible = self.compatible[np.ix_(jobs, jobs)] @ (1 << np.arange(len(jobs)))
+        compatible = self.compatible[np.ix_(jobs, jobs)] @ self.bits[: len(jobs)]
         stack, found = np.zeros((len(jobs) + 1, 3), np.int64), np.zeros(_SETS_A_ROUND, np.int64)
         weight = heaviest_set(prices[jobs], compatible, self.demands[jobs], self.free, stack, found, _NODES)
         return (weight, [jobs[list(members(bits))].tolist() for bits in found.tolist() if bits], ranking.tolist())
@@ -86,7 +87,9 @@ class FeasibleSetLP:
         for _ in range(_ROUNDS):
             if not self.run.remaining() or self.solver.Solve() != pywraplp.Solver.OPTIMAL:
                 break
-            prices = np.array([max(0, int(price.solution_value() * SCALE + 1e-6)) for price in self.prices])
+            proposed = np.array([price.solution_value() for price in self.prices], np.float64)
+            # No price can pass the rate. Holding the LP to that keeps every sum of prices within 64 bits.
+            prices = (np.clip(np.nan_to_num(proposed), 0, self.rate.ub()) * SCALE + 1e-6).astype(np.int64)
             allowed = self.rate.solution_value() * SCALE + 0.5
             weight, sets, ranking = self._heaviest(prices)
             if weight < 0:
@@ -116,7 +119,7 @@ class FeasibleSetLP:
             if (proposal := self._propose()) is None:
                 return False
             prices, rate = proposal
-            envelope.add_line(sum(self.worth_at(prices)) / SCALE, rate / SCALE)
+            envelope.add_line(sum(self.worth_at(prices)), rate, SCALE)
             envelope.cuts.append(({job: price for job, price in enumerate(prices.tolist()) if price}, rate))
             return True
 

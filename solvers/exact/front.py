@@ -7,7 +7,7 @@ import numpy as np
 
 from psplib_energy.model import InputError, Instance, Objective, Solution
 from psplib_energy.model.errors import notes
-from psplib_energy.solvers.execution import check_solvable, interruptible, warm_up
+from psplib_energy.solvers.execution import check_solvable, fits_64_bits, interruptible, warm_up
 from psplib_energy.solvers.reduction import reduce_modes
 from psplib_energy.solvers.run import Run, Stop
 from psplib_energy.solvers.task import plan
@@ -33,7 +33,8 @@ class _Front:
     def __init__(self, run: Run) -> None:
         self.run, instance = run, run.instance
         self.points: list[FrontPoint] = []
-        self.least = np.full(instance.horizon + 1, instance.e_min, float)  # proven energy within each makespan
+        # The proven energy within each makespan. No energy reaches 2^53, so these floats are exact.
+        self.least = np.full(instance.horizon + 1, instance.e_min, np.float64)
         self.least[: instance.lb0] = np.inf
 
     def add(self, found: Solution | None) -> None:
@@ -53,10 +54,13 @@ class _Front:
         resource, e_min = instance.energy_resource or 0, instance.e_min or 0
         top = min(instance.limits[resource], instance.e_max or 0)
         seconds, schedules = (_HEURISTIC_SHARE * run.remaining() / _BUDGETS, min(30 * len(instance.jobs) ** 2, 100_000))
+        objective = Objective.of(instance, "weighted", 0.99)
+        if not fits_64_bits(instance, objective):
+            objective = Objective.of(instance, "makespan")
         for step in range(_BUDGETS):
             budget = e_min + round((top - e_min) * (1 - step / (_BUDGETS - 1)))
             limited = replace(instance, limits=(*instance.limits[:resource], budget, *instance.limits[resource + 1 :]))
-            host = replace(run, instance=limited, objective=Objective.of(limited, "weighted", 0.99))
+            host = replace(run, instance=limited, objective=objective)
             with host.part(schedules, seconds, population=0) as part:
                 memetic(part)
             self.add(part.best)
@@ -67,7 +71,7 @@ class _Front:
 
     def _open(self) -> list[tuple[int, float]]:
         """Each makespan within which a schedule with less energy than any known is not ruled out, with that energy."""
-        known = np.full(len(self.least), np.inf)
+        known = np.full(len(self.least), np.inf, np.float64)
         for point in self.points:
             known[point.makespan :] = point.energy
         return [(int(makespan), known[makespan]) for makespan in np.nonzero(self.least < known)[0]]
@@ -114,6 +118,11 @@ def front(instance: Instance, *, time_limit: float = 20.0, seed: int = 0) -> lis
 
     Proofs need the ``exact`` extra. At the time limit or on Ctrl-C, the points found so far are returned.
     """
+    return find_front(instance, time_limit, seed)[0]
+
+
+def find_front(instance: Instance, time_limit: float, seed: int) -> tuple[list[FrontPoint], bool]:
+    """The points of `front`, and whether Ctrl-C cut the search short."""
     plan(instance, time_limit=time_limit, seed=seed, objective="efficiency")
     objective = Objective.of(instance, "efficiency")
     check_solvable(instance, objective)
@@ -125,12 +134,12 @@ def front(instance: Instance, *, time_limit: float = 20.0, seed: int = 0) -> lis
     for method in ("memetic", "bound")[: 1 + can_prove]:
         warm_up(method)
 
-    def work(stop: Stop) -> list[FrontPoint]:
+    def work(stop: Stop) -> tuple[list[FrontPoint], bool]:
         with Run(instance, objective, seed, None, time_limit, {}, stop).time_limited() as run:
             found = _Front(run)
             found.sample()
             if can_prove and (choices := reduce_modes(instance, energy_matters=True)):
                 found.prove(choices)
-            return found.marked()
+            return found.marked(), stop.by_user
 
     return interruptible(work)

@@ -48,6 +48,8 @@ def _tables(run: Run, engine: Engine, envelope: Envelope, backward: bool) -> Tab
     assert run.cost is not None
     instance, project = run.instance, engine.project
     makespans, most = envelope.allowance(run.cost)
+    if len(project.limit):  # each limit that binds is one on the energy, whichever resource states it
+        most = np.minimum(most, project.limit.min())
     # The slope of the chord is the single rate that loses least over the makespans still open.
     per_energy = run.objective.product * makespans[0] + run.objective.energy
     slope = (run.objective.product * int(most[-1]) + run.objective.time) / max(per_energy, 1)
@@ -55,14 +57,15 @@ def _tables(run: Run, engine: Engine, envelope: Envelope, backward: bool) -> Tab
     rates = _rates(run, envelope, makespans, most, len(project.limit) > 0)
     if max(rate, rates[1]) * (instance.horizon + LONGEST) + SCALE * (instance.e_max or 0) >= 2**30:
         return None
-    by_makespan = np.full((2, makespans[-1] + 1), -1)
+    by_makespan = np.full((2, makespans[-1] + 1), -1, np.int64)
     by_makespan[:, makespans] = most, SCALE * most + rate * makespans
     most_energy, most_score = np.maximum.accumulate(by_makespan[:, ::-1], axis=1)[:, ::-1].copy()
     shortest = project.duration[engine.shortest_modes()]
     sides = (instance.successors, instance.predecessors) if backward else (instance.predecessors, instance.successors)
-    tail = np.array(network.earliest_starts(sides[0], instance.order[:: 1 if backward else -1], shortest.tolist()))
-    before, after = (np.array([sum(1 << job for job in own) for own in side]) for side in sides)
-    least_energy = np.minimum.reduceat(project.energy, project.first_mode[:-1].astype(int))
+    last_first = instance.order[:: 1 if backward else -1]
+    tail = np.array(network.earliest_starts(sides[0], last_first, shortest.tolist()), np.int64)
+    before, after = (np.array([sum(1 << job for job in own) for own in side], np.int64) for side in sides)
+    least_energy = np.minimum.reduceat(project.energy, project.first_mode[:-1].astype(np.int64))
     cuts = np.zeros((project.jobs, 0), np.int32)
     need = project.demand[0, project.first_mode[:-1]]
     return Tables(
@@ -74,7 +77,7 @@ def _steps(tables: Tables, sets: Array) -> Array:
     parts = []
     for job, before in enumerate(tables.before):
         (groups,) = np.nonzero(sets & (before | 1 << job) == before)
-        parts.append(np.column_stack([sets[groups] | 1 << job, groups, np.full(len(groups), job)]))
+        parts.append(np.column_stack([sets[groups] | 1 << job, groups, np.full(len(groups), job, np.int64)]))
     steps = np.concatenate(parts)
     return steps[np.argsort(steps[:, 0], kind="stable")]
 
@@ -98,7 +101,7 @@ class _Search:
 
     def __init__(self, engine: Engine, envelope: Envelope, lp: FeasibleSetLP, tables: Tables, backward: bool) -> None:
         self.engine, self.envelope, self.lp, self.tables, self.backward = (engine, envelope, lp, tables, backward)
-        self.level = Level(np.zeros(1, np.int64), np.arange(2), np.zeros((1, ORIGIN + 1), np.int64))
+        self.level = Level(np.zeros(1, np.int64), np.arange(2, dtype=np.int64), np.zeros((1, ORIGIN + 1), np.int64))
         self.history: list[Array] = []
         self.random = np.random.default_rng(engine.run.seed)
 
@@ -116,11 +119,11 @@ class _Search:
         self.history.append(self.level.rows[:, ORIGIN].copy())
         run.details["partial_schedules"] = run.details.get("partial_schedules", 0) + len(self.level.rows)
         if sets and len(self.history) < engine.project.jobs:
-            self.envelope.add_line(self.level.rows[:, SCORE].min() / SCALE, tables.rate / SCALE)
+            self.envelope.add_line(int(self.level.rows[:, SCORE].min()), tables.rate, SCALE)
             return not self.envelope.empty
         if sets:
             self._recover()
-        self.envelope.at_least(np.inf)
+        self.envelope.clear()
         return False
 
     def _recover(self) -> None:

@@ -106,7 +106,7 @@ def _pack_lanes(capacities: Sequence[int], demands: Array) -> tuple[Array, Array
         lanes[-1][0] |= guard | capacity << shift
         lanes[-1][1] |= guard
         shift += width + 1
-    return np.array(words), np.array(lanes, np.int64).T.copy()
+    return np.array(words, np.int64), np.array(lanes, np.int64).T.copy()
 
 
 def _pack_links(instance: Instance) -> tuple[Array, Array, Array]:
