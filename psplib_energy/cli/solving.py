@@ -35,11 +35,15 @@ def _campaign(what: str, tasks: "Sequence[Task]", done: list[Result], **where: A
         return run_campaign(tasks, on_result=count, **where)
 
 
-def prove_bounds(instances: Sequence[Instance], workers: int | None = None, **settings: Any) -> dict[str, Result]:
+def prove_bounds(
+    instances: Sequence[Instance], workers: int | None = None, done: list[Result] | None = None, **settings: Any
+) -> dict[str, Result]:
+    """Each instance's bound, by name. ``done`` gathers the results as they come, for use after Ctrl-C."""
     from psplib_energy.solvers.campaign import plan_campaign
 
     tasks = plan_campaign(instances, ["bound"], **settings)
-    return {result.instance: result for result in _campaign("Bounding", tasks, [], workers=workers)}
+    results = _campaign("Bounding", tasks, [] if done is None else done, workers=workers)
+    return {result.instance: result for result in results}
 
 
 def _list_methods(context: click.Context, option: click.Parameter, wanted: bool) -> None:
@@ -168,7 +172,13 @@ def bound(
 
     batch = Batch(sources, energy_resource, mirror)
     instances = batch.load(lambda instance: Objective.of(instance, options["objective"]))
-    proofs = prove_bounds(instances, parameters={"tighten": "no" if plain else "yes"}, **options)
+    done: list[Result] = []
+    try:
+        proofs = prove_bounds(instances, done=done, parameters={"tighten": "no" if plain else "yes"}, **options)
+    except KeyboardInterrupt:
+        proofs = {result.instance: result for result in done}
+        show(bound_sheet([instance for instance in instances if instance.name in proofs], proofs), as_json)
+        raise
     sheet = batch.account(bound_sheet(instances, proofs), as_json)
     show(sheet, as_json)
     finish(not sheet.summary["invalid"])
@@ -187,6 +197,8 @@ def front(
 ) -> None:
     """Find the non-dominated makespan-energy points of one instance, and mark those that are proven.
 
+    On Ctrl-C the points found so far are kept and shown.
+
     \b
     Example:
       psplib-energy front j30:j301_1 --plot front.png
@@ -198,7 +210,7 @@ def front(
 
     if picture:
         pictures.picture_format(picture)
-    points = fronts.front(Batch([source], **reading).one(), time_limit=time_limit, seed=seed)
+    points, interrupted = fronts.find_front(Batch([source], **reading).one(), time_limit, seed)
     if output and points:
         write([point.solution for point in points], output, format="json")
     if picture and points:
@@ -218,4 +230,6 @@ def front(
     proven = sum(point.proven for point in points)
     remark = f"{plural(len(points), 'point')}, {proven} proven to be non-dominated."
     show(Sheet(rows, "makespan energy efficiency proven", {"count": len(points), "proven": proven}, [remark]), as_json)
+    if interrupted:
+        raise KeyboardInterrupt
     finish(bool(points))
