@@ -47,10 +47,10 @@ def _axes(x: str, y: str, title: str = "", figure: Figure | None = None, positio
 def curves_chart(levels: Sequence[Decimal]) -> Figure:
     """t(c) and the efficiency 1 / (c · t(c)), with the levels marked."""
     figure = Figure((7.2, 3.1), layout="constrained")
-    chosen = np.array([float(level) for level in levels])
+    chosen = np.array([float(level) for level in levels], np.float64)
     grid = np.linspace(min(0.45, 0.9 * chosen[0]), max(2.0, 1.1 * chosen[-1]), 200)
     on_grid, at_levels = (
-        np.array([float(time_factor(Decimal(f"{c:.6f}"))) for c in values]) for values in (grid, chosen)
+        np.array([float(time_factor(Decimal(f"{c:.6f}"))) for c in values], np.float64) for values in (grid, chosen)
     )
     panels = (
         ("relative duration t(c)", on_grid, at_levels),
@@ -71,7 +71,7 @@ def curves_chart(levels: Sequence[Decimal]) -> Figure:
 
 def mean_trace(results: Sequence[Result], grid: Sequence[float], axis: int = 0) -> Any:
     """The mean over the runs of the best value so far, at each point of ``grid``."""
-    traces = [np.array(result.trace) for result in results]
+    traces = [np.array(result.trace, np.float64) for result in results]
     return np.mean(
         [trace[np.maximum(np.searchsorted(trace[:, axis], grid, side="right") - 1, 0), 2] for trace in traces], axis=0
     )
