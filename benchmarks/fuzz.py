@@ -17,7 +17,9 @@ import atheris
 
 with atheris.instrument_imports(include=["psplib_energy"]):
     import psplib_energy as pe
-    from psplib_energy.formats import energies, instances, library_files, recipe_file, runs, solutions
+    from psplib_energy.formats.instances import energies, instance_files
+    from psplib_energy.formats.solutions import solution_files
+    from psplib_energy.formats.stored import library_files, recipe_file, runs
     from psplib_energy.generator.recipe import make_recipe
     from psplib_energy.model.errors import notes
     from psplib_energy.validators.scoring import score_entries
@@ -30,12 +32,14 @@ def read_instances(path: Path) -> None:
     pe.validate(path)
     for instance in pe.load_set(path):
         for form in ("psplib", "json"):
-            again = instances.parse(instances.WRITERS[form](instance)).complete(instance.name)
+            again = instance_files.parse(
+                instance_files.WRITERS[form](instance)
+            ).complete(instance.name)
             assert again.fingerprint == instance.fingerprint
 
 
 def read_solutions(path: Path) -> None:
-    score_entries([TINY], solutions.scan(path), 0.5)
+    score_entries([TINY], solution_files.scan(path), 0.5)
 
 
 def samples(*patterns: str) -> list[bytes]:
@@ -43,8 +47,12 @@ def samples(*patterns: str) -> list[bytes]:
 
 
 def solution_samples() -> list[bytes]:
-    pairs = [(solution, TINY) for solution in pe.read_solutions(SAMPLES / "v1/solution.json")]
-    return [write(pairs).encode() for write in solutions.WRITERS.values()] + samples("v1/runs.jsonl")
+    pairs = [
+        (solution, TINY) for solution in pe.read_solutions(SAMPLES / "v1/solution.json")
+    ]
+    return [
+        write(pairs).encode() for write in solution_files.WRITERS.values()
+    ] + samples("v1/runs.jsonl")
 
 
 def archive_samples() -> list[bytes]:
@@ -58,7 +66,12 @@ def archive_samples() -> list[bytes]:
 
 
 TARGETS: dict[str, tuple[list[Callable[[Path], object]], list[bytes]]] = {
-    "instances": ([read_instances], samples("tiny.*", "cases/*.rcp", "cases/*.sch", "v1/set/*.mm", "v1/instance.json")),
+    "instances": (
+        [read_instances],
+        samples(
+            "tiny.*", "cases/*.rcp", "cases/*.sch", "v1/set/*.mm", "v1/instance.json"
+        ),
+    ),
     "solutions": ([read_solutions], solution_samples()),
     "settings": (
         [energies.read, lambda path: make_recipe(recipe_file.read(path))],

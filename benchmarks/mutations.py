@@ -8,12 +8,14 @@ from collections import Counter
 from collections.abc import Iterator
 from random import Random
 
-from psplib_energy.formats import instances
-from psplib_energy.formats.sources import Source, walk
+from psplib_energy.formats.files.sources import Source, walk
+from psplib_energy.formats.instances import instance_files
 from psplib_energy.model import InputError
 
 
-def mutants(text: str, most_lines: int, random: Random) -> Iterator[tuple[str, int, str]]:
+def mutants(
+    text: str, most_lines: int, random: Random
+) -> Iterator[tuple[str, int, str]]:
     """The kind, the 1-based line and the text of each mutant."""
     lines = text.split("\n")
     jobs = int(text.split()[0])
@@ -24,28 +26,46 @@ def mutants(text: str, most_lines: int, random: Random) -> Iterator[tuple[str, i
         appended = [*fields, str(random.randint(1, jobs))]
         inserted = [*fields[:at], str(random.randint(0, 9)), *fields[at:]]
         dropped = fields[:at] + fields[at + 1 :]
-        for kind, changed in (("appended", appended), ("inserted", inserted), ("dropped", dropped)):
-            yield kind, index + 1, "\n".join([*lines[:index], " ".join(changed), *lines[index + 1 :]])
+        for kind, changed in (
+            ("appended", appended),
+            ("inserted", inserted),
+            ("dropped", dropped),
+        ):
+            yield (
+                kind,
+                index + 1,
+                "\n".join([*lines[:index], " ".join(changed), *lines[index + 1 :]]),
+            )
 
 
 def outcome(source: Source, fingerprint: str, line: int, mutant: str) -> str:
     try:
-        read = instances.parse(mutant, source.suffix).complete(source.name)
+        read = instance_files.parse(mutant, source.suffix).complete(source.name)
     except InputError as error:
-        return "refused, naming the line" if error.line == line else "refused, naming another line"
+        return (
+            "refused, naming the line"
+            if error.line == line
+            else "refused, naming another line"
+        )
     return "the same project" if read.fingerprint == fingerprint else "another project"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="+")
-    parser.add_argument("--lines", type=int, default=1000, help="the most lines to change in one file")
+    parser.add_argument(
+        "--lines", type=int, default=1000, help="the most lines to change in one file"
+    )
     arguments = parser.parse_args()
     for path in arguments.paths:
         random = Random(0)
         outcomes: Counter[tuple[str, str]] = Counter()
         for source in walk(path):
-            fingerprint = instances.parse(source.text(), source.suffix).complete(source.name).fingerprint
+            fingerprint = (
+                instance_files.parse(source.text(), source.suffix)
+                .complete(source.name)
+                .fingerprint
+            )
             for kind, line, mutant in mutants(source.text(), arguments.lines, random):
                 outcomes[kind, outcome(source, fingerprint, line, mutant)] += 1
         print(path)

@@ -13,11 +13,15 @@ from pathlib import Path
 from typing import Any
 
 from psplib_energy import Instance, Library
-from psplib_energy.datasets.records import ReferenceRun, read_reference, render_reference
-from psplib_energy.datasets.sets import ENERGY_SETS
-from psplib_energy.datasets.standings import gap
-from psplib_energy.datasets.store import Store
-from psplib_energy.formats.output import write_file
+from psplib_energy.datasets.library.standings import gap
+from psplib_energy.datasets.library.store import Store
+from psplib_energy.datasets.records import (
+    ReferenceRun,
+    read_reference,
+    render_reference,
+)
+from psplib_energy.datasets.sets.named_sets import ENERGY_SETS
+from psplib_energy.formats.files.output import write_file
 from psplib_energy.library import adopt_runs
 from psplib_energy.model.result import Result
 from psplib_energy.reports.reproduce.bench import BUDGETS, Bench
@@ -27,34 +31,63 @@ REFERENCE_SOLVERS = ("basic-ga", "tp-ga", "fbi", "memetic")
 LONG_RUN = {"j60": 500_000, "j90": 200_000, "j120": 200_000}  # schedules
 # Each pass of `exact` takes the open instances whose gap is at most this many percent, with these settings.
 PROOFS: dict[str, list[tuple[float, dict[str, Any]]]] = {
-    "j30": [(math.inf, {"time_limit": 30.0}), (math.inf, {"time_limit": 60.0, "parameters": {"states": 20_000_000}})],
+    "j30": [
+        (math.inf, {"time_limit": 30.0}),
+        (math.inf, {"time_limit": 60.0, "parameters": {"states": 20_000_000}}),
+    ],
     "j60": [(2.0, {"time_limit": 4.0})],
     "j90": [(2.0, {"time_limit": 4.0})],
     "j120": [(2.0, {"time_limit": 4.0})],
 }
 
 
-def reference(bench: Bench, name: str, solvers: Sequence[str] = REFERENCE_SOLVERS) -> list[Result]:
+def reference(
+    bench: Bench, name: str, solvers: Sequence[str] = REFERENCE_SOLVERS
+) -> list[Result]:
     """Rewrite the reference runs of ``solvers``, and keep those of the others."""
     results = [
-        result for solver in solvers for budget in BUDGETS for result in bench.runs(name, solver, schedules=budget)
+        result
+        for solver in solvers
+        for budget in BUDGETS
+        for result in bench.runs(name, solver, schedules=budget)
     ]
     path = DATA / "reference" / f"{name}.csv"
-    runs = [run for run in read_reference(path) if run.solver not in solvers] if path.exists() else []
+    runs = (
+        [run for run in read_reference(path) if run.solver not in solvers]
+        if path.exists()
+        else []
+    )
     runs += [
-        ReferenceRun(own.instance, own.solver, own.settings["schedules"], own.seed, own.makespan or 0, own.energy or 0)
+        ReferenceRun(
+            own.instance,
+            own.solver,
+            own.settings["schedules"],
+            own.seed,
+            own.makespan or 0,
+            own.energy or 0,
+        )
         for own in results
     ]
-    write_file(path, render_reference(sorted(runs, key=lambda run: REFERENCE_SOLVERS.index(run.solver))))
+    write_file(
+        path,
+        render_reference(
+            sorted(runs, key=lambda run: REFERENCE_SOLVERS.index(run.solver))
+        ),
+    )
     return results
 
 
-def still_open(instances: list[Instance], results: list[Result], widest: float) -> list[Instance]:
+def still_open(
+    instances: list[Instance], results: list[Result], widest: float
+) -> list[Instance]:
     by_name = defaultdict(list)
     for result in results:
         by_name[result.instance].append(result)
     gaps = {
-        name: gap(min(run.cost for run in runs if run.cost), max(run.cost_bound or 0 for run in runs))
+        name: gap(
+            min(run.cost for run in runs if run.cost),
+            max(run.cost_bound or 0 for run in runs),
+        )
         for name, runs in by_name.items()
     }
     return [instance for instance in instances if 0 < gaps[instance.name] <= widest]
@@ -65,7 +98,12 @@ def records(bench: Bench, name: str) -> None:
     if name in LONG_RUN:
         results += bench.runs(name, "memetic", schedules=LONG_RUN[name])
     for widest, settings in PROOFS[name]:
-        results += bench.runs(name, "exact", still_open(bench.instances(name), results, widest), **settings)
+        results += bench.runs(
+            name,
+            "exact",
+            still_open(bench.instances(name), results, widest),
+            **settings,
+        )
     with tempfile.TemporaryDirectory() as scratch:
         Library.init(scratch, name, name=name, empty=True)
         adopt_runs(Store(scratch), results, "best of our solvers")
@@ -80,7 +118,10 @@ def main() -> None:
     parser.add_argument("--work", default="work", help="folder for the runs")
     parser.add_argument("--workers", type=int)
     parser.add_argument(
-        "--reference", action="append", choices=REFERENCE_SOLVERS, help="redo only this method's reference runs"
+        "--reference",
+        action="append",
+        choices=REFERENCE_SOLVERS,
+        help="redo only this method's reference runs",
     )
     arguments = parser.parse_args()
     for name in arguments.sets:

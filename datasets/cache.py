@@ -11,4 +11,8 @@ def home() -> Path:
     from platformdirs import user_cache_path
 
     chosen = os.environ.get("PSPLIB_ENERGY_HOME")
-    return Path(chosen).expanduser() if chosen else user_cache_path("psplib-energy", appauthor=False)
+    return (
+        Path(chosen).expanduser()
+        if chosen
+        else user_cache_path("psplib-energy", appauthor=False)
+    )

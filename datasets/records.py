@@ -6,12 +6,12 @@ from functools import cache
 from typing import NamedTuple
 
 from psplib_energy.datasets.cache import SHIPPED
-from psplib_energy.datasets.sets import ENERGY_SETS, check_name
-from psplib_energy.datasets.standings import Standing
-from psplib_energy.datasets.store import Store
-from psplib_energy.formats import sheet
-from psplib_energy.formats.sources import PathLike, read_text
-from psplib_energy.formats.text import check_format
+from psplib_energy.datasets.library.standings import Standing
+from psplib_energy.datasets.library.store import Store
+from psplib_energy.datasets.sets.named_sets import ENERGY_SETS, check_name
+from psplib_energy.formats.files import csv_table
+from psplib_energy.formats.files.sources import PathLike, read_text
+from psplib_energy.formats.files.text import check_format
 from psplib_energy.model.errors import located
 
 RECORDS = SHIPPED / "records"
@@ -56,16 +56,23 @@ def best_known(instance: str, fingerprint: str | None) -> Standing | None:
 
 def render_reference(runs: Iterable[ReferenceRun]) -> str:
     """A CSV file of reference runs, below a line that names its format."""
-    return f"# {REFERENCE_FORMAT}\n{sheet.render([ReferenceRun._fields, *runs])}"
+    return f"# {REFERENCE_FORMAT}\n{csv_table.render([ReferenceRun._fields, *runs])}"
 
 
 def read_reference(path: PathLike) -> list[ReferenceRun]:
     """The runs of a file that `render_reference` wrote."""
     text = read_text(path)
     with located(str(path), 1):
-        check_format(text.partition("\n")[0].removeprefix("#").strip(), REFERENCE_FORMAT)
-        cells = [list(row.values()) for _, row in sheet.rows(text, ReferenceRun._fields)]
-    return [ReferenceRun(name, solver, *map(int, numbers)) for name, solver, *numbers in cells]
+        check_format(
+            text.partition("\n")[0].removeprefix("#").strip(), REFERENCE_FORMAT
+        )
+        cells = [
+            list(row.values()) for _, row in csv_table.rows(text, ReferenceRun._fields)
+        ]
+    return [
+        ReferenceRun(name, solver, *map(int, numbers))
+        for name, solver, *numbers in cells
+    ]
 
 
 @cache

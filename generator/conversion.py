@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import floor
 from typing import Any
 
-from psplib_energy.formats.instance_json import model_fields
+from psplib_energy.formats.instances.instance_json import model_fields
 from psplib_energy.generator.draw import draw_energies
 from psplib_energy.generator.energy import modes_of
 from psplib_energy.model import EnergyModel, InputError, Instance, Job, Mode
@@ -57,17 +57,41 @@ def convert(
         standard = _given_energies(project, durations, energies)
     jobs = []
     e_min = e_max = 0
-    for (((duration, demands, consumption),), successors), energy in zip(project.jobs, standard, strict=True):
+    for (((duration, demands, consumption),), successors), energy in zip(
+        project.jobs, standard, strict=True
+    ):
         pairs = modes_of(model.levels, duration, energy)
         e_min += pairs[0][1]
         e_max += pairs[-1][1]
-        jobs.append(Job(tuple([Mode(time, demands, (used, *consumption)) for time, used in pairs]), successors))
-    limit = e_max if budget is None else e_min + floor(Fraction(_share(budget)) * (e_max - e_min))
-    return Instance(project.name, tuple(jobs), project.capacities, (limit, *project.limits), 0, model, project.name)
+        jobs.append(
+            Job(
+                tuple(
+                    [Mode(time, demands, (used, *consumption)) for time, used in pairs]
+                ),
+                successors,
+            )
+        )
+    limit = (
+        e_max
+        if budget is None
+        else e_min + floor(Fraction(_share(budget)) * (e_max - e_min))
+    )
+    return Instance(
+        project.name,
+        tuple(jobs),
+        project.capacities,
+        (limit, *project.limits),
+        0,
+        model,
+        project.name,
+    )
 
 
 def settings(
-    seed: int, levels: Sequence[Number], energy_range: tuple[int, int], budget: Number | None
+    seed: int,
+    levels: Sequence[Number],
+    energy_range: tuple[int, int],
+    budget: Number | None,
 ) -> dict[str, Any]:
     """The options of a conversion, checked, as a manifest's recipe records them."""
     given: Any = tuple(levels)
@@ -81,13 +105,20 @@ def _share(budget: Number) -> Decimal:
 
 def _check_convertible(project: Instance) -> None:
     if project.multi_mode or project.energy_resource is not None:
-        kind = "multi-mode" if project.energy_resource is None else "an energy instance already, with multi-mode jobs"
+        kind = (
+            "multi-mode"
+            if project.energy_resource is None
+            else "an energy instance already, with multi-mode jobs"
+        )
         raise InputError(
             f"{project.name} is {kind}, and the energy model needs one standard duration per job",
             "Convert a single-mode project, or use this one with --energy-resource N1.",
         )
     if not project.lb0:
-        raise InputError(f"no job of {project.name} takes any time, so its efficiency is undefined", "Add durations.")
+        raise InputError(
+            f"no job of {project.name} takes any time, so its efficiency is undefined",
+            "Add durations.",
+        )
     for number, job in enumerate(project.jobs, 1):
         if not project.can_run(job.modes[0]):
             raise InputError(
@@ -97,15 +128,26 @@ def _check_convertible(project: Instance) -> None:
             )
 
 
-def _given_energies(project: Instance, durations: list[int], given: Mapping[int, int] | Sequence[int]) -> list[int]:
+def _given_energies(
+    project: Instance, durations: list[int], given: Mapping[int, int] | Sequence[int]
+) -> list[int]:
     energies = dict(given) if isinstance(given, Mapping) else dict(enumerate(given, 1))
     remedy = f"Give 1 or more to each job that takes time. Job 1 is the source and job {len(durations)} the sink."
     if unknown := [job for job in energies if not 1 <= job <= len(durations)]:
-        raise InputError(f"an energy is given for job {unknown[0]}, which {project.name} does not have", remedy)
+        raise InputError(
+            f"an energy is given for job {unknown[0]}, which {project.name} does not have",
+            remedy,
+        )
     for job, duration in enumerate(durations, 1):
         energy = energies.get(job)
         if duration and (energy is None or energy < 1 or energy != int(energy)):
-            raise InputError(f"job {job} of {project.name} has {'no' if energy is None else energy} energy", remedy)
+            raise InputError(
+                f"job {job} of {project.name} has {'no' if energy is None else energy} energy",
+                remedy,
+            )
         if not duration and energy:
-            raise InputError(f"job {job} of {project.name} takes no time but has energy {energy}", remedy)
+            raise InputError(
+                f"job {job} of {project.name} takes no time but has energy {energy}",
+                remedy,
+            )
     return [int(energies.get(job, 0)) for job in range(1, len(durations) + 1)]

@@ -15,7 +15,11 @@ def time_factor(level: Decimal) -> Fraction:
     if level == 1:
         return Fraction(1)
     with localcontext(Context(prec=40)):
-        return Fraction(Decimal("4.0704") * Decimal(2).ln() / (1 + (Decimal("2.5093") * level) ** 3).ln())
+        return Fraction(
+            Decimal("4.0704")
+            * Decimal(2).ln()
+            / (1 + (Decimal("2.5093") * level) ** 3).ln()
+        )
 
 
 def mode_at(level: Decimal, duration: int, energy: int) -> tuple[int, int]:
@@ -29,7 +33,9 @@ def mode_at(level: Decimal, duration: int, energy: int) -> tuple[int, int]:
 
 
 @lru_cache(maxsize=65536)
-def modes_of(levels: tuple[Decimal, ...], duration: int, energy: int) -> tuple[tuple[int, int], ...]:
+def modes_of(
+    levels: tuple[Decimal, ...], duration: int, energy: int
+) -> tuple[tuple[int, int], ...]:
     """Duration and energy of each of a job's modes."""
     if duration == 0:
         return ((0, 0),)

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from math import lcm
 from typing import NamedTuple
 
-from psplib_energy.generator.dice import Dice
+from psplib_energy.generator.stable_random import Dice
 
 
 class Shape(NamedTuple):
@@ -28,7 +28,9 @@ class Layering(NamedTuple):
 
 
 def _span(shape: Shape, left: int, right: int) -> tuple[int, int]:
-    return max(left, right), min(left * shape.fan_out, right * shape.fan_in, left * right)
+    return max(left, right), min(
+        left * shape.fan_out, right * shape.fan_in, left * right
+    )
 
 
 def _widths(shape: Shape, layers: int) -> tuple[int, ...] | None:
@@ -36,17 +38,26 @@ def _widths(shape: Shape, layers: int) -> tuple[int, ...] | None:
 
     def ramp(first: int, grow: int, shrink: int) -> tuple[list[int], list[int]]:
         steps = range(layers - 1)
-        highs = accumulate(steps, lambda width, _: min(width * grow, shape.jobs), initial=first)
-        return list(accumulate(steps, lambda width, _: -(-width // shrink), initial=first)), list(highs)
+        highs = accumulate(
+            steps, lambda width, _: min(width * grow, shape.jobs), initial=first
+        )
+        return list(
+            accumulate(steps, lambda width, _: -(-width // shrink), initial=first)
+        ), list(highs)
 
     ahead = ramp(shape.start_jobs, shape.fan_out, shape.fan_in)
     behind = ramp(shape.finish_jobs, shape.fan_in, shape.fan_out)
-    lows, highs = list(map(max, ahead[0], behind[0][::-1])), list(map(min, ahead[1], behind[1][::-1]))
+    lows, highs = (
+        list(map(max, ahead[0], behind[0][::-1])),
+        list(map(min, ahead[1], behind[1][::-1])),
+    )
     if any(map(int.__gt__, lows, highs)) or not sum(lows) <= shape.jobs <= sum(highs):
         return None
 
     def filled(level: int) -> list[int]:
-        return [min(max(level, low), high) for low, high in zip(lows, highs, strict=True)]
+        return [
+            min(max(level, low), high) for low, high in zip(lows, highs, strict=True)
+        ]
 
     level = max(1, shape.jobs // layers)
     while sum(filled(level)) > shape.jobs:
@@ -63,20 +74,33 @@ def _widths(shape: Shape, layers: int) -> tuple[int, ...] | None:
 @lru_cache(maxsize=64)
 def layerings(shape: Shape) -> list[Layering]:
     """Possible layerings: every number of layers for a small project, a spread of them for a large one."""
-    counts = {*range(2, min(shape.jobs, 40) + 1), *(shape.jobs // width for width in range(1, 41))}
+    counts = {
+        *range(2, min(shape.jobs, 40) + 1),
+        *(shape.jobs // width for width in range(1, 41)),
+    }
     counts |= {shape.jobs // shape.start_jobs, shape.jobs // shape.finish_jobs}
     found = []
     for layers in sorted(counts - {0, 1}):
         if widths := _widths(shape, layers):
             spans = [_span(shape, *pair) for pair in pairwise(widths)]
             if all(least <= most for least, most in spans):
-                found.append(Layering(widths, sum(span[0] for span in spans), sum(span[1] for span in spans)))
+                found.append(
+                    Layering(
+                        widths,
+                        sum(span[0] for span in spans),
+                        sum(span[1] for span in spans),
+                    )
+                )
     return found
 
 
 def layered_network(shape: Shape, arcs: int, dice: Dice) -> list[list[int]]:
     """Successors of the real jobs, counted from 0. ``arcs`` must be within some layering's range."""
-    fitting = [layering for layering in layerings(shape) if layering.least <= arcs <= layering.most]
+    fitting = [
+        layering
+        for layering in layerings(shape)
+        if layering.least <= arcs <= layering.most
+    ]
     widths, least, _ = fitting[dice.below(len(fitting))]
     spans = [_span(shape, *pair) for pair in pairwise(widths)]
     counts = [span[0] for span in spans]
@@ -92,6 +116,10 @@ def layered_network(shape: Shape, arcs: int, dice: Dice) -> list[list[int]]:
         dice.shuffle(left)
         dice.shuffle(right)
         period = lcm(len(left), len(right))
-        for arc in range(count):  # walking both layers in step keeps degrees even; the offset avoids repeats
-            successors[left[arc % len(left)]].append(right[(arc + arc // period) % len(right)])
+        for arc in range(
+            count
+        ):  # walking both layers in step keeps degrees even; the offset avoids repeats
+            successors[left[arc % len(left)]].append(
+                right[(arc + arc // period) % len(right)]
+            )
     return successors

@@ -37,10 +37,18 @@ class Info:
     order_strength: float | None
 
 
-def demand_spans(successors: network.Arcs, order: Sequence[int], modes: Sequence[Mode]) -> list[tuple[int, int]]:
+def demand_spans(
+    successors: network.Arcs, order: Sequence[int], modes: Sequence[Mode]
+) -> list[tuple[int, int]]:
     """For each resource the largest single demand, and the peak of the earliest-start schedule."""
-    starts = network.earliest_starts(successors, order, [mode.duration for mode in modes])
-    timed = [(start, mode) for start, mode in zip(starts, modes, strict=True) if mode.duration]
+    starts = network.earliest_starts(
+        successors, order, [mode.duration for mode in modes]
+    )
+    timed = [
+        (start, mode)
+        for start, mode in zip(starts, modes, strict=True)
+        if mode.duration
+    ]
     events = sorted(
         [(start + mode.duration, -1, mode.demands) for start, mode in timed]
         + [(start, 1, mode.demands) for start, mode in timed]
@@ -48,7 +56,10 @@ def demand_spans(successors: network.Arcs, order: Sequence[int], modes: Sequence
     return [
         (
             max((mode.demands[resource] for _, mode in timed), default=0),
-            max(accumulate(sign * demands[resource] for _, sign, demands in events), default=0),
+            max(
+                accumulate(sign * demands[resource] for _, sign, demands in events),
+                default=0,
+            ),
         )
         for resource in range(len(modes[0].demands))
     ]
@@ -58,7 +69,10 @@ def _standard_modes(instance: Instance) -> list[Mode]:
     """The modes at level 1 if the instance was converted, else the shortest."""
     levels = instance.energy_model.levels if instance.energy_model else ()
     index = next((index for index, level in enumerate(levels) if level == 1), None)
-    return [min(job.modes) if index is None or index >= len(job.modes) else job.modes[index] for job in instance.jobs]
+    return [
+        min(job.modes) if index is None or index >= len(job.modes) else job.modes[index]
+        for job in instance.jobs
+    ]
 
 
 def info(instance: Instance) -> Info:
@@ -66,15 +80,24 @@ def info(instance: Instance) -> Info:
     real = instance.jobs[1:-1]
     resources = len(instance.capacities)
     used = [
-        1 - sum(mode.demands.count(0) for mode in job.modes) / (resources * len(job.modes)) for job in real if resources
+        1
+        - sum(mode.demands.count(0) for mode in job.modes)
+        / (resources * len(job.modes))
+        for job in real
+        if resources
     ]
     spans = demand_spans(instance.successors, instance.order, _standard_modes(instance))
     strengths = [
-        (size - low) / (peak - low) for size, (low, peak) in zip(instance.capacities, spans, strict=True) if peak > low
+        (size - low) / (peak - low)
+        for size, (low, peak) in zip(instance.capacities, spans, strict=True)
+        if peak > low
     ]
     order_strength = None
     if len(real) > 1 and len(instance.jobs) <= _ORDER_STRENGTH_JOBS:
-        related = sum(bits.bit_count() - 1 for bits in network.descendants(instance.successors, instance.order)[1:-1])
+        related = sum(
+            bits.bit_count() - 1
+            for bits in network.descendants(instance.successors, instance.order)[1:-1]
+        )
         order_strength = related / (len(real) * (len(real) - 1) / 2)
     return Info(
         instance=instance.name,

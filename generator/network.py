@@ -1,7 +1,7 @@
 """Random networks after ProGen (Kolisch, Sprecher and Drexl 1995): give every job its arcs, then fill up."""
 
-from psplib_energy.generator.dice import Dice
 from psplib_energy.generator.layered import Shape, layered_network, layerings
+from psplib_energy.generator.stable_random import Dice
 from psplib_energy.model import InputError
 
 
@@ -17,15 +17,23 @@ def arc_count(shape: Shape, nc: float) -> int:
         f"fan-in {shape.fan_in} and fan-out {shape.fan_out}"
     )
     if not spans:
-        raise InputError(f"there is no network with {described}", "Use more jobs, larger fans, or fewer at the ends.")
+        raise InputError(
+            f"there is no network with {described}",
+            "Use more jobs, larger fans, or fewer at the ends.",
+        )
     merged = [list(spans[0])]
     for least, most in spans:
         if least > merged[-1][1] + 1:
             merged.append([least, most])
         merged[-1][1] = max(merged[-1][1], most)
     digits = max(2, len(str(nodes)))
-    ranges = " and ".join(" to ".join(f"{(end + dummy_arcs) / nodes:.{digits}f}" for end in span) for span in merged)
-    raise InputError(f"NC {nc:g} cannot be met with {described}", f"The reachable range is {ranges}.")
+    ranges = " and ".join(
+        " to ".join(f"{(end + dummy_arcs) / nodes:.{digits}f}" for end in span)
+        for span in merged
+    )
+    raise InputError(
+        f"NC {nc:g} cannot be met with {described}", f"The reachable range is {ranges}."
+    )
 
 
 class _Growing:
@@ -35,8 +43,12 @@ class _Growing:
         self.shape, self.dice, self.arcs = shape, dice, 0
         self.successors: list[list[int]] = [[] for _ in range(shape.jobs)]
         self.predecessors: list[list[int]] = [[] for _ in range(shape.jobs)]
-        self.reach = [1 << job for job in range(shape.jobs)]  # the job and all that follow it
-        self.spanned = [0] * shape.jobs  # direct successors of the job or of any that precedes it
+        self.reach = [
+            1 << job for job in range(shape.jobs)
+        ]  # the job and all that follow it
+        self.spanned = [
+            0
+        ] * shape.jobs  # direct successors of the job or of any that precedes it
         self.open_heads = (1 << shape.jobs) - (1 << shape.start_jobs)
 
     def link(self, tail: int, head: int) -> None:
@@ -74,7 +86,9 @@ class _Growing:
         return False
 
 
-def _spread(sets: list[int], neighbours: list[list[int]], first: int, bits: int) -> None:
+def _spread(
+    sets: list[int], neighbours: list[list[int]], first: int, bits: int
+) -> None:
     stack = [first]
     while stack:
         job = stack.pop()
@@ -91,10 +105,17 @@ def _take(items: list[int], index: int) -> None:
 def _attempt(shape: Shape, arcs: int, dice: Dice) -> list[list[int]] | None:
     network = _Growing(shape, dice)
     inner = shape.jobs - shape.finish_jobs
-    spare = arcs - (shape.jobs - shape.start_jobs)  # arcs left for jobs that end up without a successor
-    ends, busy = (list(range(shape.start_jobs)), list[int]())  # jobs that can take a successor: with none, with some
+    spare = arcs - (
+        shape.jobs - shape.start_jobs
+    )  # arcs left for jobs that end up without a successor
+    ends, busy = (
+        list(range(shape.start_jobs)),
+        list[int](),
+    )  # jobs that can take a successor: with none, with some
     for job in range(shape.start_jobs, shape.jobs):
-        is_thrifty = len(ends) >= shape.finish_jobs + spare * (job + 1) // shape.jobs - max(0, job - inner)
+        is_thrifty = len(ends) >= shape.finish_jobs + spare * (
+            job + 1
+        ) // shape.jobs - max(0, job - inner)
         if not ends and not busy:
             return None
         index = dice.below(len(ends) + (0 if is_thrifty and ends else len(busy)))
@@ -107,12 +128,19 @@ def _attempt(shape: Shape, arcs: int, dice: Dice) -> list[list[int]] | None:
         if job < inner:
             ends.append(job)
     network.index()
-    if len(ends) > spare or not all(network.add_arc(job) for job in sorted(ends, reverse=True)):
+    if len(ends) > spare or not all(
+        network.add_arc(job) for job in sorted(ends, reverse=True)
+    ):
         return None
-    tails = [job for job in range(inner) if len(network.successors[job]) < shape.fan_out]
+    tails = [
+        job for job in range(inner) if len(network.successors[job]) < shape.fan_out
+    ]
     while network.arcs < arcs and tails:
         index = dice.below(len(tails))
-        if not network.add_arc(tails[index]) or len(network.successors[tails[index]]) == shape.fan_out:
+        if (
+            not network.add_arc(tails[index])
+            or len(network.successors[tails[index]]) == shape.fan_out
+        ):
             _take(tails, index)
     return network.successors if network.arcs == arcs else None
 
@@ -120,7 +148,11 @@ def _attempt(shape: Shape, arcs: int, dice: Dice) -> list[list[int]] | None:
 def random_network(shape: Shape, nc: float, dice: Dice) -> list[tuple[int, ...]]:
     """Successors of all jobs, source and sink included, numbered in precedence order."""
     arcs = arc_count(shape, nc)
-    attempts = (_attempt(shape, arcs, dice) for _ in range(max(2, min(100, 6000 // shape.jobs))))
+    attempts = (
+        _attempt(shape, arcs, dice) for _ in range(max(2, min(100, 6000 // shape.jobs)))
+    )
     real = next(filter(None, attempts), None) or layered_network(shape, arcs, dice)
-    inner = [tuple(sorted(head + 1 for head in heads)) or (shape.jobs + 1,) for heads in real]
+    inner = [
+        tuple(sorted(head + 1 for head in heads)) or (shape.jobs + 1,) for heads in real
+    ]
     return [tuple(range(1, shape.start_jobs + 1)), *inner, ()]

@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
-from psplib_energy.formats.text import check_format, whole
+from psplib_energy.formats.files.text import check_format, whole
 from psplib_energy.generator import conversion
 from psplib_energy.generator.layered import Shape
 from psplib_energy.generator.network import arc_count
@@ -15,7 +15,12 @@ from psplib_energy.model.energy_model import exact_decimal
 from psplib_energy.model.errors import choose_from, did_you_mean, excerpt
 
 FORMAT = "psplib-energy-recipe/1"
-_GRID = {"count": 10, "nc": (1.5, 1.8, 2.1), "rf": (0.25, 0.5, 0.75, 1.0), "rs": (0.2, 0.5, 0.7, 1.0)}
+_GRID = {
+    "count": 10,
+    "nc": (1.5, 1.8, 2.1),
+    "rf": (0.25, 0.5, 0.75, 1.0),
+    "rs": (0.2, 0.5, 0.7, 1.0),
+}
 GRIDS: dict[str, dict[str, Any]] = {
     **{f"j{jobs}": _GRID | {"jobs": (jobs,)} for jobs in (30, 60, 90)},
     "j120": _GRID | {"jobs": (120,), "rs": (0.1, 0.2, 0.3, 0.4, 0.5)},
@@ -57,7 +62,9 @@ class Recipe:
     energies: dict[str, dict[str, int]] | None = None
 
     def cells(self) -> Iterator[Cell]:
-        return map(Cell._make, product(self.jobs, self.resources, self.nc, self.rf, self.rs))
+        return map(
+            Cell._make, product(self.jobs, self.resources, self.nc, self.rf, self.rs)
+        )
 
     @property
     def size(self) -> int:
@@ -68,7 +75,10 @@ class Recipe:
 
     def recorded(self) -> dict[str, Any]:
         """As a manifest holds it."""
-        plain = {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()}
+        plain = {
+            key: list(value) if isinstance(value, tuple) else value
+            for key, value in asdict(self).items()
+        }
         return {"format": FORMAT, "command": "generate"} | plain
 
 
@@ -83,18 +93,35 @@ def _integer(key: str, value: Any, low: int, high: int) -> int:
     return limits.check_range(key, whole(value, key), low, high)
 
 
-def parse_range(key: str, value: Any, low: int = 1, high: int = limits.DEMAND // 10) -> tuple[int, int]:
-    ends = value.replace("..", ":").split(":") if isinstance(value, str) else _listed(key, value)
+def parse_range(
+    key: str, value: Any, low: int = 1, high: int = limits.DEMAND // 10
+) -> tuple[int, int]:
+    ends = (
+        value.replace("..", ":").split(":")
+        if isinstance(value, str)
+        else _listed(key, value)
+    )
     if len(ends) != 2:
-        raise InputError(f"{key} is {excerpt(value)}", "Give the least and the greatest value, as in 1:10.")
+        raise InputError(
+            f"{key} is {excerpt(value)}",
+            "Give the least and the greatest value, as in 1:10.",
+        )
     least = _integer(f"the lower end of {key}", ends[0], low, high)
     return least, _integer(f"the upper end of {key}", ends[1], least, high)
 
 
 def _energies(value: Any) -> dict[str, dict[str, int]]:
-    if not isinstance(value, Mapping) or not all(isinstance(own, Mapping) for own in value.values()):
-        raise InputError("energies is not a table of instances and jobs", "Give a CSV file with --energies.")
-    return {str(name): {str(whole(job)): whole(energy) for job, energy in own.items()} for name, own in value.items()}
+    if not isinstance(value, Mapping) or not all(
+        isinstance(own, Mapping) for own in value.values()
+    ):
+        raise InputError(
+            "energies is not a table of instances and jobs",
+            "Give a CSV file with --energies.",
+        )
+    return {
+        str(name): {str(whole(job)): whole(energy) for job, energy in own.items()}
+        for name, own in value.items()
+    }
 
 
 def _checked(key: str, value: Any) -> Any:
@@ -106,19 +133,29 @@ def _checked(key: str, value: Any) -> Any:
         case "count":
             return _integer(key, value, 1, limits.SET_SIZE)
         case "jobs":
-            return tuple(_integer(key, item, 2, limits.GENERATED_JOBS) for item in _listed(key, value))
+            return tuple(
+                _integer(key, item, 2, limits.GENERATED_JOBS)
+                for item in _listed(key, value)
+            )
         case "resources":
-            return tuple(_integer(key, item, 1, limits.RESOURCES) for item in _listed(key, value))
+            return tuple(
+                _integer(key, item, 1, limits.RESOURCES) for item in _listed(key, value)
+            )
         case "nc" | "rf" | "rs":
             high = "1000" if key == "nc" else "1"
-            return tuple(float(exact_decimal(key.upper(), item, "0", high)) for item in _listed(key, value))
+            return tuple(
+                float(exact_decimal(key.upper(), item, "0", high))
+                for item in _listed(key, value)
+            )
         case "durations":
             return parse_range(key, value, 1, limits.DURATION)
         case "demands" | "energy_range":
             return parse_range(key, value)
         case "single_mode":
             if not isinstance(value, bool):
-                raise InputError(f"single_mode is {excerpt(value)}", "Write true or false.")
+                raise InputError(
+                    f"single_mode is {excerpt(value)}", "Write true or false."
+                )
             return value
         case "levels":
             return tuple(_listed(key, value))
@@ -134,22 +171,32 @@ def make_recipe(settings: Mapping[str, Any]) -> Recipe:
     given = {key: value for key, value in settings.items() if value is not None}
     check_format(given.pop("format", FORMAT), FORMAT)
     if given.pop("command", "generate") != "generate":
-        raise InputError("this set was converted, not generated", "Run `convert` with the recipe's settings.")
+        raise InputError(
+            "this set was converted, not generated",
+            "Run `convert` with the recipe's settings.",
+        )
     if "like" in given:
         like = str(given.pop("like")).lower()
         if like not in GRIDS:
-            raise InputError(f"there is no grid {excerpt(like)}", choose_from(like, GRIDS))
+            raise InputError(
+                f"there is no grid {excerpt(like)}", choose_from(like, GRIDS)
+            )
         given = GRIDS[like] | given
     known = [item.name for item in fields(Recipe)]
     for key in sorted(given.keys() - set(known)):
         remedy = did_you_mean(key, known) or f"Known: {', '.join(known)}."
         raise InputError(f"there is no setting {excerpt(key)}", remedy)
     if "jobs" not in given:
-        raise InputError("the size is missing", "Give the number of jobs, a set to be like, or a recipe.")
+        raise InputError(
+            "the size is missing",
+            "Give the number of jobs, a set to be like, or a recipe.",
+        )
     values = {key: _checked(key, value) for key, value in given.items()}
     usual_ends = min(3, min(values["jobs"]) // 2)
     draft = replace(Recipe(start_jobs=usual_ends, finish_jobs=usual_ends), **values)
-    energy = conversion.settings(draft.seed, draft.levels, draft.energy_range, draft.budget)
+    energy = conversion.settings(
+        draft.seed, draft.levels, draft.energy_range, draft.budget
+    )
     recipe = replace(draft, levels=tuple(energy["levels"]), budget=energy["budget"])
     _check_reachable(recipe)
     return recipe
@@ -160,7 +207,12 @@ def _check_reachable(recipe: Recipe) -> None:
     cells = max(recipe.jobs) * len(recipe.levels) * max(recipe.resources)
     limits.check_range("jobs times modes times resources", cells, 1, limits.CELLS)
     for jobs, nc in product(recipe.jobs, recipe.nc):
-        limits.check_range("the number of arcs", arc_count(recipe.shape(jobs), nc), 0, limits.GENERATED_ARCS)
+        limits.check_range(
+            "the number of arcs",
+            arc_count(recipe.shape(jobs), nc),
+            0,
+            limits.GENERATED_ARCS,
+        )
     for jobs, resources, rf in product(recipe.jobs, recipe.resources, recipe.rf):
         if int(rf * jobs * resources + 0.5) < jobs:
             raise InputError(

@@ -10,22 +10,39 @@ from psplib_energy import checkout
 from psplib_energy.model.version import VERSION
 
 if TYPE_CHECKING:
-    from psplib_energy.api import Bound, bound, generate, read, read_solutions, score, solve, validate, write
-    from psplib_energy.datasets.intake import Verdict
+    from psplib_energy.api import (
+        Bound,
+        bound,
+        generate,
+        read,
+        read_solutions,
+        score,
+        solve,
+        validate,
+        write,
+    )
+    from psplib_energy.datasets.library.intake import Verdict
+    from psplib_energy.datasets.library.standings import Record, Standing
     from psplib_energy.datasets.records import best
-    from psplib_energy.datasets.sets import load_set
-    from psplib_energy.datasets.standings import Record, Standing
+    from psplib_energy.datasets.sets.named_sets import load_set
     from psplib_energy.generator.conversion import convert
     from psplib_energy.generator.measures import Info, info
     from psplib_energy.library import Library
-    from psplib_energy.model import EnergyModel, InputError, Instance, Job, Mode, Solution
+    from psplib_energy.model import (
+        EnergyModel,
+        InputError,
+        Instance,
+        Job,
+        Mode,
+        Solution,
+    )
     from psplib_energy.model.result import Result
-    from psplib_energy.reports.comparison import compare
-    from psplib_energy.reports.pictures import plot
+    from psplib_energy.reports.comparing.comparison import compare
+    from psplib_energy.reports.pictures.plotting import plot
     from psplib_energy.reports.reproduce import reproduce
-    from psplib_energy.reports.table import Table
+    from psplib_energy.reports.tables.table import Table
     from psplib_energy.solvers.exact.front import FrontPoint, front
-    from psplib_energy.solvers.plugin import Search
+    from psplib_energy.solvers.outside.python_solver import Search
     from psplib_energy.validators.instance import Validation
     from psplib_energy.validators.scoring import SetScore
     from psplib_energy.validators.solution import Score
@@ -74,21 +91,21 @@ __all__ = [
 # Each name is imported on first use, so that the command line starts quickly and only solving loads numba.
 _HOMES = {
     "api": "Bound bound generate read read_solutions score solve validate write",
-    "datasets.intake": "Verdict",
+    "datasets.library.intake": "Verdict",
     "datasets.records": "best",
-    "datasets.sets": "load_set",
-    "datasets.standings": "Record Standing",
+    "datasets.sets.named_sets": "load_set",
+    "datasets.library.standings": "Record Standing",
     "generator.conversion": "convert",
     "generator.measures": "Info info",
     "library": "Library",
     "model": "EnergyModel InputError Instance Job Mode Solution",
     "model.result": "Result",
-    "reports.comparison": "compare",
-    "reports.pictures": "plot",
+    "reports.comparing.comparison": "compare",
+    "reports.pictures.plotting": "plot",
     "reports.reproduce": "reproduce",
-    "reports.table": "Table",
+    "reports.tables.table": "Table",
     "solvers.exact.front": "FrontPoint front",
-    "solvers.plugin": "Search",
+    "solvers.outside.python_solver": "Search",
     "validators.instance": "Validation",
     "validators.scoring": "SetScore",
     "validators.solution": "Score",

@@ -6,25 +6,30 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, overload
 
-from psplib_energy.datasets import sets
-from psplib_energy.formats import instances as instance_files
-from psplib_energy.formats import recipe_file
-from psplib_energy.formats import solutions as solution_files
-from psplib_energy.formats.entry import with_file_suffix
-from psplib_energy.formats.instances import InstanceFile
-from psplib_energy.formats.manifest import write_set
-from psplib_energy.formats.output import write_file
-from psplib_energy.formats.solutions import Solutions
-from psplib_energy.formats.sources import PathLike, Source
+from psplib_energy.datasets.sets import named_sets
+from psplib_energy.formats.files.output import write_file
+from psplib_energy.formats.files.sources import PathLike, Source
+from psplib_energy.formats.instances import instance_files
+from psplib_energy.formats.instances.instance_files import InstanceFile
+from psplib_energy.formats.solutions import solution_files
+from psplib_energy.formats.solutions.entry import with_file_suffix
+from psplib_energy.formats.solutions.solution_files import Solutions
+from psplib_energy.formats.stored import recipe_file
+from psplib_energy.formats.stored.manifest import write_set
 from psplib_energy.generator import projects
 from psplib_energy.generator.recipe import make_recipe
 from psplib_energy.model import InputError, Instance, Solution
 from psplib_energy.model.errors import choose_from
 from psplib_energy.model.result import Result
-from psplib_energy.solvers.campaign import plan_campaign, run_campaign
-from psplib_energy.solvers.execution import execute, export_mip, interruptible
-from psplib_energy.solvers.task import Solver, plan
-from psplib_energy.validators.instance import Validation, check_instance, check_instances, mark_clashes
+from psplib_energy.solvers.running.campaign import plan_campaign, run_campaign
+from psplib_energy.solvers.running.execution import execute, export_mip, interruptible
+from psplib_energy.solvers.running.planning import Solver, plan
+from psplib_energy.validators.instance import (
+    Validation,
+    check_instance,
+    check_instances,
+    mark_clashes,
+)
 from psplib_energy.validators.scoring import SetScore, index_by_name, score_entries
 from psplib_energy.validators.solution import Score, check_solution
 
@@ -32,13 +37,23 @@ Instances = PathLike | Iterable[Instance]
 
 INSTANCE_FORMATS = (*instance_files.WRITERS, "lp", "mps")
 SOLUTION_FORMATS = tuple(solution_files.WRITERS)
-_BY_SUFFIX = {".sm": "psplib", ".mm": "psplib", ".txt": "psplib", ".sol": "psplib", ".jsonl": "json"}
+_BY_SUFFIX = {
+    ".sm": "psplib",
+    ".mm": "psplib",
+    ".txt": "psplib",
+    ".sol": "psplib",
+    ".jsonl": "json",
+}
 
 
 def _listed(instances: Instance | Instances) -> list[Instance]:
     if isinstance(instances, Instance):
         return [instances]
-    return sets.load_set(instances) if isinstance(instances, str | os.PathLike) else list(instances)
+    return (
+        named_sets.load_set(instances)
+        if isinstance(instances, str | os.PathLike)
+        else list(instances)
+    )
 
 
 def read(path: PathLike, *, energy_resource: str | None = None) -> Instance:
@@ -49,10 +64,14 @@ def read(path: PathLike, *, energy_resource: str | None = None) -> Instance:
     energy_resource
         The energy resource of a ``.mm`` file without an energy block, such as ``"N1"``.
     """
-    files = sets.files(path, energy_resource=energy_resource)
+    files = named_sets.files(path, energy_resource=energy_resource)
     instance = next(files).require()
     if next(files, None):
-        raise InputError("there are several instances here", "Name one file, or load them as a set.", place=str(path))
+        raise InputError(
+            "there are several instances here",
+            "Name one file, or load them as a set.",
+            place=str(path),
+        )
     return instance
 
 
@@ -75,7 +94,9 @@ def _format(path: PathLike, given: str | None, known: Sequence[str]) -> str:
     suffix = Path(path).suffix.lower()
     form = given or _BY_SUFFIX.get(suffix, suffix.lstrip("."))
     if form not in known:
-        raise InputError(f"'{form}' is no format for this", choose_from(form, known), place=str(path))
+        raise InputError(
+            f"'{form}' is no format for this", choose_from(form, known), place=str(path)
+        )
     return form
 
 
@@ -97,7 +118,9 @@ def write(
         The solutions' instances. With them, solutions are checked and completed before they are written.
     """
     if isinstance(content, Instance):
-        write_file(path, render_instance(content, _format(path, format, INSTANCE_FORMATS)))
+        write_file(
+            path, render_instance(content, _format(path, format, INSTANCE_FORMATS))
+        )
         return
     items: list[Any] = [content] if isinstance(content, Solution) else list(content)
     if not items:
@@ -109,23 +132,33 @@ def write(
     form = _format(path, format, SOLUTION_FORMATS)
     places: dict[str, str] = {}
     if isinstance(instances, str | os.PathLike):
-        files = list(instance_files.distinct(sets.files(instances)))
-        instances, places = [file.require() for file in files], {file.name: file.place for file in files}
+        files = list(instance_files.distinct(named_sets.files(instances)))
+        instances, places = (
+            [file.require() for file in files],
+            {file.name: file.place for file in files},
+        )
     index = index_by_name(_listed(instances))
     pairs = []
     for solution in items:
         instance = index.get(instance_files.name_key(solution.instance))
         checked = check_solution(instance, solution) if instance else None
         if index and (checked is None or checked.solution is None):
-            raise InputError(f"{solution.instance}: {checked.problems[0] if checked else 'there is no such instance'}")
+            raise InputError(
+                f"{solution.instance}: {checked.problems[0] if checked else 'there is no such instance'}"
+            )
         if checked and checked.solution:
-            solution = with_file_suffix(checked.solution, places.get(checked.instance, ""))
+            solution = with_file_suffix(
+                checked.solution, places.get(checked.instance, "")
+            )
         pairs.append((solution, instance))
     write_file(path, solution_files.WRITERS[form](pairs))
 
 
 def generate(
-    recipe: PathLike | Mapping[str, Any] | None = None, *, output: PathLike | None = None, **settings: Any
+    recipe: PathLike | Mapping[str, Any] | None = None,
+    *,
+    output: PathLike | None = None,
+    **settings: Any,
 ) -> list[Instance]:
     """Generate new instances.
 
@@ -140,7 +173,11 @@ def generate(
         ``durations``, ``demands``, ``start_jobs``, ``finish_jobs``, ``fan_in``, ``fan_out``, ``name``,
         ``single_mode``, ``levels``, ``energy_range`` and ``budget``.
     """
-    base = recipe_file.read(recipe) if isinstance(recipe, str | os.PathLike) else dict(recipe or {})
+    base = (
+        recipe_file.read(recipe)
+        if isinstance(recipe, str | os.PathLike)
+        else dict(recipe or {})
+    )
     checked = make_recipe(base | settings)
     made = list(projects.instances(checked))
     if output is not None:
@@ -162,15 +199,21 @@ def validate(instances: Instance | Instances) -> Validation | list[Validation]:
         return check_instance(InstanceFile(instances.name, "", instances))
     if isinstance(instances, str | os.PathLike):
         manifests: list[Source] = []
-        return check_instances(sets.files(instances, manifests=manifests), manifests)
+        return check_instances(
+            named_sets.files(instances, manifests=manifests), manifests
+        )
     return mark_clashes(validate(instance) for instance in instances)
 
 
 @overload
 def score(instances: Instance, solutions: Solution, *, alpha: float = ...) -> Score: ...  # type: ignore[overload-overlap]
 @overload
-def score(instances: Instance | Instances, solutions: Solutions, *, alpha: float = ...) -> SetScore: ...
-def score(instances: Instance | Instances, solutions: Solutions, *, alpha: float = 0.5) -> Score | SetScore:
+def score(
+    instances: Instance | Instances, solutions: Solutions, *, alpha: float = ...
+) -> SetScore: ...
+def score(
+    instances: Instance | Instances, solutions: Solutions, *, alpha: float = 0.5
+) -> Score | SetScore:
     """Check and score one solution against its instance, or a submission against a set.
 
     Parameters
@@ -190,7 +233,11 @@ def score(instances: Instance | Instances, solutions: Solutions, *, alpha: float
 @overload
 def solve(instances: Instance, solver: Solver = ..., **options: Any) -> Result: ...
 @overload
-def solve(instances: Instance | Instances, solver: Solver | Sequence[Solver] = ..., **options: Any) -> list[Result]: ...
+def solve(
+    instances: Instance | Instances,
+    solver: Solver | Sequence[Solver] = ...,
+    **options: Any,
+) -> list[Result]: ...
 def solve(
     instances: Instance | Instances,
     solver: Solver | Sequence[Solver] = "memetic",
@@ -222,17 +269,31 @@ def solve(
         ``runs`` per instance and solver, with the seeds ``seed``, ``seed + 1``, ...; an ``output`` folder that makes
         it resumable; the number of ``workers``; the address of a Dask ``scheduler``.
     """
-    settings: dict[str, Any] = {"schedules": schedules, "time_limit": time_limit, "seed": seed, "objective": objective}
+    settings: dict[str, Any] = {
+        "schedules": schedules,
+        "time_limit": time_limit,
+        "seed": seed,
+        "objective": objective,
+    }
     settings |= {"alpha": alpha, "parameters": parameters}
     if unknown := campaign.keys() - {"runs", "output", "workers", "scheduler"}:
-        raise TypeError(f"solve() has no argument {min(unknown)!r}; a method's parameters go in `parameters`")
+        raise TypeError(
+            f"solve() has no argument {min(unknown)!r}; a method's parameters go in `parameters`"
+        )
     solvers = [solver] if isinstance(solver, str) or callable(solver) else list(solver)
     if isinstance(instances, Instance):
         if campaign or len(solvers) != 1:
-            raise TypeError("several solvers, runs, output, workers and scheduler need a list of instances")
+            raise TypeError(
+                "several solvers, runs, output, workers and scheduler need a list of instances"
+            )
         task = plan(instances, solvers[0], **settings)
         return interruptible(lambda stop: execute(task, stop))
-    tasks = plan_campaign(index_by_name(_listed(instances)).values(), solvers, runs=campaign.pop("runs", 1), **settings)
+    tasks = plan_campaign(
+        index_by_name(_listed(instances)).values(),
+        solvers,
+        runs=campaign.pop("runs", 1),
+        **settings,
+    )
     return run_campaign(tasks, campaign.pop("output", None), **campaign)
 
 
@@ -247,7 +308,11 @@ class Bound:
 
 
 def bound(
-    instance: Instance, *, objective: str | None = None, alpha: float = 0.5, time_limit: float | None = None
+    instance: Instance,
+    *,
+    objective: str | None = None,
+    alpha: float = 0.5,
+    time_limit: float | None = None,
 ) -> Bound:
     """Prove a limit on an objective by linear programming. Needs the ``exact`` extra.
 
@@ -256,7 +321,11 @@ def bound(
     InputError
         If the instance turns out to have no feasible schedule.
     """
-    result = solve(instance, "bound", objective=objective, alpha=alpha, time_limit=time_limit)
+    result = solve(
+        instance, "bound", objective=objective, alpha=alpha, time_limit=time_limit
+    )
     if result.bound is None or result.cost_bound is None:
         raise InputError(f"{instance.name} has no feasible schedule: {result.message}")
-    return Bound(instance.name, result.settings["objective"], result.bound, result.cost_bound)
+    return Bound(
+        instance.name, result.settings["objective"], result.bound, result.cost_bound
+    )

@@ -15,7 +15,9 @@ _LINKED = ("datasets", "generator", "solvers", "validators")
 class _TopLevelFinder:
     """Looks for the linked subpackages where their links would lead."""
 
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+    def find_spec(
+        self, name: str, path: object = None, target: object = None
+    ) -> ModuleSpec | None:
         package, _, subpackage = name.partition(".")
         if package == "psplib_energy" and subpackage in _LINKED:
             return PathFinder.find_spec(name, [str(_PACKAGE.parent)])

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from psplib_energy.datasets import audit, founding, intake
-from psplib_energy.datasets.intake import Verdict
-from psplib_energy.datasets.standings import Standing
-from psplib_energy.datasets.store import Store
-from psplib_energy.formats.entry import Entry
-from psplib_energy.formats.library_files import StoredBound
-from psplib_energy.formats.runs import provenance
-from psplib_energy.formats.solutions import Solutions, entries
-from psplib_energy.formats.sources import PathLike
+from psplib_energy.datasets.library import audit, creation, intake
+from psplib_energy.datasets.library.intake import Verdict
+from psplib_energy.datasets.library.standings import Standing
+from psplib_energy.datasets.library.store import Store
+from psplib_energy.formats.files.sources import PathLike
+from psplib_energy.formats.solutions.entry import Entry
+from psplib_energy.formats.solutions.solution_files import Solutions, entries
+from psplib_energy.formats.stored.library_files import StoredBound
+from psplib_energy.formats.stored.runs import provenance
 from psplib_energy.model.errors import notes
 from psplib_energy.model.result import Result
 
@@ -45,7 +45,7 @@ class Library:
 
         Unless ``empty``, it starts from the shipped records.
         """
-        founding.found(folder, instances, name, mirror, energy_resource, empty)
+        creation.found(folder, instances, name, mirror, energy_resource, empty)
         return cls(folder, mirror=mirror)
 
     def submit(
@@ -59,11 +59,18 @@ class Library:
         dry_run: bool = False,
     ) -> list[Verdict]:
         """Give each solution a verdict and store the valid ones. Credits that a file states need not be repeated."""
-        credits = {"author": author, "method": method, "budget": budget, "reference": reference}
+        credits = {
+            "author": author,
+            "method": method,
+            "budget": budget,
+            "reference": reference,
+        }
         verdicts, submissions = intake.assess(self._store, entries(solutions), credits)
         for submission in submissions:
             if self._store.holds(submission):
-                notes.warning("This submission is in the library already, so nothing changes.")
+                notes.warning(
+                    "This submission is in the library already, so nothing changes."
+                )
             elif not dry_run:
                 self._store.add_submission(submission)
         return verdicts
@@ -86,10 +93,16 @@ class Library:
         """Prove bounds for the instances that are still open: by LP, or with ``exact`` if there is
         a ``time_limit`` for each.
         """
-        from psplib_energy.solvers.campaign import plan_campaign, run_campaign
+        from psplib_energy.solvers.running.campaign import plan_campaign, run_campaign
 
-        unproven = {standing.instance for standing in self.status() if not standing.optimal}
-        instances = [instance for instance in self._store.instances() if instance.name in unproven]
+        unproven = {
+            standing.instance for standing in self.status() if not standing.optimal
+        }
+        instances = [
+            instance
+            for instance in self._store.instances()
+            if instance.name in unproven
+        ]
         results: list[Result] = []
 
         def collect(result: Result) -> None:
@@ -97,14 +110,16 @@ class Library:
             progress(len(results), len(instances))
 
         try:
-            tasks = plan_campaign(instances, ["exact" if time_limit else "bound"], time_limit=time_limit)
+            tasks = plan_campaign(
+                instances, ["exact" if time_limit else "bound"], time_limit=time_limit
+            )
             run_campaign(tasks, workers=workers, on_result=collect)
         finally:
             adopt_runs(self._store, results)
 
     def site(self, folder: PathLike) -> None:
         """Write static pages: leaderboards, instance tables, and each record's Gantt chart and download."""
-        from psplib_energy.reports.site import write_site
+        from psplib_energy.reports.pages.site import write_site
 
         write_site(self._store, folder)
 
@@ -113,20 +128,39 @@ def adopt_runs(store: Store, results: Sequence[Result], method: str = "exact") -
     """Store what our own runs, under each instance's default objective, add to a library: records and bounds."""
     state = {standing.instance: standing for standing in store.standings()}
     bounds: dict[str, StoredBound] = {}
-    for result in sorted(results, key=lambda result: (-(result.cost_bound or 0), result.solver, result.seed)):
+    for result in sorted(
+        results,
+        key=lambda result: (-(result.cost_bound or 0), result.solver, result.seed),
+    ):
         if result.cost_bound and result.cost_bound > state[result.instance].cost_bound:
-            origin = result.solver, provenance(vars(result))["budget"], result.seed, result.version
-            bounds.setdefault(
-                result.instance, StoredBound(result.instance, result.fingerprint, result.cost_bound, *origin)
+            origin = (
+                result.solver,
+                provenance(vars(result))["budget"],
+                result.seed,
+                result.version,
             )
-    _, submissions = intake.assess(store, _improvements(results, state), {"author": OURS, "method": method})
+            bounds.setdefault(
+                result.instance,
+                StoredBound(
+                    result.instance, result.fingerprint, result.cost_bound, *origin
+                ),
+            )
+    _, submissions = intake.assess(
+        store, _improvements(results, state), {"author": OURS, "method": method}
+    )
     for submission in submissions:
         store.add_submission(submission)
     store.add_bounds([bounds[name] for name in state if name in bounds])
 
 
-def _improvements(results: Sequence[Result], state: dict[str, Standing]) -> Iterable[Entry]:
+def _improvements(
+    results: Sequence[Result], state: dict[str, Standing]
+) -> Iterable[Entry]:
     for result in results:
         record = state[result.instance].record
         if result.cost is not None and (record is None or result.cost < record.cost):
-            yield Entry(result.instance, solution=result.solution, provenance=provenance(vars(result)))
+            yield Entry(
+                result.instance,
+                solution=result.solution,
+                provenance=provenance(vars(result)),
+            )

@@ -20,7 +20,9 @@ def offline(tmp_path_factory):
 def data():
     folder = os.environ.get("PSPLIB_ENERGY_TEST_DATA")
     if not folder:
-        pytest.skip("needs outside data: set PSPLIB_ENERGY_TEST_DATA (see docs/contributing.md)")
+        pytest.skip(
+            "needs outside data: set PSPLIB_ENERGY_TEST_DATA (see docs/contributing.md)"
+        )
     return Path(folder).resolve()
 
 
@@ -36,7 +38,9 @@ def cli(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments, status=0):
-        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        result = CliRunner().invoke(
+            app, list(map(str, arguments)), catch_exceptions=False
+        )
         assert result.exit_code == status, result.output
         return result
 
@@ -46,4 +50,6 @@ def cli(tmp_path, monkeypatch):
 @pytest.fixture
 def small_set(tmp_path):
     """Four generated energy instances in the folder ``set``."""
-    return pe.generate(jobs=12, rs=[0.2, 0.7], count=2, name="s", output=tmp_path / "set")
+    return pe.generate(
+        jobs=12, rs=[0.2, 0.7], count=2, name="s", output=tmp_path / "set"
+    )

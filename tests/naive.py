@@ -5,14 +5,16 @@ from pathlib import Path
 from random import Random
 
 import psplib_energy as pe
-from psplib_energy.formats.draft import Draft
+from psplib_energy.formats.instances.draft import Draft
 from psplib_energy.model.limits import CAPACITY
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = Path(__file__).parent / "samples"
 
 
-def random_instance(seed, jobs=6, *, kind="general", longest=5, resources=None, scale=1):
+def random_instance(
+    seed, jobs=6, *, kind="general", longest=5, resources=None, scale=1
+):
     """Jobs are not numbered in precedence order, and some take no time. ``kind`` is general, energy or budget."""
     random = Random(seed)
     resources = random.randint(1, 3) if resources is None else resources
@@ -21,45 +23,78 @@ def random_instance(seed, jobs=6, *, kind="general", longest=5, resources=None, 
 
     def mode(general, shortest=0):
         demands = tuple(random.randint(0, capacity) for capacity in capacities)
-        duration = max(shortest, 0 if random.random() < 0.1 else random.randint(1, longest))
-        return pe.Mode(duration, demands, (random.randint(1, 6), random.randint(0, 4)) if general else ())
+        duration = max(
+            shortest, 0 if random.random() < 0.1 else random.randint(1, longest)
+        )
+        return pe.Mode(
+            duration,
+            demands,
+            (random.randint(1, 6), random.randint(0, 4)) if general else (),
+        )
 
     general = kind == "general"
     drawn = [
         pe.Job(
             tuple(
-                mode(general, shortest=int(job in (0, jobs - 1))) for _ in range(random.randint(1, 3) if general else 1)
+                mode(general, shortest=int(job in (0, jobs - 1)))
+                for _ in range(random.randint(1, 3) if general else 1)
             ),
-            tuple(other for other in range(jobs) if rank[job] < rank[other] and random.random() < 1.6 / jobs),
+            tuple(
+                other
+                for other in range(jobs)
+                if rank[job] < rank[other] and random.random() < 1.6 / jobs
+            ),
         )
         for job in range(jobs)
     ]
     if general:
-        limits = (random.randint(3 * jobs, 5 * jobs), random.randint(jobs + jobs // 2, 3 * jobs))
+        limits = (
+            random.randint(3 * jobs, 5 * jobs),
+            random.randint(jobs + jobs // 2, 3 * jobs),
+        )
         return Draft(drawn, capacities, limits, 0).complete(f"r{seed}")
     project = Draft(drawn, capacities).complete(f"r{seed}")
-    return pe.convert(project, seed=seed, budget=round(random.random() / 2, 2) if kind == "budget" else None)
+    return pe.convert(
+        project,
+        seed=seed,
+        budget=round(random.random() / 2, 2) if kind == "budget" else None,
+    )
 
 
 def random_order(instance, random):
     order = []
     while len(order) < len(instance.jobs):
-        ready = [j for j, before in enumerate(instance.predecessors) if j not in order and set(before) <= set(order)]
+        ready = [
+            j
+            for j, before in enumerate(instance.predecessors)
+            if j not in order and set(before) <= set(order)
+        ]
         order.append(random.choice(ready))
     return order
 
 
 def chosen(instance, numbers):
-    return [job.modes[number - 1] for job, number in zip(instance.jobs, numbers, strict=True)]
+    return [
+        job.modes[number - 1]
+        for job, number in zip(instance.jobs, numbers, strict=True)
+    ]
 
 
 def keeps_limits(instance, modes):
-    return all(sum(mode.consumption[k] for mode in modes) <= limit for k, limit in enumerate(instance.limits))
+    return all(
+        sum(mode.consumption[k] for mode in modes) <= limit
+        for k, limit in enumerate(instance.limits)
+    )
 
 
 def fits(instance, modes, starts, periods):
     return all(
-        sum(modes[j].demands[k] for j, start in starts.items() if start <= t < start + modes[j].duration) <= capacity
+        sum(
+            modes[j].demands[k]
+            for j, start in starts.items()
+            if start <= t < start + modes[j].duration
+        )
+        <= capacity
         for t in periods
         for k, capacity in enumerate(instance.capacities)
     )
@@ -67,29 +102,47 @@ def fits(instance, modes, starts, periods):
 
 def is_feasible(instance, numbers, starts):
     modes = chosen(instance, numbers)
-    arcs = [(job, after) for job, own in enumerate(instance.successors) for after in own]
+    arcs = [
+        (job, after) for job, own in enumerate(instance.successors) for after in own
+    ]
     return (
         min(starts) >= 0
-        and all(starts[job] + modes[job].duration <= starts[after] for job, after in arcs)
-        and fits(instance, modes, dict(enumerate(starts)), range(max(starts) + instance.horizon))
+        and all(
+            starts[job] + modes[job].duration <= starts[after] for job, after in arcs
+        )
+        and fits(
+            instance,
+            modes,
+            dict(enumerate(starts)),
+            range(max(starts) + instance.horizon),
+        )
         and keeps_limits(instance, modes)
     )
 
 
 def _can_start(instance, modes, before, starts, job, time):
-    return all(other in starts and starts[other] + modes[other].duration <= time for other in before[job]) and fits(
+    return all(
+        other in starts and starts[other] + modes[other].duration <= time
+        for other in before[job]
+    ) and fits(
         instance, modes, starts | {job: time}, range(time, time + modes[job].duration)
     )
 
 
 def schedule(instance, order, modes, parallel=False, backward=False):
     """Start times by the textbook schemes, one period at a time."""
-    before, order = (instance.successors, order[::-1]) if backward else (instance.predecessors, order)
+    before, order = (
+        (instance.successors, order[::-1])
+        if backward
+        else (instance.predecessors, order)
+    )
     starts, time = {}, 0
     while len(starts) < len(order):
         waiting = [job for job in order if job not in starts]
         ready = [
-            job for job in waiting[: None if parallel else 1] if _can_start(instance, modes, before, starts, job, time)
+            job
+            for job in waiting[: None if parallel else 1]
+            if _can_start(instance, modes, before, starts, job, time)
         ]
         if ready:
             starts[ready[0]] = time
@@ -97,7 +150,10 @@ def schedule(instance, order, modes, parallel=False, backward=False):
         else:
             time += 1
     end = max(starts.values())
-    return [end - starts[j] - modes[j].duration if backward else starts[j] for j in range(len(order))]
+    return [
+        end - starts[j] - modes[j].duration if backward else starts[j]
+        for j in range(len(order))
+    ]
 
 
 def _earliest(instance, modes, starts, job):
@@ -105,7 +161,11 @@ def _earliest(instance, modes, starts, job):
     ends = {other: start + modes[other].duration for other, start in starts.items()}
     ready = max((ends[other] for other in instance.predecessors[job]), default=0)
     for time in sorted({ready, *(end for end in ends.values() if end > ready)}):
-        rises = [start for start in (time, *starts.values()) if time <= start < time + modes[job].duration]
+        rises = [
+            start
+            for start in (time, *starts.values())
+            if time <= start < time + modes[job].duration
+        ]
         if fits(instance, modes, starts | {job: time}, rises):
             return time
     raise AssertionError("a mode does not fit the capacities")
@@ -118,7 +178,9 @@ def _shortest(instance, modes, starts, best):
     for job, before in enumerate(instance.predecessors):
         if job not in starts and all(other in starts for other in before):
             time = _earliest(instance, modes, starts, job)
-            if time + modes[job].duration < best and time >= max(starts.values(), default=0):
+            if time + modes[job].duration < best and time >= max(
+                starts.values(), default=0
+            ):
                 best = _shortest(instance, modes, starts | {job: time}, best)
     return best
 
@@ -131,7 +193,9 @@ def exhaustive_front(instance):
         if keeps_limits(instance, modes)
     ]
     shortest, best = {}, instance.horizon + 1
-    for energy, modes in sorted((sum(map(instance.energy_of, modes)), modes) for modes in choices):
+    for energy, modes in sorted(
+        (sum(map(instance.energy_of, modes)), modes) for modes in choices
+    ):
         if (makespan := _shortest(instance, modes, {}, best)) < best:
             shortest[energy] = best = makespan
     return sorted((makespan, energy) for energy, makespan in shortest.items())
@@ -143,11 +207,17 @@ def extreme_instance(seed, largest, longest=9):
     Some modes take no time. There are up to three non-renewable resources, and one may be a copy of the energy.
     """
     random = Random(seed)
-    count, renewable, nonrenewable = random.randint(2, 4), random.randint(1, 2), random.randint(1, 3)
+    count, renewable, nonrenewable = (
+        random.randint(2, 4),
+        random.randint(1, 2),
+        random.randint(1, 3),
+    )
     has_twin, shares_demands = random.random() < 0.3, random.random() < 0.5
 
     def amount(most=largest):
-        return random.choice([random.randint(0, 3), random.randint(0, most), most - random.randint(0, 3)])
+        return random.choice(
+            [random.randint(0, 3), random.randint(0, most), most - random.randint(0, 3)]
+        )
 
     def amounts(length):
         return tuple(amount() for _ in range(length))
@@ -155,8 +225,14 @@ def extreme_instance(seed, largest, longest=9):
     def modes():
         shared = amounts(renewable)
         for _ in range(random.randint(1, 3)):
-            consumption = amounts(1) * nonrenewable if has_twin else amounts(nonrenewable)
-            yield pe.Mode(amount(longest), shared if shares_demands else amounts(renewable), consumption)
+            consumption = (
+                amounts(1) * nonrenewable if has_twin else amounts(nonrenewable)
+            )
+            yield pe.Mode(
+                amount(longest),
+                shared if shares_demands else amounts(renewable),
+                consumption,
+            )
 
     def near(total):
         return max(0, total + random.choice([-1, 0, 0, 1]))
@@ -165,17 +241,31 @@ def extreme_instance(seed, largest, longest=9):
     capacities = []
     for k in range(renewable):
         together = sum(random.choice(own).demands[k] for own in random.sample(real, 2))
-        capacities.append(max(near(together), *(mode.demands[k] for own in real for mode in own)))
+        capacities.append(
+            max(near(together), *(mode.demands[k] for own in real for mode in own))
+        )
     picked = [random.choice(own) for own in real]
     limits = [
-        CAPACITY if random.random() < 0.3 else near(sum(mode.consumption[k] for mode in picked))
+        CAPACITY
+        if random.random() < 0.3
+        else near(sum(mode.consumption[k] for mode in picked))
         for k in range(nonrenewable)
     ]
     idle, sink = (pe.Mode(0, (0,) * renewable, (0,) * nonrenewable),), count + 1
     jobs = [
-        pe.Job(own, (*(later for later in range(job + 1, sink) if random.random() < 0.25), sink))
+        pe.Job(
+            own,
+            (
+                *(later for later in range(job + 1, sink) if random.random() < 0.25),
+                sink,
+            ),
+        )
         for job, own in enumerate(real, 1)
     ]
     return pe.Instance(
-        f"x{seed}", (pe.Job(idle, tuple(range(1, sink))), *jobs, pe.Job(idle, ())), capacities, limits, 0
+        f"x{seed}",
+        (pe.Job(idle, tuple(range(1, sink))), *jobs, pe.Job(idle, ())),
+        capacities,
+        limits,
+        0,
     )

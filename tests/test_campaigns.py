@@ -13,19 +13,26 @@ from random import Random
 import pytest
 
 import psplib_energy as pe
-from psplib_energy.formats import runs
+from psplib_energy.formats.stored import runs
 
 COMMAND = [sys.executable, "-m", "psplib_energy"]
 
 
 def outcomes(folder):
     """What a campaign left, less its timings."""
-    found = sorted((runs.key_of(result), result.solution, result.schedules) for result in runs.read(folder))
+    found = sorted(
+        (runs.key_of(result), result.solution, result.schedules)
+        for result in runs.read(folder)
+    )
     return found, {path.name: path.read_bytes() for path in folder.glob("*.json")}
 
 
 def lines(folder):
-    return (folder / "runs.jsonl").read_bytes().count(b"\n") if (folder / "runs.jsonl").exists() else 0
+    return (
+        (folder / "runs.jsonl").read_bytes().count(b"\n")
+        if (folder / "runs.jsonl").exists()
+        else 0
+    )
 
 
 def wait_for(condition):
@@ -47,16 +54,29 @@ def started(*command, **options):
 def test_the_number_of_workers_does_not_show(small_set, tmp_path):
     for workers in (1, 3):
         pe.solve(
-            small_set, ["memetic", "tp-ga"], schedules=300, runs=2, workers=workers, output=tmp_path / str(workers)
+            small_set,
+            ["memetic", "tp-ga"],
+            schedules=300,
+            runs=2,
+            workers=workers,
+            output=tmp_path / str(workers),
         )
-    assert outcomes(tmp_path / "1") == outcomes(tmp_path / "3") and lines(tmp_path / "1") == 16
+    assert (
+        outcomes(tmp_path / "1") == outcomes(tmp_path / "3")
+        and lines(tmp_path / "1") == 16
+    )
 
 
-def test_a_rerun_does_what_is_missing_and_a_changed_setting_is_a_new_run(small_set, tmp_path):
+def test_a_rerun_does_what_is_missing_and_a_changed_setting_is_a_new_run(
+    small_set, tmp_path
+):
     folder, usual = tmp_path / "out", {"schedules": 100}
     first = pe.solve(small_set, "tp-ga", output=folder, **usual)
     assert (
-        pe.solve(small_set, "tp-ga", output=folder, parameters={"insertions": 3}, **usual) == first
+        pe.solve(
+            small_set, "tp-ga", output=folder, parameters={"insertions": 3}, **usual
+        )
+        == first
         and lines(folder) == 4
     )
     changes = (
@@ -66,7 +86,9 @@ def test_a_rerun_does_what_is_missing_and_a_changed_setting_is_a_new_run(small_s
         {"parameters": {"insertions": 2}},
         {"objective": "weighted"},
     )
-    for count, change in enumerate((*changes, {"objective": "weighted", "alpha": 0.1}), 2):
+    for count, change in enumerate(
+        (*changes, {"objective": "weighted", "alpha": 0.1}), 2
+    ):
         pe.solve(small_set, "tp-ga", output=folder, **usual | change)
         assert lines(folder) == 4 * count
     pe.solve(pe.generate(jobs=12, name="s", seed=5), "tp-ga", output=folder, **usual)
@@ -83,8 +105,13 @@ def top_files(folder):
     return {path.name: path.read_bytes() for path in folder.glob("*.json")}
 
 
-def test_each_objective_and_each_instance_of_a_name_keeps_its_own_best(small_set, tmp_path, caplog):
-    folder, namesakes = tmp_path / "out", pe.generate(jobs=12, rs=[0.2, 0.7], count=2, name="s", seed=5)
+def test_each_objective_and_each_instance_of_a_name_keeps_its_own_best(
+    small_set, tmp_path, caplog
+):
+    folder, namesakes = (
+        tmp_path / "out",
+        pe.generate(jobs=12, rs=[0.2, 0.7], count=2, name="s", seed=5),
+    )
     pe.solve(small_set, "sampling", schedules=50, output=folder)
     before = top_files(folder)
     others = {
@@ -96,8 +123,12 @@ def test_each_objective_and_each_instance_of_a_name_keeps_its_own_best(small_set
     }
     for schedules in (1, 500):
         for place, (instances, goal) in others.items():
-            results = pe.solve(instances, "sampling", schedules=schedules, output=folder, **goal)
-            assert pe.read_solutions(folder / place) == [result.solution for result in results]
+            results = pe.solve(
+                instances, "sampling", schedules=schedules, output=folder, **goal
+            )
+            assert pe.read_solutions(folder / place) == [
+                result.solution for result in results
+            ]
             assert str(folder / place) in caplog.text
     assert top_files(folder) == before
 
@@ -114,23 +145,37 @@ def test_a_better_file_is_kept_without_its_run(small_set, tmp_path, states_objec
     assert top_files(folder) == before and len(pe.read_solutions(folder)) == 4
 
 
-def test_a_file_of_unknown_objective_gives_way_only_if_nothing_is_lost(small_set, tmp_path):
+def test_a_file_of_unknown_objective_gives_way_only_if_nothing_is_lost(
+    small_set, tmp_path
+):
     folder, instance = tmp_path / "out", small_set[0]
-    frugal = pe.solve(instance, "sampling", schedules=2000, objective="weighted", alpha=0).solution
+    frugal = pe.solve(
+        instance, "sampling", schedules=2000, objective="weighted", alpha=0
+    ).solution
     pe.write(frugal, folder / "s_1_1.json")
     (folder / "s_1_2.json").write_text("my notes")
     before = top_files(folder)
-    results = pe.solve(small_set[:2], "sampling", schedules=2000, objective="makespan", output=folder)
+    results = pe.solve(
+        small_set[:2], "sampling", schedules=2000, objective="makespan", output=folder
+    )
     assert results[0].makespan < frugal.makespan and results[0].energy > frugal.energy
     assert top_files(folder) == before
-    assert pe.read_solutions(folder / "makespan") == [result.solution for result in results]
+    assert pe.read_solutions(folder / "makespan") == [
+        result.solution for result in results
+    ]
 
 
-def test_a_file_that_states_no_objective_is_improved_if_its_run_is_recorded(small_set, tmp_path):
+def test_a_file_that_states_no_objective_is_improved_if_its_run_is_recorded(
+    small_set, tmp_path
+):
     folder = tmp_path / "out"
-    for result in pe.solve(small_set, "sampling", schedules=1, objective="makespan", output=folder):
+    for result in pe.solve(
+        small_set, "sampling", schedules=1, objective="makespan", output=folder
+    ):
         pe.write(result.solution, folder / f"{result.instance}.json")
-    better = pe.solve(small_set, "sampling", schedules=2000, objective="makespan", output=folder)
+    better = pe.solve(
+        small_set, "sampling", schedules=2000, objective="makespan", output=folder
+    )
     assert pe.read_solutions(folder) == [result.solution for result in better]
 
 
@@ -141,16 +186,23 @@ def test_one_failing_run_does_not_stop_the_rest_and_is_tried_again(small_set, tm
         assert search.instance.name not in broken, "planted"
         search.decode([job + 1 for job in search.instance.order], [1] * 14)
 
-    statuses = [result.status for result in pe.solve(small_set, solver, output=tmp_path / "out")]
+    statuses = [
+        result.status for result in pe.solve(small_set, solver, output=tmp_path / "out")
+    ]
     assert statuses == ["feasible", "failed", "feasible", "feasible"]
     broken.clear()
     assert (
-        all(result.solution for result in pe.solve(small_set, solver, output=tmp_path / "out"))
+        all(
+            result.solution
+            for result in pe.solve(small_set, solver, output=tmp_path / "out")
+        )
         and lines(tmp_path / "out") == 5
     )
 
 
-def test_a_campaign_killed_at_random_points_equals_an_uninterrupted_one(small_set, tmp_path):
+def test_a_campaign_killed_at_random_points_equals_an_uninterrupted_one(
+    small_set, tmp_path
+):
     pe.solve(small_set, "tp-ga", schedules=20000, runs=15, output=tmp_path / "whole")
     folder, random = tmp_path / "killed", Random(0)
     command = [
@@ -199,11 +251,21 @@ def test_ctrl_c_keeps_and_shows_the_best_so_far(small_set, tmp_path):
         "--json",
     ]
     as_foreground = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-    with started(*command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **as_foreground) as process:
+    with started(
+        *command,
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        **as_foreground,
+    ) as process:
         wait_for((tmp_path / "running").exists)
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate(timeout=60)
-    assert process.returncode == 130 and "Interrupted" in errors and "Traceback" not in errors
+    assert (
+        process.returncode == 130
+        and "Interrupted" in errors
+        and "Traceback" not in errors
+    )
     assert json.loads(output)["summary"]["missing"] == 3
     (result,) = runs.read(folder)
     assert result.interrupted and pe.read_solutions(folder) == [result.solution]
@@ -221,7 +283,13 @@ def test_ctrl_c_stops_compiled_code_and_returns_its_best(solver):
 
 
 DASK = [sys.executable, "-m", "dask"]
-LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+LOOPBACK = [
+    "--host",
+    "127.0.0.1",
+    "--no-dashboard",
+    "--dashboard-address",
+    "127.0.0.1:0",
+]
 
 
 @pytest.fixture
@@ -234,25 +302,51 @@ def scheduler(tmp_path):
         yield process
 
 
-def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(small_set, tmp_path, scheduler):
+def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(
+    small_set, tmp_path, scheduler
+):
     settings = {"schedules": 30000, "runs": 12}
     pe.solve(small_set, "tp-ga", output=tmp_path / "local", **settings)
-    worker = [*DASK, "worker", scheduler.address, *LOOPBACK, "--nthreads", 1, "--no-nanny"]
+    worker = [
+        *DASK,
+        "worker",
+        scheduler.address,
+        *LOOPBACK,
+        "--nthreads",
+        1,
+        "--no-nanny",
+    ]
     with (
         started(*worker, cwd="/", stderr=subprocess.DEVNULL) as doomed,
         started(*worker, cwd="/", stderr=subprocess.DEVNULL),
     ):
-        killer = threading.Thread(target=lambda: (wait_for(lambda: lines(tmp_path / "cluster") >= 8), doomed.kill()))
+        killer = threading.Thread(
+            target=lambda: (
+                wait_for(lambda: lines(tmp_path / "cluster") >= 8),
+                doomed.kill(),
+            )
+        )
         killer.start()
-        pe.solve(small_set, "tp-ga", output=tmp_path / "cluster", scheduler=scheduler.address, **settings)
+        pe.solve(
+            small_set,
+            "tp-ga",
+            output=tmp_path / "cluster",
+            scheduler=scheduler.address,
+            **settings,
+        )
         killer.join()
         assert doomed.wait(10) == -signal.SIGKILL
     assert outcomes(tmp_path / "cluster") == outcomes(tmp_path / "local")
 
 
-def test_waiting_for_workers_is_said_and_a_lost_scheduler_is_named_once(small_set, tmp_path, scheduler):
+def test_waiting_for_workers_is_said_and_a_lost_scheduler_is_named_once(
+    small_set, tmp_path, scheduler
+):
     command = [*COMMAND, "solve", "set", "-o", "out", "--scheduler", scheduler.address]
-    with open(tmp_path / "log", "w") as log, started(*command, cwd=tmp_path, stderr=log) as process:
+    with (
+        open(tmp_path / "log", "w") as log,
+        started(*command, cwd=tmp_path, stderr=log) as process,
+    ):
         wait_for(lambda: "has no workers" in (tmp_path / "log").read_text())
         scheduler.kill()
         assert process.wait(60) == 2
@@ -263,5 +357,8 @@ def test_waiting_for_workers_is_said_and_a_lost_scheduler_is_named_once(small_se
 
 def test_a_scheduler_of_another_version_is_refused(small_set, scheduler, monkeypatch):
     monkeypatch.setattr("distributed.__version__", "2020.12.0")
-    with pytest.raises(pe.InputError, match=r"has distributed 20\d\d\.\d+\.\d+, but this program has 2020\.12\.0"):
+    with pytest.raises(
+        pe.InputError,
+        match=r"has distributed 20\d\d\.\d+\.\d+, but this program has 2020\.12\.0",
+    ):
         pe.solve(small_set, scheduler=scheduler.address)

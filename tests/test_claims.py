@@ -7,9 +7,9 @@ import pytest
 
 import psplib_energy as pe
 from psplib_energy.model import Objective, limits
-from psplib_energy.solvers.catalogue import METHODS
-from psplib_energy.solvers.execution import fits_64_bits
 from psplib_energy.solvers.published import mip_range
+from psplib_energy.solvers.running.catalogue import METHODS
+from psplib_energy.solvers.running.execution import fits_64_bits
 
 OBJECTIVES = ["efficiency", "makespan", "weighted"]
 # The largest amount and the longest duration. Four jobs of the second size reach the end of the MIP's safe range.
@@ -32,7 +32,9 @@ def checked_result(seed, size, solver, **options):
     instance, front = case(seed, size)
     objective = Objective.of(instance, OBJECTIVES[seed % 3], 0.3)
     assert fits_64_bits(instance, objective)
-    result = pe.solve(instance, solver, objective=objective.name, alpha=0.3, time_limit=20, **options)
+    result = pe.solve(
+        instance, solver, objective=objective.name, alpha=0.3, time_limit=20, **options
+    )
     if not front:
         assert result.solution is None, seed
         return result
@@ -48,7 +50,10 @@ def checked_result(seed, size, solver, **options):
 @pytest.mark.parametrize("solver", ["cp", "exact"])
 def test_the_integer_methods_settle_every_case(solver, size):
     options = {"schedules": 1} if solver == "exact" else {}
-    statuses = {checked_result(seed, size, solver, **options).status for seed in range(12 if size == "long" else 60)}
+    statuses = {
+        checked_result(seed, size, solver, **options).status
+        for seed in range(12 if size == "long" else 60)
+    }
     assert statuses <= {"optimal", "infeasible"}
 
 
@@ -61,14 +66,19 @@ def test_the_lp_bounds_hold(size):
 @pytest.mark.parametrize("tighten", ["yes", "no"])
 @pytest.mark.parametrize("size", ["small", "edge", "large"])
 def test_the_mip_claims_only_what_is_true(size, tighten):
-    results = [checked_result(seed, size, "mip", parameters={"tighten": tighten}) for seed in range(30)]
+    results = [
+        checked_result(seed, size, "mip", parameters={"tighten": tighten})
+        for seed in range(30)
+    ]
     if size != "large":
         assert {result.status for result in results} == {"optimal", "infeasible"}
     if size == "edge":
         assert max(result.cost or 0 for result in results) > 10**6
 
 
-@pytest.mark.parametrize("solver", sorted(METHODS.keys() - {"cp", "exact", "mip", "bound"}))
+@pytest.mark.parametrize(
+    "solver", sorted(METHODS.keys() - {"cp", "exact", "mip", "bound"})
+)
 def test_heuristics_claim_only_what_is_true(solver):
     for size in SIZES:
         for seed in range(3 if size == "long" else 15):
@@ -81,4 +91,6 @@ def test_the_front_is_proven_and_true(size):
         instance, front = case(seed, size)
         if front:
             points = pe.front(instance)
-            assert [(point.makespan, point.energy) for point in points if point.proven] == front, seed
+            assert [
+                (point.makespan, point.energy) for point in points if point.proven
+            ] == front, seed

@@ -14,7 +14,7 @@ from naive import SAMPLES
 from test_instance_files import pack
 
 import psplib_energy as pe
-from psplib_energy.datasets import download, transfer
+from psplib_energy.datasets.sets import download, transfer
 
 TEXT = (SAMPLES / "tiny.sm").read_bytes()
 
@@ -25,7 +25,10 @@ class Handler(BaseHTTPRequestHandler):
         server.paths.append(self.path)
         action = server.script.pop(0) if len(server.script) > 1 else server.script[0]
         if action in ("drip headers", "drip body"):
-            return self.drip(b"HTTP/1.1 200 OK\r\n" + (b"\r\n" if action == "drip body" else b"X-Slow: "))
+            return self.drip(
+                b"HTTP/1.1 200 OK\r\n"
+                + (b"\r\n" if action == "drip body" else b"X-Slow: ")
+            )
         if action == "slow":
             server.done.wait(1)
         body = action if isinstance(action, bytes) else server.archive
@@ -56,31 +59,55 @@ class Handler(BaseHTTPRequestHandler):
 def server(tmp_path, monkeypatch):
     """Serves a one-project stand-in for j30.sm, whose digests replace the shipped ones."""
     project = pe.read(SAMPLES / "tiny.sm")
-    pairs = {"j30.sm": [("tiny", project.fingerprint)], "j30": [("tiny", pe.convert(project).fingerprint)]}
-    monkeypatch.setattr(download, "digests", lambda: {name: download.digest(own) for name, own in pairs.items()})
-    monkeypatch.setattr(transfer, "PATIENCE", transfer.Patience(attempts=3, first_pause=0.01, silence=1.0))
+    pairs = {
+        "j30.sm": [("tiny", project.fingerprint)],
+        "j30": [("tiny", pe.convert(project).fingerprint)],
+    }
+    monkeypatch.setattr(
+        download,
+        "digests",
+        lambda: {name: download.digest(own) for name, own in pairs.items()},
+    )
+    monkeypatch.setattr(
+        transfer,
+        "PATIENCE",
+        transfer.Patience(attempts=3, first_pause=0.01, silence=1.0),
+    )
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
         running.archive = pack(tmp_path / "j30.sm.tgz", {"tiny.sm": TEXT}).read_bytes()
         running.paths, running.script, running.done = [], ["good"], threading.Event()
         running.retry_after, running.dripped_dry = None, False
-        running.url, running.home = f"http://127.0.0.1:{running.server_port}", tmp_path / "home"
+        running.url, running.home = (
+            f"http://127.0.0.1:{running.server_port}",
+            tmp_path / "home",
+        )
         monkeypatch.setattr(download, "PSPLIB", running.url)
         monkeypatch.setenv("PSPLIB_ENERGY_MIRROR", running.url)
         monkeypatch.setenv("PSPLIB_ENERGY_HOME", str(running.home))
-        threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
+        threading.Thread(
+            target=running.serve_forever, args=(0.01,), daemon=True
+        ).start()
         yield running
         running.done.set()
         running.shutdown()
 
 
 def cached(server):
-    return sorted(path.name for path in server.home.rglob("*") if path.is_file() and path.suffix != ".lock")
+    return sorted(
+        path.name
+        for path in server.home.rglob("*")
+        if path.is_file() and path.suffix != ".lock"
+    )
 
 
 def test_a_set_is_fetched_once_and_built(server, cli):
     assert "1 instances, verified" in cli("download", "j30").stdout
     assert pe.load_set("J30")[0].e_min and pe.load_set("j30.sm")[0].e_min is None
-    assert server.paths == ["/j30.sm.tgz"] and cached(server) == ["j30.sm.tgz", "manifest.json", "tiny.mm"]
+    assert server.paths == ["/j30.sm.tgz"] and cached(server) == [
+        "j30.sm.tgz",
+        "manifest.json",
+        "tiny.mm",
+    ]
 
 
 def test_without_a_mirror_the_address_is_psplibs_query(server, monkeypatch):
@@ -105,14 +132,26 @@ def test_passing_trouble_is_overcome(server, trouble):
         (b"<html>Sorry", "HTML page"),
     ],
 )
-def test_lasting_trouble_is_explained_and_nothing_is_cached(server, cli, trouble, message):
+def test_lasting_trouble_is_explained_and_nothing_is_cached(
+    server, cli, trouble, message
+):
     server.script = [trouble]
     errors = cli("download", "j30", status=2).stderr
-    assert message in errors and "--mirror" in errors and "demo" in errors and cached(server) == []
+    assert (
+        message in errors
+        and "--mirror" in errors
+        and "demo" in errors
+        and cached(server) == []
+    )
 
 
-def test_a_cut_off_altered_or_oversized_archive_is_never_cached(server, tmp_path, monkeypatch):
-    altered = pack(tmp_path / "altered.tgz", {"tiny.sm": TEXT.replace(b"    4    3\n", b"    5    3\n")}).read_bytes()
+def test_a_cut_off_altered_or_oversized_archive_is_never_cached(
+    server, tmp_path, monkeypatch
+):
+    altered = pack(
+        tmp_path / "altered.tgz",
+        {"tiny.sm": TEXT.replace(b"    4    3\n", b"    5    3\n")},
+    ).read_bytes()
     for body, message in ((server.archive[:-20], "cut off"), (altered, "altered")):
         server.script = [body]
         with pytest.raises(pe.InputError, match=message):
@@ -145,7 +184,11 @@ def test_a_cache_that_cannot_be_written_is_explained(server, cli):
 
 @pytest.mark.parametrize(
     ("header", "pause"),
-    [(lambda: "7", 7), (lambda: formatdate(time.time() + 60, usegmt=True), 60), (lambda: "soon", 0.01)],
+    [
+        (lambda: "7", 7),
+        (lambda: formatdate(time.time() + 60, usegmt=True), 60),
+        (lambda: "soon", 0.01),
+    ],
 )
 def test_the_pause_that_a_server_asks_for_is_kept(server, monkeypatch, header, pause):
     pauses = []
@@ -157,7 +200,10 @@ def test_the_pause_that_a_server_asks_for_is_kept(server, monkeypatch, header, p
 
 def test_a_server_that_asks_for_an_hour_is_left_alone(server, cli):
     server.script, server.retry_after = [503], "3600"
-    assert "pause of 3,600 s" in cli("download", "j30", status=2).stderr and len(server.paths) == 1
+    assert (
+        "pause of 3,600 s" in cli("download", "j30", status=2).stderr
+        and len(server.paths) == 1
+    )
 
 
 @pytest.mark.parametrize("trouble", ["drip headers", "drip body"])
@@ -169,18 +215,41 @@ def test_the_deadline_holds_against_a_dripping_server(server, monkeypatch, troub
     assert not server.dripped_dry and cached(server) == []
 
 
-@pytest.mark.parametrize(("content", "message"), [(None, "cannot be read"), ("junk", "holds no PEM certificates")])
-def test_a_bad_certificate_bundle_is_named(server, cli, tmp_path, monkeypatch, content, message):
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(None, "cannot be read"), ("junk", "holds no PEM certificates")],
+)
+def test_a_bad_certificate_bundle_is_named(
+    server, cli, tmp_path, monkeypatch, content, message
+):
     if content:
         (tmp_path / "bundle.pem").write_text(content)
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "bundle.pem"))
-    errors = cli("download", "j30", "--mirror", server.url.replace("http", "https"), status=2).stderr
-    assert "REQUESTS_CA_BUNDLE" in errors and message in errors and "cannot write" not in errors
+    errors = cli(
+        "download", "j30", "--mirror", server.url.replace("http", "https"), status=2
+    ).stderr
+    assert (
+        "REQUESTS_CA_BUNDLE" in errors
+        and message in errors
+        and "cannot write" not in errors
+    )
 
 
-@pytest.mark.parametrize("mirror", ["http://[::1", "http://127.0.0.1:99999", "https://", "file://[", "ftp://127.0.0.1"])
+@pytest.mark.parametrize(
+    "mirror",
+    [
+        "http://[::1",
+        "http://127.0.0.1:99999",
+        "https://",
+        "file://[",
+        "ftp://127.0.0.1",
+    ],
+)
 def test_a_malformed_mirror_is_refused(server, cli, mirror):
-    assert "is not a valid address" in cli("download", "j30", "--mirror", mirror, status=2).stderr
+    assert (
+        "is not a valid address"
+        in cli("download", "j30", "--mirror", mirror, status=2).stderr
+    )
 
 
 FIRST_USE = """
@@ -202,11 +271,17 @@ print(len(pe.load_set("j30")))
 
 @pytest.mark.parametrize("locks", [True, False])
 def test_processes_that_first_use_a_set_together_all_get_it(server, tmp_path, locks):
-    archive = pack(tmp_path / "many.tgz", {f"p{number}.sm": TEXT for number in range(100)})
+    archive = pack(
+        tmp_path / "many.tgz", {f"p{number}.sm": TEXT for number in range(100)}
+    )
     projects = pe.load_set(archive)
     digests = {
-        "j30.sm": download.digest((project.name, project.fingerprint) for project in projects),
-        "j30": download.digest((project.name, pe.convert(project).fingerprint) for project in projects),
+        "j30.sm": download.digest(
+            (project.name, project.fingerprint) for project in projects
+        ),
+        "j30": download.digest(
+            (project.name, pe.convert(project).fingerprint) for project in projects
+        ),
     }
     server.archive, server.script = archive.read_bytes(), ["slow"]
     command = [sys.executable, "-c", FIRST_USE, json.dumps(digests), str(locks)]
@@ -216,7 +291,9 @@ def test_processes_that_first_use_a_set_together_all_get_it(server, tmp_path, lo
         process.stdout.readline()
     for process in processes:
         print(file=process.stdin, flush=True)
-    outputs, errors = zip(*(process.communicate(timeout=120) for process in processes), strict=True)
+    outputs, errors = zip(
+        *(process.communicate(timeout=120) for process in processes), strict=True
+    )
     assert outputs == ("100\n",) * 3, errors
     if locks:
         assert len(server.paths) == 1 and "".join(errors).count("Building") == 1
@@ -224,7 +301,9 @@ def test_processes_that_first_use_a_set_together_all_get_it(server, tmp_path, lo
 
 def test_strays_in_a_cached_set_are_cleared(server):
     expected = pe.load_set("j30")
-    (server.home / "sets/j30/copy.mm").write_bytes((server.home / "sets/j30/tiny.mm").read_bytes())
+    (server.home / "sets/j30/copy.mm").write_bytes(
+        (server.home / "sets/j30/tiny.mm").read_bytes()
+    )
     assert pe.load_set("j30") == expected and "copy.mm" not in cached(server)
 
 
@@ -238,7 +317,10 @@ def test_strays_in_a_cached_set_are_cleared(server):
         (("info", "j30:tony"), "tiny"),
         (("solve", "j30", "--solver", "memtic"), "memetic"),
         (("solve", "j30", "--set", "populaton=9"), "population"),
-        (("solve", "j30", "--solver", "mm-hga", "--set", "fitness=hartman"), "hartmann"),
+        (
+            ("solve", "j30", "--solver", "mm-hga", "--set", "fitness=hartman"),
+            "hartmann",
+        ),
     ],
 )
 def test_a_mistyped_name_gets_the_nearest(server, cli, arguments, nearest):

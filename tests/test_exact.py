@@ -12,13 +12,13 @@ from ortools.linear_solver import pywraplp
 
 import psplib_energy as pe
 from psplib_energy.model import Objective
-from psplib_energy.solvers.engine import Engine
 from psplib_energy.solvers.exact import levels, portfolio
 from psplib_energy.solvers.exact.bounds import publish, relax
 from psplib_energy.solvers.exact.envelope import Envelope
 from psplib_energy.solvers.kernels.arrays import usable_modes
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.parts.run import Run
 from psplib_energy.solvers.published import mip
-from psplib_energy.solvers.run import Run
 
 CASES = naive.SAMPLES / "cases"
 KINDS = ["general", "energy", "budget"]
@@ -32,13 +32,21 @@ def case(seed, kind):
 
 
 def optimum(instance, front, objective):
-    return min((Objective.of(instance, objective, 0.3).cost(*point) for point in front), default=None)
+    return min(
+        (Objective.of(instance, objective, 0.3).cost(*point) for point in front),
+        default=None,
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     ("solver", "options"),
-    [("cp", {}), ("mip", {}), ("mip", {"parameters": {"tighten": "no"}}), ("exact", {"schedules": 1})],
+    [
+        ("cp", {}),
+        ("mip", {}),
+        ("mip", {"parameters": {"tighten": "no"}}),
+        ("exact", {"schedules": 1}),
+    ],
 )
 def test_proofs_agree_with_exhaustive_search(solver, options, kind):
     for seed in range(4 if solver == "mip" else 15):
@@ -55,7 +63,13 @@ def test_no_bound_cuts_off_an_optimum(objective, kind):
     for seed in range(15):
         instance, front = case(seed, kind)
         if front:
-            plain = pe.solve(instance, "bound", objective=objective, alpha=0.3, parameters={"tighten": "no"}).cost_bound
+            plain = pe.solve(
+                instance,
+                "bound",
+                objective=objective,
+                alpha=0.3,
+                parameters={"tighten": "no"},
+            ).cost_bound
             tight = pe.bound(instance, objective=objective, alpha=0.3).cost
             assert plain <= tight <= optimum(instance, front, objective)
             gains += plain < tight
@@ -65,13 +79,22 @@ def test_no_bound_cuts_off_an_optimum(objective, kind):
 def test_the_root_bound_of_the_mip_is_a_bound():
     instance, front = case(2, "energy")
     result = pe.solve(instance, "mip", parameters={"root_only": "yes"})
-    assert instance.lb0 * instance.e_min < result.cost_bound <= optimum(instance, front, "efficiency")
+    assert (
+        instance.lb0 * instance.e_min
+        < result.cost_bound
+        <= optimum(instance, front, "efficiency")
+    )
 
 
 def search_alone(instance, objective, schedules):
     """The search over partial schedules from a poor start, with no help from CP-SAT."""
-    run, choices = Run(instance, Objective.of(instance, objective, 0.3), 0, None, None, {}), usable_modes(instance)
-    poor = pe.solve(instance, "sampling", schedules=schedules, objective=objective, alpha=0.3)
+    run, choices = (
+        Run(instance, Objective.of(instance, objective, 0.3), 0, None, None, {}),
+        usable_modes(instance),
+    )
+    poor = pe.solve(
+        instance, "sampling", schedules=schedules, objective=objective, alpha=0.3
+    )
     run.offer(poor.solution.modes, poor.solution.starts)
     envelope, sets = relax(run, choices)
     if not run.solved:
@@ -89,8 +112,12 @@ def test_the_search_over_partial_schedules_alone(objective, kind, monkeypatch):
     improved = 0
     for seed in range(15):
         instance, front = case(seed, kind)
-        assert search_alone(instance, objective, 1)[0] == optimum(instance, front, objective)
-    monkeypatch.setattr(levels, "_TRIAL_ROWS", 5)  # so that either direction gets to finish
+        assert search_alone(instance, objective, 1)[0] == optimum(
+            instance, front, objective
+        )
+    monkeypatch.setattr(
+        levels, "_TRIAL_ROWS", 5
+    )  # so that either direction gets to finish
     for seed in range(16):
         instance = naive.random_instance(seed, 7, kind=kind, longest=9)
         found, start = search_alone(instance, objective, 1 + 50 * (seed % 2))
@@ -106,24 +133,40 @@ def test_the_front_is_the_exhaustive_one_and_proven(kind):
         if front:
             points = pe.front(instance)
             assert [(point.makespan, point.energy) for point in points] == front
-            assert all(point.proven and pe.score(instance, point.solution).valid for point in points)
+            assert all(
+                point.proven and pe.score(instance, point.solution).valid
+                for point in points
+            )
 
 
-def test_a_hard_instance_is_not_called_optimal_and_gives_its_best_and_its_bound_at_the_limit(monkeypatch):
+def test_a_hard_instance_is_not_called_optimal_and_gives_its_best_and_its_bound_at_the_limit(
+    monkeypatch,
+):
     (instance,) = pe.generate(jobs=60, rs=0.2, rf=1)
     monkeypatch.setattr(portfolio, "_FIRST_TRY", 0)
-    monkeypatch.setattr(levels, "search", lambda engine, *_: engine.run.stop.request())  # time is up here
+    monkeypatch.setattr(
+        levels, "search", lambda engine, *_: engine.run.stop.request()
+    )  # time is up here
     result = pe.solve(instance, "exact", schedules=500)
     assert result.status == "feasible"
     assert result.cost == pe.solve(instance, "memetic", schedules=500).cost
-    assert instance.lb0 * instance.e_min < result.cost_bound == pe.bound(instance).cost < result.cost
+    assert (
+        instance.lb0 * instance.e_min
+        < result.cost_bound
+        == pe.bound(instance).cost
+        < result.cost
+    )
     assert not pe.front(instance, time_limit=0.5)[0].proven
 
 
 def test_the_search_heeds_a_second_limit_on_the_energy(monkeypatch):
     monkeypatch.setattr(portfolio, "_FIRST_TRY", 0)  # or CP-SAT would settle it first
     result = pe.solve(pe.read(CASES / "twin.json"), "exact", schedules=1)
-    assert (result.status, result.solution.makespan, result.solution.energy) == ("optimal", 57, 76)
+    assert (result.status, result.solution.makespan, result.solution.energy) == (
+        "optimal",
+        57,
+        76,
+    )
     assert result.details["partial_schedules"]
 
 
@@ -132,14 +175,24 @@ def test_a_line_is_exact_whatever_its_size():
     for scale in [1, 1024, 2**80] * 100:
         envelope = Envelope(instance, Objective.of(instance))
         slope = random.randrange(scale * 10 ** random.randrange(25))
-        intercept = scale * random.randint(0, envelope.budget) + slope * random.randint(0, instance.horizon)
+        intercept = scale * random.randint(0, envelope.budget) + slope * random.randint(
+            0, instance.horizon
+        )
         least = {
-            makespan: max(instance.e_min, ceil(Fraction(intercept - slope * makespan, scale)))
+            makespan: max(
+                instance.e_min, ceil(Fraction(intercept - slope * makespan, scale))
+            )
             for makespan in envelope.makespans.tolist()
         }
         envelope.add_line(intercept, slope, scale)
-        found = dict(zip(envelope.makespans.tolist(), envelope.energies.tolist(), strict=True))
-        assert found == {makespan: energy for makespan, energy in least.items() if energy <= envelope.budget}
+        found = dict(
+            zip(envelope.makespans.tolist(), envelope.energies.tolist(), strict=True)
+        )
+        assert found == {
+            makespan: energy
+            for makespan, energy in least.items()
+            if energy <= envelope.budget
+        }
 
 
 @pytest.mark.parametrize("lie", ["status", "values"])
@@ -160,13 +213,20 @@ def test_an_lp_solver_that_errs_proves_nothing_false(lie, monkeypatch):
     for seed, kind in itertools.product(range(15), KINDS):
         instance, front = case(seed, kind)
         result = pe.solve(instance, "exact", schedules=1)
-        assert result.cost == result.cost_bound == optimum(instance, front, "efficiency")
+        assert (
+            result.cost == result.cost_bound == optimum(instance, front, "efficiency")
+        )
 
 
 def test_the_lp_proves_that_no_mixture_of_modes_keeps_two_limits():
-    idle, either = (pe.Mode(0, (), (0, 0)),), (pe.Mode(1, (), (2, 0)), pe.Mode(1, (), (0, 2)))
+    idle, either = (
+        (pe.Mode(0, (), (0, 0)),),
+        (pe.Mode(1, (), (2, 0)), pe.Mode(1, (), (0, 2))),
+    )
     jobs = [pe.Job(idle, (1, 2, 3)), *[pe.Job(either, (4,))] * 3, pe.Job(idle, ())]
-    assert pe.solve(pe.Instance("tight", jobs, (), (2, 3)), "bound").status == "infeasible"
+    assert (
+        pe.solve(pe.Instance("tight", jobs, (), (2, 3)), "bound").status == "infeasible"
+    )
 
 
 @pytest.mark.parametrize("name", ["large-numbers.json", "large-numbers-slow.json"])
@@ -174,19 +234,35 @@ def test_past_its_safe_range_the_mip_finds_a_schedule_and_claims_nothing(name, c
     instance = pe.read(CASES / name)
     result = pe.solve(instance, "mip", time_limit=20)
     assert (result.status, result.bound) == ("feasible", None)
-    assert result.cost == optimum(instance, naive.exhaustive_front(instance), "efficiency")
+    assert result.cost == optimum(
+        instance, naive.exhaustive_front(instance), "efficiency"
+    )
     assert "proves nothing" in caplog.text
 
 
 def test_the_mip_proves_large_numbers_that_share_a_divisor():
     instance, front = case(2, "general")
     jobs = [
-        job._replace(modes=tuple(m._replace(consumption=tuple(10**8 * c for c in m.consumption)) for m in job.modes))
+        job._replace(
+            modes=tuple(
+                m._replace(consumption=tuple(10**8 * c for c in m.consumption))
+                for m in job.modes
+            )
+        )
         for job in instance.jobs
     ]
-    large = pe.Instance("large", jobs, instance.capacities, [10**8 * limit + 1 for limit in instance.limits], 0)
+    large = pe.Instance(
+        "large",
+        jobs,
+        instance.capacities,
+        [10**8 * limit + 1 for limit in instance.limits],
+        0,
+    )
     result = pe.solve(large, "mip")
-    assert (result.status, result.cost) == ("optimal", 10**8 * optimum(instance, front, "efficiency"))
+    assert (result.status, result.cost) == (
+        "optimal",
+        10**8 * optimum(instance, front, "efficiency"),
+    )
 
 
 def test_a_stopped_mip_gives_up_building_its_model(monkeypatch):
@@ -195,16 +271,29 @@ def test_a_stopped_mip_gives_up_building_its_model(monkeypatch):
         return sampled.instance.horizon
 
     instance, _ = case(2, "energy")
-    run = Run(instance, Objective.of(instance), 0, None, None, {"tighten": "yes", "root_only": "no"})
+    run = Run(
+        instance,
+        Objective.of(instance),
+        0,
+        None,
+        None,
+        {"tighten": "yes", "root_only": "no"},
+    )
     monkeypatch.setattr(mip, "planning_horizon", stop_on_the_way)
-    monkeypatch.setattr(pywraplp.Solver, "Add", lambda *_: pytest.fail("the model was built"))
+    monkeypatch.setattr(
+        pywraplp.Solver, "Add", lambda *_: pytest.fail("the model was built")
+    )
     mip.solve(run)
     assert not run.has_proof
 
 
 def test_cp_sat_proves_a_cost_that_no_float_holds():
     idle, long = (pe.Mode(0, (), (0,)),), (pe.Mode(10**6 - 1, (), (10**9 - 1,)),)
-    chain = [pe.Job(idle, (1,)), *(pe.Job(long, (job + 1,)) for job in range(1, 6)), pe.Job(idle, ())]
+    chain = [
+        pe.Job(idle, (1,)),
+        *(pe.Job(long, (job + 1,)) for job in range(1, 6)),
+        pe.Job(idle, ()),
+    ]
     chain[1] = pe.Job((*long, pe.Mode(10**6, (), (10**9 - 1001,))), (2,))
     instance = pe.Instance("chain", chain, (), (10**10,), 0)
     best = optimum(instance, naive.exhaustive_front(instance), "efficiency")

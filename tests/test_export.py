@@ -31,7 +31,16 @@ def project(cli):
 
 
 def exported(cli, instances, solutions):
-    cli("export", instances, "--solutions", solutions, "--format", "ghent", "-o", "out.csv")
+    cli(
+        "export",
+        instances,
+        "--solutions",
+        solutions,
+        "--format",
+        "ghent",
+        "-o",
+        "out.csv",
+    )
     return Path("out.csv").read_text()
 
 
@@ -44,15 +53,27 @@ def test_a_ghent_file_comes_out_as_it_went_in(cli):
 def test_a_changed_solution_is_neither_credited_nor_called_optimal():
     changed = replace(pe.read_solutions("in.csv")[0], starts=(0, 0, 5, 9), makespan=9)
     pe.write(changed, "out.csv", format="ghent", instances="pat1.rcp")
-    assert Path("out.csv").read_text() == "ID;Type;Value;Time;Solution\npat1.rcp;heuristic;9;0;0;0;5;9\n"
+    assert (
+        Path("out.csv").read_text()
+        == "ID;Type;Value;Time;Solution\npat1.rcp;heuristic;9;0;0;0;5;9\n"
+    )
 
 
 def test_rows_without_an_author_do_not_get_the_one_above(cli):
-    pe.write([pe.read_solutions("in.csv")[0], pe.Solution("pat1", (), (0, 4, 0, 7))], "out.csv", format="ghent")
-    assert [dict(own.origin.credits).get("Author(s)") for own in pe.read_solutions("out.csv")] == ["Group A", None]
+    pe.write(
+        [pe.read_solutions("in.csv")[0], pe.Solution("pat1", (), (0, 4, 0, 7))],
+        "out.csv",
+        format="ghent",
+    )
+    assert [
+        dict(own.origin.credits).get("Author(s)")
+        for own in pe.read_solutions("out.csv")
+    ] == ["Group A", None]
 
 
-@pytest.mark.parametrize("solutions", ["runs", "runs/runs.jsonl", "runs/pat1.json", "runs/makespan"])
+@pytest.mark.parametrize(
+    "solutions", ["runs", "runs/runs.jsonl", "runs/pat1.json", "runs/makespan"]
+)
 def test_a_run_keeps_its_time_and_proof(cli, solutions):
     cli("solve", "pat1.rcp", "--solver", "cp", "--workers", 1, "-o", "runs")
     run = json.loads(Path("runs/runs.jsonl").read_text())
@@ -74,7 +95,9 @@ def test_a_library_gives_its_records_with_their_authors(cli):
 
 @pytest.mark.parametrize("solutions", ["runs.jsonl", "library"])
 def test_an_optimal_efficiency_is_not_passed_off_as_an_optimal_makespan(cli, solutions):
-    assert "\ntiny.mm;heuristic;" in exported(cli, SAMPLES / "v1/set", SAMPLES / "v1" / solutions)
+    assert "\ntiny.mm;heuristic;" in exported(
+        cli, SAMPLES / "v1/set", SAMPLES / "v1" / solutions
+    )
 
 
 @pytest.mark.parametrize(
@@ -88,7 +111,10 @@ def test_an_optimal_efficiency_is_not_passed_off_as_an_optimal_makespan(cli, sol
     ],
 )
 def test_a_format_that_contradicts_the_suffix_is_refused(cli, arguments):
-    assert "contradicts --format" in cli("export", "pat1.rcp", *arguments.split(), status=2).stderr
+    assert (
+        "contradicts --format"
+        in cli("export", "pat1.rcp", *arguments.split(), status=2).stderr
+    )
     assert sorted(os.listdir()) == ["in.csv", "pat1.rcp"]
 
 

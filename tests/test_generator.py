@@ -14,11 +14,19 @@ def assert_sound(project, shape, arcs):
     successors, predecessors = project.successors, project.predecessors
     reach = network.descendants(successors, project.order)
     assert sum(map(len, successors)) == arcs
-    assert (len(successors[0]), len(predecessors[-1])) == (shape.start_jobs, shape.finish_jobs)
-    assert max(map(len, successors[1:])) <= shape.fan_out and max(map(len, predecessors[:-1])) <= shape.fan_in
+    assert (len(successors[0]), len(predecessors[-1])) == (
+        shape.start_jobs,
+        shape.finish_jobs,
+    )
+    assert (
+        max(map(len, successors[1:])) <= shape.fan_out
+        and max(map(len, predecessors[:-1])) <= shape.fan_in
+    )
     for job, own in enumerate(successors):
         assert all(job < after for after in own)
-        assert not any(reach[other] >> after & 1 for after in own for other in own), "a redundant arc"
+        assert not any(reach[other] >> after & 1 for after in own for other in own), (
+            "a redundant arc"
+        )
 
 
 def test_everything_in_the_reachable_range_is_met():
@@ -29,7 +37,11 @@ def test_everything_in_the_reachable_range_is_met():
             continue
         tried += 1
         _, least, most = random.choice(layerings(shape))
-        arcs = random.choice([least, most, random.randint(least, most)]) + shape.start_jobs + shape.finish_jobs
+        arcs = (
+            random.choice([least, most, random.randint(least, most)])
+            + shape.start_jobs
+            + shape.finish_jobs
+        )
         rf, rs = random.choice([0.25, 0.4, 1]), random.choice([0, 0.3, 1])
         settings = {
             "nc": round(arcs / (shape.jobs + 2), 6),
@@ -38,11 +50,17 @@ def test_everything_in_the_reachable_range_is_met():
             "durations": (2, 7),
             "demands": (3, 40),
         }
-        (project,) = pe.generate(**shape._asdict(), **settings, seed=tried, single_mode=True)
+        (project,) = pe.generate(
+            **shape._asdict(), **settings, seed=tried, single_mode=True
+        )
         assert_sound(project, shape, arcs)
         modes, facts = [job.modes[0] for job in project.jobs[1:-1]], pe.info(project)
         assert all(2 <= mode.duration <= 7 and any(mode.demands) for mode in modes)
-        assert all(demand == 0 or 3 <= demand <= 40 for mode in modes for demand in mode.demands)
+        assert all(
+            demand == 0 or 3 <= demand <= 40
+            for mode in modes
+            for demand in mode.demands
+        )
         assert abs(facts.rf - rf) <= 0.5 / (4 * shape.jobs) + 1e-9
         assert facts.rs is None or abs(facts.rs - rs) <= (0.3 if rs == 0.3 else 0)
         assert pe.validate(project).valid
@@ -56,20 +74,29 @@ def test_like_spans_psplibs_grid_with_rs_changing_fastest():
 
 
 def test_output_is_frozen(tmp_path):
-    made = pe.generate(like="j30", count=1, seed=3, output=tmp_path) + pe.generate(jobs=30, nc=2.72)
+    made = pe.generate(like="j30", count=1, seed=3, output=tmp_path) + pe.generate(
+        jobs=30, nc=2.72
+    )
     assert (
-        hashlib.sha256("".join(instance.fingerprint for instance in made).encode()).hexdigest()[:16]
+        hashlib.sha256(
+            "".join(instance.fingerprint for instance in made).encode()
+        ).hexdigest()[:16]
         == "28d0811606902b54"
     )
     assert (
-        hashlib.sha256(b"".join(path.read_bytes() for path in sorted(tmp_path.iterdir()))).hexdigest()[:16]
+        hashlib.sha256(
+            b"".join(path.read_bytes() for path in sorted(tmp_path.iterdir()))
+        ).hexdigest()[:16]
         == "551de43f6556556e"
     )
 
 
 def test_an_instance_does_not_depend_on_how_many_are_asked_for():
     assert pe.generate(jobs=20, count=2) == pe.generate(jobs=20, count=5)[:2]
-    assert pe.generate(jobs=20, rs=[0.2, 0.7])[1].fingerprint == pe.generate(jobs=20, rs=0.7)[0].fingerprint
+    assert (
+        pe.generate(jobs=20, rs=[0.2, 0.7])[1].fingerprint
+        == pe.generate(jobs=20, rs=0.7)[0].fingerprint
+    )
 
 
 def test_a_manifest_rebuilds_the_same_bytes(tmp_path, cli):
@@ -78,7 +105,10 @@ def test_a_manifest_rebuilds_the_same_bytes(tmp_path, cli):
     )
     cli("generate", "-o", "a", "--recipe", "r.toml", "--seed", 4)
     cli("generate", "-o", "b", "--recipe", "a/manifest.json")
-    first, second = ({path.name: path.read_bytes() for path in (tmp_path / name).iterdir()} for name in "ab")
+    first, second = (
+        {path.name: path.read_bytes() for path in (tmp_path / name).iterdir()}
+        for name in "ab"
+    )
     assert first == second and len(first) == 5
 
 

@@ -29,8 +29,12 @@ TEXT_VARIANTS = {
     "tabs": lambda text: re.sub(" +", "\t", text).encode(),
     "upper case": lambda text: text.upper().encode(),
     "title in a code page": lambda text: f"Projet d'été\n{text}".encode("cp1252"),
-    "3.0 for 3": lambda text: re.sub(r"(?m)^[\d ]+$", lambda row: re.sub(r"\d+", r"\g<0>.0", row[0]), text).encode(),
-    "semicolons": lambda text: re.sub(r"(?m)^[\d ]+$", lambda row: ";".join(row[0].split()), text).encode(),
+    "3.0 for 3": lambda text: re.sub(
+        r"(?m)^[\d ]+$", lambda row: re.sub(r"\d+", r"\g<0>.0", row[0]), text
+    ).encode(),
+    "semicolons": lambda text: re.sub(
+        r"(?m)^[\d ]+$", lambda row: ";".join(row[0].split()), text
+    ).encode(),
 }
 TINY = (SAMPLES / "tiny.sm").read_text()
 
@@ -43,8 +47,13 @@ def read_text(tmp_path, text, name="x.sm"):
 @pytest.mark.parametrize("variant", VARIANTS | TEXT_VARIANTS)
 @pytest.mark.parametrize("name", ["tiny.sm", "tiny.rcp", "tiny.prb", "v1/set/tiny.mm"])
 def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, name, variant):
-    (tmp_path / "saved.dat").write_bytes((VARIANTS | TEXT_VARIANTS)[variant]((SAMPLES / name).read_text()))
-    assert pe.read(tmp_path / "saved.dat").fingerprint == pe.read(SAMPLES / name).fingerprint
+    (tmp_path / "saved.dat").write_bytes(
+        (VARIANTS | TEXT_VARIANTS)[variant]((SAMPLES / name).read_text())
+    )
+    assert (
+        pe.read(tmp_path / "saved.dat").fingerprint
+        == pe.read(SAMPLES / name).fingerprint
+    )
 
 
 @pytest.mark.parametrize("form", ["psplib", "json"])
@@ -65,7 +74,11 @@ def test_round_trip(tmp_path, form, kind):
             "   2        1          2           4",
             "line 20: the number of successors",
         ),
-        ("   4        1          1           6", "   4        1          1           2", "cycle: 2 -> 4 -> 2"),
+        (
+            "   4        1          1           6",
+            "   4        1          1           2",
+            "cycle: 2 -> 4 -> 2",
+        ),
         (
             "   4        1          1           6",
             "   4        1          1           9",
@@ -77,12 +90,24 @@ def test_round_trip(tmp_path, form, kind):
             "line 22: job 3 is listed twice",
         ),
         ("  3      1     4 ", "  3      1   4.5 ", "line 31: a value is fractional"),
-        ("  3      1     4 ", "  3      1    -4 ", "line 31: the duration of job 3, mode 1 is -4"),
+        (
+            "  3      1     4 ",
+            "  3      1    -4 ",
+            "line 31: the duration of job 3, mode 1 is -4",
+        ),
         ("  3      1     4 ", "  3      0     4 ", "line 31: modes are counted from 0"),
         ("  3      1     4 ", "  3      1 9999999 ", "past the limit of 1,000,000"),
         ("  3      1     4 ", "  3      1   1_0 ", "not a number"),
-        ("renewable                 :  2", "renewable                 :  3", "header states 3 renewable"),
-        ("projects                      :  1", "projects                      :  2", "multi-project"),
+        (
+            "renewable                 :  2",
+            "renewable                 :  3",
+            "header states 3 renewable",
+        ),
+        (
+            "projects                      :  1",
+            "projects                      :  2",
+            "multi-project",
+        ),
         ("sink ):  6", "sink ):  999999999", "past the limit"),
     ],
 )
@@ -102,7 +127,13 @@ def test_no_cut_off_psplib_file_is_misread(tmp_path):
 
 def test_damaged_files_raise_nothing_but_input_errors(tmp_path):
     random, refused = Random(0), 0
-    for name in ("tiny.sm", "tiny.rcp", "tiny.prb", "v1/set/tiny.mm", "v1/instance.json"):
+    for name in (
+        "tiny.sm",
+        "tiny.rcp",
+        "tiny.prb",
+        "v1/set/tiny.mm",
+        "v1/instance.json",
+    ):
         for _ in range(300):
             data = bytearray((SAMPLES / name).read_bytes())
             at = random.randrange(len(data))
@@ -125,24 +156,43 @@ def test_a_project_without_dummies_or_arcs_gets_them_with_a_note(tmp_path, caplo
 
 
 def test_jobs_need_not_be_numbered_in_precedence_order(tmp_path):
-    assert read_text(tmp_path, "4 1\n5\n0 0 1 3\n3 2 1 4\n4 2 1 2\n0 0 0\n", "x.rcp").lb0 == 7
+    assert (
+        read_text(tmp_path, "4 1\n5\n0 0 1 3\n3 2 1 4\n4 2 1 2\n0 0 0\n", "x.rcp").lb0
+        == 7
+    )
 
 
 def test_an_unknown_block_is_skipped_with_a_note(tmp_path, caplog):
-    assert read_text(tmp_path, TINY + "COSTS:\n 1 2 3\n****\n").fingerprint == pe.read(SAMPLES / "tiny.sm").fingerprint
+    assert (
+        read_text(tmp_path, TINY + "COSTS:\n 1 2 3\n****\n").fingerprint
+        == pe.read(SAMPLES / "tiny.sm").fingerprint
+    )
     assert "COSTS" in caplog.text
 
 
 def test_columns_are_found_by_their_labels(tmp_path):
-    swapped = read_text(tmp_path, TINY.replace("  R 1  R 2\n    4    3", "  R 2  R 1\n    3    4"))
+    swapped = read_text(
+        tmp_path, TINY.replace("  R 1  R 2\n    4    3", "  R 2  R 1\n    3    4")
+    )
     assert swapped.capacities == (4, 3)
 
 
 def test_a_doubly_constrained_resource_limits_each_period_and_the_total(tmp_path):
-    text = TINY.replace("renewable                 :  2", "renewable                 :  1", 1)
-    text = text.replace("constrained        :  0", "constrained        :  1").replace("R 2", "D 1")
-    both = read_text(tmp_path, text.replace("  R 1  D 1\n    4    3", "  R 1  D 1  D 1\n    4    3    6"))
-    assert (both.capacities, both.limits, both.jobs[2].modes[0]) == ((4, 3), (6,), (4, (3, 2), (2,)))
+    text = TINY.replace(
+        "renewable                 :  2", "renewable                 :  1", 1
+    )
+    text = text.replace("constrained        :  0", "constrained        :  1").replace(
+        "R 2", "D 1"
+    )
+    both = read_text(
+        tmp_path,
+        text.replace("  R 1  D 1\n    4    3", "  R 1  D 1  D 1\n    4    3    6"),
+    )
+    assert (both.capacities, both.limits, both.jobs[2].modes[0]) == (
+        (4, 3),
+        (6,),
+        (4, (3, 2), (2,)),
+    )
     assert pe.solve(both, schedules=50).makespan == 9
     assert pe.solve(read_text(tmp_path, text), schedules=50).status == "infeasible"
 
@@ -186,11 +236,25 @@ def pack(path, members):
 @pytest.mark.parametrize("suffix", [".zip", ".tgz"])
 def test_archives_with_nesting_litter_and_escaping_names(tmp_path, cli, suffix):
     data = TINY.encode()
-    members = {"a/b/one.sm": data, "__MACOSX/a/._one.sm": b"\0\5", "README": b"Hello", "../../two.sm": data}
+    members = {
+        "a/b/one.sm": data,
+        "__MACOSX/a/._one.sm": b"\0\5",
+        "README": b"Hello",
+        "../../two.sm": data,
+    }
     (tmp_path / "in").mkdir()
     cli("convert", pack(tmp_path / "in" / f"x{suffix}", members), "-o", "in/out")
-    written = sorted(str(path.relative_to(tmp_path)) for path in tmp_path.rglob("*") if path.is_file())
-    assert written == ["in/out/manifest.json", "in/out/one.mm", "in/out/two.mm", f"in/x{suffix}"]
+    written = sorted(
+        str(path.relative_to(tmp_path))
+        for path in tmp_path.rglob("*")
+        if path.is_file()
+    )
+    assert written == [
+        "in/out/manifest.json",
+        "in/out/one.mm",
+        "in/out/two.mm",
+        f"in/x{suffix}",
+    ]
 
 
 @pytest.mark.parametrize("suffix", [".zip", ".tgz"])
@@ -217,7 +281,9 @@ def test_two_instances_with_one_name(tmp_path):
 
 
 def test_a_later_format_version_asks_for_an_upgrade(tmp_path):
-    fields = json.loads((SAMPLES / "v1/instance.json").read_text()) | {"format": "psplib-energy-instance/2"}
+    fields = json.loads((SAMPLES / "v1/instance.json").read_text()) | {
+        "format": "psplib-energy-instance/2"
+    }
     with pytest.raises(pe.InputError, match="upgrade"):
         read_text(tmp_path, json.dumps(fields))
 
@@ -226,7 +292,10 @@ def test_energy_resource_marks_a_file_without_the_block(tmp_path):
     instance = random_instance(3)
     pe.write(replace(instance, energy_resource=None), tmp_path / "x.mm")
     assert pe.read(tmp_path / "x.mm").e_min is None
-    assert pe.read(tmp_path / "x.mm", energy_resource="n 1").fingerprint == instance.fingerprint
+    assert (
+        pe.read(tmp_path / "x.mm", energy_resource="n 1").fingerprint
+        == instance.fingerprint
+    )
     with pytest.raises(pe.InputError, match="no resource N 3"):
         pe.read(tmp_path / "x.mm", energy_resource="N3")
 
@@ -235,5 +304,7 @@ def test_a_zip_member_without_a_name_is_passed_over(tmp_path):
     with zipfile.ZipFile(tmp_path / "set.zip", "w") as archive:
         archive.write(SAMPLES / "tiny.sm", "tiny.sm")
         archive.writestr("unnamed", "")
-    (tmp_path / "set.zip").write_bytes((tmp_path / "set.zip").read_bytes().replace(b"unnamed", b"\0nnamed"))
+    (tmp_path / "set.zip").write_bytes(
+        (tmp_path / "set.zip").read_bytes().replace(b"unnamed", b"\0nnamed")
+    )
     assert [instance.name for instance in pe.load_set(tmp_path / "set.zip")] == ["tiny"]

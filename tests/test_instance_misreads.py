@@ -23,19 +23,28 @@ def read_text(tmp_path, text, name="x.txt"):
 
 
 def test_an_added_arc_is_refused_at_its_line(cli):
-    assert "line 4: by its own counts job 2 has 4 numbers" in cli("solve", CASES / "added-arc.rcp", status=2).stderr
+    assert (
+        "line 4: by its own counts job 2 has 4 numbers"
+        in cli("solve", CASES / "added-arc.rcp", status=2).stderr
+    )
     assert pe.read(CASES / "added-arc-fixed.rcp").lb0 == 6
 
 
 @pytest.mark.parametrize("name", ["cases/added-arc-fixed.rcp", "tiny.prb"])
 @pytest.mark.parametrize("saved_as", ["x.txt", "x.rcp", "x.prb"])
-def test_a_number_appended_to_any_line_or_dropped_from_its_end_names_the_line(tmp_path, name, saved_as):
+def test_a_number_appended_to_any_line_or_dropped_from_its_end_names_the_line(
+    tmp_path, name, saved_as
+):
     lines = (SAMPLES / name).read_text().splitlines()
     for index, line in enumerate(lines):
         for changed in (f"{line} 3", line.rsplit(maxsplit=1)[0]):
             if changed != line:
                 with pytest.raises(pe.InputError) as caught:
-                    read_text(tmp_path, "\n".join([*lines[:index], changed, *lines[index + 1 :]]), saved_as)
+                    read_text(
+                        tmp_path,
+                        "\n".join([*lines[:index], changed, *lines[index + 1 :]]),
+                        saved_as,
+                    )
                 assert caught.value.line == index + 1, changed
 
 
@@ -48,11 +57,15 @@ def test_a_number_appended_to_any_line_or_dropped_from_its_end_names_the_line(tm
 )
 def test_a_slip_after_which_the_line_still_adds_up(tmp_path, old, new, message):
     with pytest.raises(pe.InputError, match=message):
-        read_text(tmp_path, (CASES / "added-arc-fixed.rcp").read_text().replace(old, new))
+        read_text(
+            tmp_path, (CASES / "added-arc-fixed.rcp").read_text().replace(old, new)
+        )
 
 
 def test_an_arc_that_points_back_reads_when_listed_last(tmp_path):
-    text = (CASES / "added-arc-fixed.rcp").read_text().replace("4 3 2 4 5", "4 3 3 4 5 2")
+    text = (
+        (CASES / "added-arc-fixed.rcp").read_text().replace("4 3 2 4 5", "4 3 3 4 5 2")
+    )
     assert read_text(tmp_path, text).successors[2] == (1, 3, 4)
 
 
@@ -65,8 +78,12 @@ def test_wrapped_lists_read_and_are_checked(tmp_path):
 @pytest.mark.parametrize("name", ["tiny.rcp", "tiny.prb"])
 @pytest.mark.parametrize("width", [1, 20, 30, 1000])
 def test_a_stream_that_ignores_lines_reads(tmp_path, name, width):
-    stream = textwrap.fill(" ".join((SAMPLES / name).read_text().split()), width, break_long_words=False)
-    assert read_text(tmp_path, stream).fingerprint == pe.read(SAMPLES / name).fingerprint
+    stream = textwrap.fill(
+        " ".join((SAMPLES / name).read_text().split()), width, break_long_words=False
+    )
+    assert (
+        read_text(tmp_path, stream).fingerprint == pe.read(SAMPLES / name).fingerprint
+    )
 
 
 def test_capacities_may_stand_in_the_first_line(tmp_path):
@@ -78,12 +95,23 @@ def test_capacities_may_stand_in_the_first_line(tmp_path):
     [
         ((CASES / "two-projects.txt").read_text(), "multi-project list"),
         ((CASES / "nolags.sch").read_text(), "ProGen/max"),
-        ("1 1 0 0\n0 1 1 1\n1 1 1 2\n2 1 0\n0 1 0 0\n1 1 3 2\n2 1 0 0\n3\n", "ProGen/max"),
+        (
+            "1 1 0 0\n0 1 1 1\n1 1 1 2\n2 1 0\n0 1 0 0\n1 1 3 2\n2 1 0 0\n3\n",
+            "ProGen/max",
+        ),
         ("3 1 1\n4 9\n0 0 0 0 1 2\n3 2 5 1 1 3\n0 0 0 0 0\n", "storage resources"),
-        (TINY.replace("RESOURCES\n", "RESOURCES\n  - storage : 2 S\n"), "storage resources"),
+        (
+            TINY.replace("RESOURCES\n", "RESOURCES\n  - storage : 2 S\n"),
+            "storage resources",
+        ),
         ("2 1 1\n4\n9\n0 1 1 1\n1 1 0\n0 1 3 2 2\n1 1 4 1 1\n", "CP Optimizer"),
         ("NbTasks = 2;\nCapacity = [4];\n", "MiniZinc or OPL"),
-        (re.sub(r"(horizon *: *)\d+", r"\g<1>3", TINY).replace("    4    3\n*", "4 4 2\n3 3 1\n*"), "RCPSP/t"),
+        (
+            re.sub(r"(horizon *: *)\d+", r"\g<1>3", TINY).replace(
+                "    4    3\n*", "4 4 2\n3 3 1\n*"
+            ),
+            "RCPSP/t",
+        ),
         ('{"Jobs": [{"Id": 0, "Operations": []}]}', "none of the formats"),
         ("3 3\n0 3 1 2 2 2\n0 2 2 1 1 4\n1 4 2 3 0 1\n", "none of the formats"),
         ("7\n1000 2000 3000\n", "none of the formats"),
@@ -106,7 +134,12 @@ def test_related_formats_are_refused_as_such(tmp_path, text, name):
     ],
 )
 def test_commands_tell_of_a_release_date_once(cli, arguments):
-    assert cli(arguments[0], CASES / "release.sm", *arguments[1:]).stderr.count("release date is ignored") == 1
+    assert (
+        cli(arguments[0], CASES / "release.sm", *arguments[1:]).stderr.count(
+            "release date is ignored"
+        )
+        == 1
+    )
 
 
 def test_the_api_tells_of_a_release_date(caplog):
@@ -120,7 +153,11 @@ def test_a_library_keeps_the_notes_of_its_instances(cli):
     cli("library", "init", "L", CASES / "release.sm")
     assert "release date is ignored" in cli("library", "verify", "L").stderr
     cli("library", "init", "again", "L/instances")
-    assert pe.validate("again/instances")[0].notes == pe.validate("L/instances")[0].notes != ()
+    assert (
+        pe.validate("again/instances")[0].notes
+        == pe.validate("L/instances")[0].notes
+        != ()
+    )
 
 
 @pytest.mark.parametrize(
@@ -138,20 +175,31 @@ def test_a_library_keeps_the_notes_of_its_instances(cli):
 def test_what_a_reader_leaves_out_is_noted(tmp_path, caplog, sample, old, new, named):
     clean = pe.read(SAMPLES / sample)
     assert not caplog.text
-    assert read_text(tmp_path, (SAMPLES / sample).read_text().replace(old, new, 1)).fingerprint == clean.fingerprint
+    assert (
+        read_text(
+            tmp_path, (SAMPLES / sample).read_text().replace(old, new, 1)
+        ).fingerprint
+        == clean.fingerprint
+    )
     assert named in caplog.text
 
 
 @pytest.mark.parametrize("name", ["tiny", "tiny.sm", "TINY.SM.txt"])
 def test_a_double_extension_is_no_part_of_the_name(tmp_path, cli, name):
-    (tmp_path / "s.csv").write_text((CASES / "tiny.csv").read_text().replace("tiny.sm", name))
-    (row,) = json.loads(cli("score", CASES / "tiny.sm.txt", "s.csv", "--json").stdout)["instances"]
+    (tmp_path / "s.csv").write_text(
+        (CASES / "tiny.csv").read_text().replace("tiny.sm", name)
+    )
+    (row,) = json.loads(cli("score", CASES / "tiny.sm.txt", "s.csv", "--json").stdout)[
+        "instances"
+    ]
     assert (row["instance"], row["valid"], row["makespan"]) == ("tiny", True, 7)
 
 
 def test_a_stored_set_keeps_a_name_that_ends_like_a_file(tmp_path):
     pe.write([replace(pe.read(SAMPLES / "tiny.sm"), name="tiny.sm")], tmp_path / "set")
-    assert [(verdict.instance, verdict.valid) for verdict in pe.validate(tmp_path / "set")] == [("tiny.sm", True)]
+    assert [
+        (verdict.instance, verdict.valid) for verdict in pe.validate(tmp_path / "set")
+    ] == [("tiny.sm", True)]
 
 
 def test_a_table_of_results_among_instances_is_skipped_with_a_note(tmp_path, cli):
@@ -168,11 +216,16 @@ def test_a_table_of_results_among_instances_is_skipped_with_a_note(tmp_path, cli
 
 def test_psplibs_own_tables_are_known_as_such(data):
     tables = list((data / "results").glob("*.?m"))
-    assert tables and all("a table of results" in pe.validate(table)[0].problems[0] for table in tables)
+    assert tables and all(
+        "a table of results" in pe.validate(table)[0].problems[0] for table in tables
+    )
 
 
 def test_validate_reports_a_clash_of_names(cli):
-    assert "two different instances have the name p" in cli("validate", CASES / "same-name", status=1).output
+    assert (
+        "two different instances have the name p"
+        in cli("validate", CASES / "same-name", status=1).output
+    )
     first, second = pe.validate(CASES / "same-name")
     assert first.valid and first.place in second.problems[0]
     assert mark_clashes([first, first]) == [first, first]

@@ -15,27 +15,56 @@ def takes_the_default_integer(call):
     name = ast.unparse(call.func)
     arguments = [*call.args, *(keyword.value for keyword in call.keywords)]
     dtypes = [keyword.value for keyword in call.keywords if keyword.arg == "dtype"]
-    candidates = arguments if name.startswith("np.") or name.endswith((".astype", ".view")) else dtypes
+    candidates = (
+        arguments
+        if name.startswith("np.") or name.endswith((".astype", ".view"))
+        else dtypes
+    )
     if DEFAULT_INTEGERS.intersection(map(ast.unparse, candidates)):
         return True
-    position = DTYPE_POSITION.get(name.removeprefix("np.")) if name.startswith("np.") else None
+    position = (
+        DTYPE_POSITION.get(name.removeprefix("np.")) if name.startswith("np.") else None
+    )
     return position is not None and len(call.args) <= position and not dtypes
 
 
 def offences(source):
     calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
-    return [f"{call.lineno}: {ast.unparse(call)}" for call in calls if takes_the_default_integer(call)]
+    return [
+        f"{call.lineno}: {ast.unparse(call)}"
+        for call in calls
+        if takes_the_default_integer(call)
+    ]
 
 
 @pytest.mark.parametrize(
-    "source", ["1 << np.arange(n)", "np.array([1 << 40])", "np.full(3, -1)", "x.astype(int)", "np.zeros(3, dtype=int)"]
+    "source",
+    [
+        "1 << np.arange(n)",
+        "np.array([1 << 40])",
+        "np.full(3, -1)",
+        "x.astype(int)",
+        "np.zeros(3, dtype=int)",
+    ],
 )
 def test_the_check_sees_a_default_integer(source):
     assert offences(source)
 
 
 def test_every_array_names_its_type():
-    paths = {path.resolve() for package in PACKAGES for path in (ROOT / package).rglob("*.py")}
-    sources = {path: text for path in sorted(paths) if "numpy" in (text := path.read_text("utf-8")) or "Array" in text}
-    found = [f"{path.name}:{offence}" for path, text in sources.items() for offence in offences(text)]
+    paths = {
+        path.resolve()
+        for package in PACKAGES
+        for path in (ROOT / package).rglob("*.py")
+    }
+    sources = {
+        path: text
+        for path in sorted(paths)
+        if "numpy" in (text := path.read_text("utf-8")) or "Array" in text
+    }
+    found = [
+        f"{path.name}:{offence}"
+        for path, text in sources.items()
+        for offence in offences(text)
+    ]
     assert sources and not found

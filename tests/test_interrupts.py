@@ -31,10 +31,14 @@ def ctrl_c_while_proving(monkeypatch):
 
 def test_front_shows_and_writes_its_points(cli, small_set, ctrl_c_while_proving):
     instance = small_set[0]
-    result = cli("front", f"set/{instance.name}.mm", "-o", "points.jsonl", "--json", status=130)
+    result = cli(
+        "front", f"set/{instance.name}.mm", "-o", "points.jsonl", "--json", status=130
+    )
     shown = json.loads(result.stdout)["instances"]
     written = pe.read_solutions("points.jsonl")
-    assert shown and [row["makespan"] for row in shown] == [solution.makespan for solution in written]
+    assert shown and [row["makespan"] for row in shown] == [
+        solution.makespan for solution in written
+    ]
     assert "Interrupted" in result.stderr
 
 

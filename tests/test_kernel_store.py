@@ -18,7 +18,8 @@ KERNEL = numba.core.registry.CPUDispatcher
 HEAD = "from psplib_energy.solvers.kernels.compiler import entry, inline\n"
 SOURCES = {
     "toy_settings": "STEP = 1\nSCALE = 10\n",
-    "toy_callee": HEAD + "from toy_settings import STEP\n@inline\ndef step(x):\n    return x + STEP\n",
+    "toy_callee": HEAD
+    + "from toy_settings import STEP\n@inline\ndef step(x):\n    return x + STEP\n",
     "toy_caller": HEAD + "import toy_settings\nfrom toy_callee import step\n"
     "@entry\ndef run(x):\n    return step(x) * toy_settings.SCALE\n",
 }
@@ -49,14 +50,21 @@ def outcome(kernel, argument=1):
 def test_installations_share_kernels_of_the_same_code_and_signature(install):
     assert outcome(install()) == (20, False)
     assert outcome(install()) == (20, True)
-    assert outcome(install("@inline", "UNUSED = 3  # moves the lines\n@inline")) == (20, True)
+    assert outcome(install("@inline", "UNUSED = 3  # moves the lines\n@inline")) == (
+        20,
+        True,
+    )
     assert outcome(install(), 1.5) == (25, False)
     assert {len(path.name) for path in store.folder().iterdir()} == {39}
 
 
 @pytest.mark.parametrize(
     ("old", "new", "answer"),
-    [("x + STEP", "x - STEP", 0), ("STEP = 1", "STEP = 2", 30), ("SCALE = 10", "SCALE = 7", 14)],
+    [
+        ("x + STEP", "x - STEP", 0),
+        ("STEP = 1", "STEP = 2", 30),
+        ("SCALE = 10", "SCALE = 7", 14),
+    ],
 )
 def test_a_change_in_a_callee_or_a_constant_is_compiled(install, old, new, answer):
     install()(1)
@@ -71,7 +79,10 @@ def test_checked_and_unchecked_kernels_are_kept_apart(install, monkeypatch):
     assert len(prints) == 2
 
 
-@pytest.mark.parametrize("damage", [lambda data: b"", lambda data: data[:-99], lambda data: data[:99] + data[:98:-1]])
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: b"", lambda data: data[:-99], lambda data: data[:99] + data[:98:-1]],
+)
 def test_a_damaged_file_heals(install, damage):
     install()(1)
     (file,) = store.folder().iterdir()
@@ -99,16 +110,30 @@ def test_only_kernels_that_went_unused_for_a_month_are_pruned(install):
 
 def test_processes_that_compile_at_once_each_keep_their_signature(install, tmp_path):
     install()
-    options = {"cwd": tmp_path / "install0", "env": os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR}}
-    commands = [[sys.executable, "-c", f"import toy_caller; toy_caller.run({x})"] for x in (1, 1, 1.5)]
+    options = {
+        "cwd": tmp_path / "install0",
+        "env": os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR},
+    }
+    commands = [
+        [sys.executable, "-c", f"import toy_caller; toy_caller.run({x})"]
+        for x in (1, 1, 1.5)
+    ]
     processes = [subprocess.Popen(command, **options) for command in commands]
     assert [process.wait(120) for process in processes] == [0, 0, 0]
     assert [outcome(install(), 1), outcome(install(), 1.5)] == [(20, True), (25, True)]
 
 
 def test_no_fingerprint_of_ours_depends_on_an_address_or_a_path():
-    modules = [importlib.import_module(found.name) for found in pkgutil.walk_packages(solvers.__path__, PREFIX)]
-    kernels = {value for module in modules for value in vars(module).values() if type(value) is KERNEL}
+    modules = [
+        importlib.import_module(found.name)
+        for found in pkgutil.walk_packages(solvers.__path__, PREFIX)
+    ]
+    kernels = {
+        value
+        for module in modules
+        for value in vars(module).values()
+        if type(value) is KERNEL
+    }
     facts = list(fingerprint._facts(tuple(kernels), set()))
     assert len(kernels) > 50
     assert [fact for fact in facts if " at 0x" in fact or ".py" in fact] == []

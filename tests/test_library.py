@@ -9,8 +9,8 @@ from dataclasses import replace
 import pytest
 
 import psplib_energy as pe
-from psplib_energy.datasets.store import Store
-from psplib_energy.formats.library_files import StoredBound
+from psplib_energy.datasets.library.store import Store
+from psplib_energy.formats.stored.library_files import StoredBound
 
 CREDITS = {"author": "Group A", "method": "first"}
 
@@ -35,10 +35,14 @@ def contents(folder):
 
 
 def verdicts(library, solutions, **options):
-    return [verdict.verdict for verdict in library.submit(solutions, **CREDITS | options)]
+    return [
+        verdict.verdict for verdict in library.submit(solutions, **CREDITS | options)
+    ]
 
 
-def test_each_solution_gets_its_verdict_and_records_keep_their_history(library, poor, good, tmp_path):
+def test_each_solution_gets_its_verdict_and_records_keep_their_history(
+    library, poor, good, tmp_path
+):
     assert verdicts(library, poor) == ["new record"] * 4
     assert verdicts(library, good[:2], author="Group B") == ["new record"] * 2
     (tmp_path / "broken.json").write_text("{")
@@ -66,7 +70,9 @@ def test_each_solution_gets_its_verdict_and_records_keep_their_history(library, 
 
 def test_a_solution_under_an_unknown_name_is_matched_by_its_fingerprint(library, good):
     renamed = replace(good[0], instance="other")
-    foreign = replace(good[1], instance="another", fingerprint="0" * len(good[1].fingerprint))
+    foreign = replace(
+        good[1], instance="another", fingerprint="0" * len(good[1].fingerprint)
+    )
     assert verdicts(library, [renamed, foreign]) == ["new record", "unknown instance"]
     assert library.status()[0].record.solution == good[0]
     assert library.verify() == []
@@ -82,22 +88,52 @@ def test_a_dry_run_and_a_repeat_change_nothing(library, poor, good, tmp_path):
 
 def test_only_our_bound_makes_a_record_optimal(library, good, tmp_path):
     pe.write(good, tmp_path / "claims.csv", format="ghent")
-    (tmp_path / "claims.csv").write_text((tmp_path / "claims.csv").read_text().replace("heuristic", "optimal"))
-    assert all(verdict.claims_optimal for verdict in library.submit(tmp_path / "claims.csv", **CREDITS))
+    (tmp_path / "claims.csv").write_text(
+        (tmp_path / "claims.csv").read_text().replace("heuristic", "optimal")
+    )
+    assert all(
+        verdict.claims_optimal
+        for verdict in library.submit(tmp_path / "claims.csv", **CREDITS)
+    )
     assert not any(standing.optimal for standing in library.status())
     library.bound(time_limit=60)
-    assert all(standing.optimal for standing in library.status()) and library.verify() == []
+    assert (
+        all(standing.optimal for standing in library.status())
+        and library.verify() == []
+    )
 
 
 def test_beating_a_stored_bound_raises_an_alarm(library, good, tmp_path, cli):
-    wrong = StoredBound("s_1_1", good[0].fingerprint, good[0].makespan * good[0].energy + 1, "exact", "", 0, "1.0.0")
+    wrong = StoredBound(
+        "s_1_1",
+        good[0].fingerprint,
+        good[0].makespan * good[0].energy + 1,
+        "exact",
+        "",
+        0,
+        "1.0.0",
+    )
     Store(tmp_path / "library").add_bounds([wrong])
     pe.write(good, tmp_path / "good.json")
     assert (
-        "ALARM" in cli("library", "submit", "library", "good.json", "--author", "A", "--method", "m", status=1).stdout
+        "ALARM"
+        in cli(
+            "library",
+            "submit",
+            "library",
+            "good.json",
+            "--author",
+            "A",
+            "--method",
+            "m",
+            status=1,
+        ).stdout
     )
     assert "ALARM" in cli("library", "verify", "library", status=1).stdout
-    assert library.status()[0].record.solution == good[0] and not library.status()[0].optimal
+    assert (
+        library.status()[0].record.solution == good[0]
+        and not library.status()[0].optimal
+    )
 
 
 @pytest.mark.parametrize(
@@ -120,7 +156,9 @@ def test_verify_finds_tampering(library, poor, tmp_path, pattern, old, new, mess
 def test_partial_submissions_are_ranked_apart(library, poor, good, cli):
     verdicts(library, poor)
     verdicts(library, good[:3], author="Group B")
-    ranks = json.loads(cli("library", "status", "library", "--json").stdout)["summary"]["leaderboard"]["set"]
+    ranks = json.loads(cli("library", "status", "library", "--json").stdout)["summary"][
+        "leaderboard"
+    ]["set"]
     assert [(rank["author"], rank["solved"], rank["records"]) for rank in ranks] == [
         ("Group A", 4, 1),
         ("Group B", 3, 3),
@@ -147,9 +185,14 @@ def submit_command(tmp_path, author, prelude=""):
 
 def test_submissions_at_the_same_time_lose_nothing(library, poor, tmp_path):
     pe.write(poor, tmp_path / "s.json")
-    processes = [subprocess.Popen(submit_command(tmp_path, author), stdout=subprocess.DEVNULL) for author in "ABCC"]
+    processes = [
+        subprocess.Popen(submit_command(tmp_path, author), stdout=subprocess.DEVNULL)
+        for author in "ABCC"
+    ]
     assert [process.wait() for process in processes] == [0] * 4
-    assert sorted(sent.author for sent in Store(tmp_path / "library").submissions()) == ["A", "B", "C"]
+    assert sorted(
+        sent.author for sent in Store(tmp_path / "library").submissions()
+    ) == ["A", "B", "C"]
     assert library.verify() == []
 
 
@@ -162,14 +205,20 @@ def test_submissions_at_the_same_time_lose_nothing(library, poor, tmp_path):
     ],
     ids=["while writing", "before the rename", "after the rename"],
 )
-def test_a_killed_submission_leaves_the_library_valid_and_can_be_repeated(library, poor, tmp_path, kill):
+def test_a_killed_submission_leaves_the_library_valid_and_can_be_repeated(
+    library, poor, tmp_path, kill
+):
     pe.write(poor, tmp_path / "s.json")
-    assert subprocess.run(submit_command(tmp_path, "A", kill), check=False).returncode == -9
+    assert (
+        subprocess.run(submit_command(tmp_path, "A", kill), check=False).returncode
+        == -9
+    )
     assert library.verify() == []
     verdicts(library, tmp_path / "s.json", author="A", method="m")
-    assert [[record.solution for record in standing.history] for standing in library.status()] == [
-        [own] for own in poor
-    ]
+    assert [
+        [record.solution for record in standing.history]
+        for standing in library.status()
+    ] == [[own] for own in poor]
     assert len(Store(tmp_path / "library").submissions()) == 1
 
 

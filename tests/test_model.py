@@ -15,12 +15,18 @@ IDLE = (pe.Mode(0, (0,)),)
 
 
 def chain(*durations, demand=1):
-    jobs = [pe.Job((pe.Mode(d, (demand,)),), (index + 2,)) for index, d in enumerate(durations)]
+    jobs = [
+        pe.Job((pe.Mode(d, (demand,)),), (index + 2,))
+        for index, d in enumerate(durations)
+    ]
     return pe.Instance("chain", (pe.Job(IDLE, (1,)), *jobs, pe.Job(IDLE, ())), (2,))
 
 
 def pairs(instance):
-    return [[(mode.duration, mode.consumption[0]) for mode in job.modes] for job in instance.jobs[1:-1]]
+    return [
+        [(mode.duration, mode.consumption[0]) for mode in job.modes]
+        for job in instance.jobs[1:-1]
+    ]
 
 
 def test_table_1_of_the_model_paper_comes_out_exactly():
@@ -39,24 +45,42 @@ def test_table_1_of_the_model_paper_comes_out_exactly():
 def test_rounding_rules():
     assert modes_of((Decimal("1.1"),), 10, 50)[0][1] == 55  # floats would give 56
     assert modes_of((Decimal(1),), 900_000, 5) == ((900_000, 5),)  # t(1) is not quite 1
-    assert pairs(pe.convert(chain(4, 0), energies={2: 1})) == [[(4, 1), (4, 1), (3, 2)], [(0, 0)]]
+    assert pairs(pe.convert(chain(4, 0), energies={2: 1})) == [
+        [(4, 1), (4, 1), (3, 2)],
+        [(0, 0)],
+    ]
 
 
 def test_the_draw_follows_its_definition():
     stream = hashlib.shake_256(b"7:4 1 2 0 0 1 2 3 1 1 3 4 1 1 4 0 0 0").digest(32)
-    expected = [5 + int.from_bytes(stream[8 * job : 8 * job + 8], "big") % 96 for job in (1, 2)]
+    expected = [
+        5 + int.from_bytes(stream[8 * job : 8 * job + 8], "big") % 96 for job in (1, 2)
+    ]
     drawn = pe.convert(chain(3, 4), seed=7, energy_range=(5, 100))
     assert [own[1][1] for own in pairs(drawn)] == expected
 
 
 def test_the_draw_ignores_name_and_file_format():
     projects = [pe.read(SAMPLES / name) for name in ("tiny.sm", "tiny.rcp", "tiny.prb")]
-    assert len({pe.convert(replace(project, name=str(k))).fingerprint for k, project in enumerate(projects)}) == 1
-    assert pe.convert(projects[0], seed=1).fingerprint != pe.convert(projects[0]).fingerprint
+    assert (
+        len(
+            {
+                pe.convert(replace(project, name=str(k))).fingerprint
+                for k, project in enumerate(projects)
+            }
+        )
+        == 1
+    )
+    assert (
+        pe.convert(projects[0], seed=1).fingerprint
+        != pe.convert(projects[0]).fingerprint
+    )
 
 
 def test_budget_is_exact():
-    instance = pe.convert(chain(9), levels=(1, 2), energies={2: 100}, budget=0.29)  # in floats 0.29 * 100 < 29
+    instance = pe.convert(
+        chain(9), levels=(1, 2), energies={2: 100}, budget=0.29
+    )  # in floats 0.29 * 100 < 29
     assert instance.limits == (129,)
 
 
@@ -96,8 +120,17 @@ def test_an_instance_is_frozen_and_names_its_offender():
 
 def test_weighted_objective_follows_its_formula_and_drops_a_zero_divisor():
     instance = pe.convert(chain(3, 5), energies={2: 5, 3: 4})
-    assert (instance.lb0, instance.horizon, instance.e_min, instance.e_max) == (6, 11, 7, 11)
+    assert (instance.lb0, instance.horizon, instance.e_min, instance.e_max) == (
+        6,
+        11,
+        7,
+        11,
+    )
     objective = Objective.of(instance, "weighted", 0.25)
-    assert objective.value(objective.cost(8, 9)) == pytest.approx(0.25 * 2 / 5 + 0.75 * 2 / 4)
-    flat = Objective.of(pe.convert(chain(3, 5), levels=(1,), energies={2: 5, 3: 4}), "weighted", 0.25)
+    assert objective.value(objective.cost(8, 9)) == pytest.approx(
+        0.25 * 2 / 5 + 0.75 * 2 / 4
+    )
+    flat = Objective.of(
+        pe.convert(chain(3, 5), levels=(1,), energies={2: 5, 3: 4}), "weighted", 0.25
+    )
     assert flat.value(flat.cost(20, 9)) == 0

@@ -8,7 +8,11 @@ import numpy as np
 import pytest
 
 from psplib_energy.solvers.kernels.compiler import entry
-from psplib_energy.solvers.kernels.operators import Population, cross_lists, cross_middle
+from psplib_energy.solvers.kernels.operators import (
+    Population,
+    cross_lists,
+    cross_middle,
+)
 
 FATHER, MOTHER, CHILD = range(3)
 
@@ -27,7 +31,9 @@ def cross(operator, father, mother, low, high):
     """The child's list, and the jobs that have the mother's mode. The child's row and the scratch start dirty."""
     order = np.array([father, mother, father[::-1]], np.uint32)
     modes = np.arange(order.size, dtype=np.uint32).reshape(order.shape)
-    people = Population(order, modes, np.zeros((3, 5), np.int64), np.zeros(3), np.zeros(3, np.uint32))
+    people = Population(
+        order, modes, np.zeros((3, 5), np.int64), np.zeros(3), np.zeros(3, np.uint32)
+    )
     operator(people, low, high, np.ones(len(father), np.uint32))
     assert order[:CHILD].tolist() == [father, mother]
     is_mothers = modes[CHILD] == modes[MOTHER]
@@ -49,7 +55,9 @@ def lova_in_words(father, mother, low, high):
     return father[:low] + middle + father[high:], set(middle)
 
 
-@pytest.mark.parametrize(("operator", "in_words"), [(hartmann, hartmann_in_words), (lova, lova_in_words)])
+@pytest.mark.parametrize(
+    ("operator", "in_words"), [(hartmann, hartmann_in_words), (lova, lova_in_words)]
+)
 def test_a_child_is_as_its_paper_says_and_keeps_the_precedences(operator, in_words):
     for seed in range(10):
         instance, random = naive.random_instance(seed, 8), Random(seed)
@@ -57,7 +65,10 @@ def test_a_child_is_as_its_paper_says_and_keeps_the_precedences(operator, in_wor
         for low, high in combinations_with_replacement(range(len(father) + 1), 2):
             child, mothers = cross(operator, father, mother, low, high)
             assert (child, mothers) == in_words(father, mother, low, high)
-            assert all(set(instance.predecessors[job]) <= set(child[:step]) for step, job in enumerate(child))
+            assert all(
+                set(instance.predecessors[job]) <= set(child[:step])
+                for step, job in enumerate(child)
+            )
 
 
 def test_only_lovas_crossover_keeps_the_fathers_end():

@@ -17,8 +17,16 @@ import psplib_energy as pe
 def written(request, tmp_path):
     (instance,) = pe.generate(jobs=request.param, seed=2**40, budget=0.5)
     pe.write(instance, tmp_path / "x.mm")
-    rows = [[(mode.duration, [*mode.demands, *mode.consumption]) for mode in job.modes] for job in instance.jobs]
-    return str(tmp_path / "x.mm"), [*instance.capacities, *instance.limits], list(map(list, instance.successors)), rows
+    rows = [
+        [(mode.duration, [*mode.demands, *mode.consumption]) for mode in job.modes]
+        for job in instance.jobs
+    ]
+    return (
+        str(tmp_path / "x.mm"),
+        [*instance.capacities, *instance.limits],
+        list(map(list, instance.successors)),
+        rows,
+    )
 
 
 def test_the_psplib_package(written):
@@ -27,7 +35,10 @@ def test_the_psplib_package(written):
     assert [resource.capacity for resource in theirs.resources] == amounts
     assert [resource.renewable for resource in theirs.resources] == [True] * 4 + [False]
     assert [job.successors for job in theirs.activities] == successors
-    assert [[(mode.duration, mode.demands) for mode in job.modes] for job in theirs.activities] == rows
+    assert [
+        [(mode.duration, mode.demands) for mode in job.modes]
+        for job in theirs.activities
+    ] == rows
 
 
 def test_the_parser_of_or_tools(written):
@@ -37,11 +48,17 @@ def test_the_parser_of_or_tools(written):
     theirs = parser.problem()
 
     def dense(recipe):
-        return [dict(zip(recipe.resources, recipe.demands, strict=True)).get(k, 0) for k in range(5)]
+        return [
+            dict(zip(recipe.resources, recipe.demands, strict=True)).get(k, 0)
+            for k in range(5)
+        ]
 
     assert [resource.max_capacity for resource in theirs.resources] == amounts
     assert [list(task.successors) for task in theirs.tasks] == successors
-    assert [[(recipe.duration, dense(recipe)) for recipe in task.recipes] for task in theirs.tasks] == rows
+    assert [
+        [(recipe.duration, dense(recipe)) for recipe in task.recipes]
+        for task in theirs.tasks
+    ] == rows
 
 
 # In a process of its own, since OR-Tools brings another build of the same library.
@@ -58,10 +75,15 @@ print(round(highs.getObjectiveValue()))
 
 @pytest.mark.parametrize("form", ["lp", "mps"])
 def test_highs_finds_the_same_optimum_in_the_exported_mip(tmp_path, form):
-    for instance in (random_instance(4, 5, kind="energy"), pe.read(SAMPLES / "cases/seven-digits.mm")):
+    for instance in (
+        random_instance(4, 5, kind="energy"),
+        pe.read(SAMPLES / "cases/seven-digits.mm"),
+    ):
         pe.write(instance, tmp_path / f"x.{form}")
         command = [sys.executable, "-c", _SOLVE_WITH_HIGHS, tmp_path / f"x.{form}"]
-        output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
+        output = subprocess.run(
+            command, capture_output=True, text=True, check=True, timeout=120
+        ).stdout
         assert int(output) == pe.solve(instance, "cp").cost
     assert int(output) == 284_802_156
     assert "3965126" in (tmp_path / f"x.{form}").read_text()
@@ -81,8 +103,18 @@ def test_or_tools_reads_the_exported_mps(tmp_path):
 def test_minizinc_finds_the_same_optimum_and_a_valid_schedule(tmp_path, kind):
     instance = random_instance(4, 5, kind=kind)
     pe.write(instance, tmp_path / "x.dzn")
-    command = ["minizinc", "--solver", "gecode", "-G", "std", ROOT / "docs/mrcpsp-energy.mzn", tmp_path / "x.dzn"]
-    output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=60).stdout
+    command = [
+        "minizinc",
+        "--solver",
+        "gecode",
+        "-G",
+        "std",
+        ROOT / "docs/mrcpsp-energy.mzn",
+        tmp_path / "x.dzn",
+    ]
+    output = subprocess.run(
+        command, capture_output=True, text=True, check=True, timeout=60
+    ).stdout
     assert "==========" in output
     (tmp_path / "x.json").write_text(output.splitlines()[0])
     (found,) = pe.read_solutions(tmp_path / "x.json")

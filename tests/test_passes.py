@@ -7,22 +7,34 @@ import numpy as np
 import pytest
 
 import psplib_energy as pe
-from psplib_energy.formats.draft import Draft
+from psplib_energy.formats.instances.draft import Draft
 from psplib_energy.model import Objective
-from psplib_energy.solvers.engine import Engine
-from psplib_energy.solvers.kernels.arrays import BACKWARD, BEST, BUDGET, FORWARD, MAKESPAN, NO_COST, STOP, USED, indices
+from psplib_energy.solvers.kernels.accounting import affords, try_mode
+from psplib_energy.solvers.kernels.arrays import (
+    BACKWARD,
+    BEST,
+    BUDGET,
+    FORWARD,
+    MAKESPAN,
+    NO_COST,
+    STOP,
+    USED,
+    indices,
+)
 from psplib_energy.solvers.kernels.compiler import entry, python
 from psplib_energy.solvers.kernels.in_place import multi_mode_pass, save_energy
-from psplib_energy.solvers.kernels.ledger import affords, try_mode
 from psplib_energy.solvers.kernels.schemes import justify
-from psplib_energy.solvers.memetic.market import open_market
 from psplib_energy.solvers.memetic.passes import trading_pass
+from psplib_energy.solvers.memetic.prices import open_market
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.parts.run import Run
 from psplib_energy.solvers.published import common
-from psplib_energy.solvers.run import Run
 
 # One job sets the makespan of 10. The other has three speeds, the slower the cheaper.
 LONG = pe.Job((pe.Mode(10, (1,), (1,)),), ())
-FLEXIBLE = pe.Job((pe.Mode(2, (1,), (5,)), pe.Mode(4, (1,), (3,)), pe.Mode(6, (1,), (2,))), ())
+FLEXIBLE = pe.Job(
+    (pe.Mode(2, (1,), (5,)), pe.Mode(4, (1,), (3,)), pe.Mode(6, (1,), (2,))), ()
+)
 PAIR = Draft([LONG, FLEXIBLE], (2,), (99,), 0).complete("pair")
 
 
@@ -41,19 +53,36 @@ def final_pass(instance, numbers, starts, direction, may_move, units=10**6):
     engine, _ = holding(instance, numbers, starts, units)
     space = engine.space
     save_energy(engine.project, space, indices(len(starts)), direction, may_move)
-    assert space.counters[BEST] < NO_COST and (engine.project.lanes[0] == space.profile.T).all()
-    return engine.mode_numbers(space.best[0]), space.best[1].tolist(), space.counters[USED]
+    assert (
+        space.counters[BEST] < NO_COST
+        and (engine.project.lanes[0] == space.profile.T).all()
+    )
+    return (
+        engine.mode_numbers(space.best[0]),
+        space.best[1].tolist(),
+        space.counters[USED],
+    )
 
 
 def random_schedules(count):
     """Feasible schedules of random instances, with their directions of decoding."""
     for seed in range(count):
-        instance, random = naive.random_instance(seed, 7, kind=("general", "energy", "budget")[seed % 3]), Random(seed)
+        instance, random = (
+            naive.random_instance(
+                seed, 7, kind=("general", "energy", "budget")[seed % 3]
+            ),
+            Random(seed),
+        )
         numbers = [random.randint(1, len(job.modes)) for job in instance.jobs]
         modes, direction = naive.chosen(instance, numbers), seed % 2
         if naive.keeps_limits(instance, modes):
             order = naive.random_order(instance, random)
-            yield instance, numbers, naive.schedule(instance, order, modes, backward=direction == BACKWARD), direction
+            yield (
+                instance,
+                numbers,
+                naive.schedule(instance, order, modes, backward=direction == BACKWARD),
+                direction,
+            )
 
 
 def final_pass_in_words(instance, numbers, starts, direction, may_move):
@@ -62,10 +91,19 @@ def final_pass_in_words(instance, numbers, starts, direction, may_move):
         modes = instance.jobs[job].modes
         for number, mode in enumerate(modes, 1):
             current = modes[numbers[job] - 1]
-            kept = starts[job] if direction == FORWARD else starts[job] + current.duration - mode.duration
+            kept = (
+                starts[job]
+                if direction == FORWARD
+                else starts[job] + current.duration - mode.duration
+            )
             places = range(starts[-1] + 1) if may_move else [kept]
-            for start in places if instance.energy_of(mode) < instance.energy_of(current) else ():
-                tried = [*numbers[:job], number, *numbers[job + 1 :]], [*starts[:job], start, *starts[job + 1 :]]
+            for start in (
+                places if instance.energy_of(mode) < instance.energy_of(current) else ()
+            ):
+                tried = (
+                    [*numbers[:job], number, *numbers[job + 1 :]],
+                    [*starts[:job], start, *starts[job + 1 :]],
+                )
                 if naive.is_feasible(instance, *tried):
                     numbers, starts = tried
                     break
@@ -76,7 +114,9 @@ def final_pass_in_words(instance, numbers, starts, direction, may_move):
     ("direction", "may_move", "mode", "start", "tries"),
     [(FORWARD, False, 2, 5, 1), (BACKWARD, False, 3, 1, 2), (FORWARD, True, 3, 0, 2)],
 )
-def test_the_final_pass_keeps_a_start_or_a_finish_or_moves_the_job(direction, may_move, mode, start, tries):
+def test_the_final_pass_keeps_a_start_or_a_finish_or_moves_the_job(
+    direction, may_move, mode, start, tries
+):
     found = final_pass(PAIR, [1, 1, 1, 1], [0, 0, 5, 10], direction, may_move)
     assert found == ([1, 1, mode, 1], [0, 0, start, 10], tries)
 
@@ -86,11 +126,18 @@ def test_the_final_pass_takes_every_saving_that_is_feasible(may_move):
     saved = 0
     for instance, numbers, starts, decoded in random_schedules(90):
         direction = FORWARD if may_move else decoded
-        cheaper, moved = final_pass_in_words(instance, numbers, starts, direction, may_move)
-        found, found_starts, _ = final_pass(instance, numbers, starts, direction, may_move)
+        cheaper, moved = final_pass_in_words(
+            instance, numbers, starts, direction, may_move
+        )
+        found, found_starts, _ = final_pass(
+            instance, numbers, starts, direction, may_move
+        )
         # Idle time that the pass leaves at the project's beginning or end is cut off.
         idle = min(moved[1:-1]) if direction == BACKWARD else 0
-        assert (found, found_starts[1:-1]) == (cheaper, [start - idle for start in moved[1:-1]])
+        assert (found, found_starts[1:-1]) == (
+            cheaper,
+            [start - idle for start in moved[1:-1]],
+        )
         assert naive.is_feasible(instance, found, found_starts)
         saved += cheaper != numbers
     assert saved >= 20
@@ -98,7 +145,9 @@ def test_the_final_pass_takes_every_saving_that_is_feasible(may_move):
 
 @pytest.mark.parametrize("units", [0, 1, 2])
 def test_the_final_pass_tries_as_many_modes_as_the_budget_allows(units):
-    numbers, _, used = final_pass(PAIR, [1, 1, 1, 1], [0, 0, 0, 10], FORWARD, False, units)
+    numbers, _, used = final_pass(
+        PAIR, [1, 1, 1, 1], [0, 0, 0, 10], FORWARD, False, units
+    )
     assert (numbers[2], used) == (1 + units, units)
 
 
@@ -107,7 +156,9 @@ def test_basic_ga_moves_no_job_of_its_best_schedule_and_tp_ga_may(monkeypatch):
 
     def watched(project, space, modes, direction, may_move):
         starts = space.best[1].copy()
-        calls.append((direction, may_move, starts, starts + project.duration[space.best[0]]))
+        calls.append(
+            (direction, may_move, starts, starts + project.duration[space.best[0]])
+        )
         save_energy(project, space, modes, direction, may_move)
 
     monkeypatch.setattr(common, "save_energy", watched)
@@ -115,7 +166,9 @@ def test_basic_ga_moves_no_job_of_its_best_schedule_and_tp_ga_may(monkeypatch):
         pe.solve(PAIR, "basic-ga", schedules=5, seed=seed)
         direction, may_move, starts, finishes = calls[-1]
         # The short job lies against the end from which its schedule was decoded.
-        assert not may_move and (starts[2] == 0 if direction == FORWARD else finishes[2] == 10)
+        assert not may_move and (
+            starts[2] == 0 if direction == FORWARD else finishes[2] == 10
+        )
     assert {direction for direction, *_ in calls} == {FORWARD, BACKWARD}
     pe.solve(PAIR, "tp-ga", schedules=5)
     assert calls[-1][:2] == (FORWARD, True)
@@ -123,7 +176,10 @@ def test_basic_ga_moves_no_job_of_its_best_schedule_and_tp_ga_may(monkeypatch):
 
 def test_a_mode_tried_in_the_final_pass_is_reported_as_one_nth_of_a_schedule():
     # One schedule is sampled. Its flexible job, one of n = 2, has none, one or two cheaper modes to try.
-    used = {pe.solve(PAIR, "sampling", schedules=2, seed=seed).schedules for seed in range(20)}
+    used = {
+        pe.solve(PAIR, "sampling", schedules=2, seed=seed).schedules
+        for seed in range(20)
+    }
     assert used == {1, 1.5, 2}
 
 
@@ -131,7 +187,11 @@ def test_the_budget_is_allowed_to_its_last_unit_and_a_stop_spares_only_the_first
     space = holding(PAIR, [1] * 4, [0, 0, 0, 10], units=5)[0].space
     space.counters[USED] = 3
     assert python(affords)(space, 2) and not python(affords)(space, 3)
-    assert [python(try_mode)(space) for _ in range(3)] == [True, True, False] and space.counters[USED] == 5
+    assert [python(try_mode)(space) for _ in range(3)] == [
+        True,
+        True,
+        False,
+    ] and space.counters[USED] == 5
     space.counters[[USED, STOP]] = 0, 1
     assert python(affords)(space, 2)
     space.counters[USED] = 1
@@ -160,12 +220,21 @@ def test_justification_costs_two_schedules_or_is_left_out(units, used):
     assert engine.space.counters[USED] == used
 
 
-@pytest.mark.parametrize(("units", "used", "duration"), [(2, 2, 6), (3, 3, 4), (4, 4, 2), (9, 4, 2)])
-def test_lovas_pass_costs_a_schedule_and_a_unit_for_each_further_mode(units, used, duration):
-    slowest_first = Draft([LONG, pe.Job(FLEXIBLE.modes[::-1], ())], (2,), (99,), 0).complete("pair")
+@pytest.mark.parametrize(
+    ("units", "used", "duration"), [(2, 2, 6), (3, 3, 4), (4, 4, 2), (9, 4, 2)]
+)
+def test_lovas_pass_costs_a_schedule_and_a_unit_for_each_further_mode(
+    units, used, duration
+):
+    slowest_first = Draft(
+        [LONG, pe.Job(FLEXIBLE.modes[::-1], ())], (2,), (99,), 0
+    ).complete("pair")
     engine, modes = holding(slowest_first, [1] * 4, [0, 0, 0, 10], units)
     lovas_pass(engine.project, engine.space, engine.order, modes, FORWARD)
-    assert (engine.space.counters[USED], engine.project.duration[modes[2]]) == (used, duration)
+    assert (engine.space.counters[USED], engine.project.duration[modes[2]]) == (
+        used,
+        duration,
+    )
 
 
 @pytest.mark.parametrize(("units", "used", "mode"), [(2, 2, 1), (3, 3, 3), (9, 3, 3)])

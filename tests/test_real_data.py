@@ -9,17 +9,17 @@ import pytest
 
 import psplib_energy as pe
 from psplib_energy.datasets import records
-from psplib_energy.formats import makespans
+from psplib_energy.formats.instances import makespans
 from psplib_energy.generator.measures import demand_spans
 from psplib_energy.generator.recipe import make_recipe
 from psplib_energy.model import Objective
 from psplib_energy.reports.reproduce import EXPERIMENTS
 from psplib_energy.reports.reproduce.lova import deviations
-from psplib_energy.solvers.engine import Engine
 from psplib_energy.solvers.kernels.arrays import BACKWARD, FORWARD, MAKESPAN
 from psplib_energy.solvers.kernels.compiler import entry
 from psplib_energy.solvers.kernels.in_place import multi_mode_pass
-from psplib_energy.solvers.run import Run
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.parts.run import Run
 
 CHECK_VALUES = {
     "j30": (480, 19323, 59414, 99286),
@@ -28,19 +28,31 @@ CHECK_VALUES = {
     "j120": (600, 43788, 294980, 492689),
 }
 # Mean percent at 1,500 schedules: what each reaches on j20, the hardest set, with room for another random stream.
-MOST_ABOVE_THE_OPTIMUM = {"memetic": 0.6, "mm-hga": 2.8, "tp-ga": 6, "basic-ga": 21, "fbi": 27, "aco": 25}
+MOST_ABOVE_THE_OPTIMUM = {
+    "memetic": 0.6,
+    "mm-hga": 2.8,
+    "tp-ga": 6,
+    "basic-ga": 21,
+    "fbi": 27,
+    "aco": 25,
+}
 
 
 @pytest.mark.parametrize("name", CHECK_VALUES)
 def test_the_energy_sets_match_their_check_values_and_validate(mirror, name):
     verdicts = pe.validate(name)
-    sums = [sum(getattr(verdict, key) for verdict in verdicts) for key in ("valid", "lb0", "e_min", "e_max")]
+    sums = [
+        sum(getattr(verdict, key) for verdict in verdicts)
+        for key in ("valid", "lb0", "e_min", "e_max")
+    ]
     assert tuple(sums) == CHECK_VALUES[name]
 
 
 def test_the_first_instance(mirror):
     first = pe.read("j30:j301_1")
-    assert [job.modes[len(job.modes) // 2].consumption[0] for job in first.jobs[:12]] == [
+    assert [
+        job.modes[len(job.modes) // 2].consumption[0] for job in first.jobs[:12]
+    ] == [
         0,
         5,
         1,
@@ -63,14 +75,34 @@ def test_every_other_instance_file_reads(mirror, data):
     assert [verdict.valid for verdict in pe.validate(data / "other")] == [True] * 382
 
 
-def test_published_schedules_are_accepted_and_a_library_credits_their_authors(mirror, data, cli):
+def test_published_schedules_are_accepted_and_a_library_credits_their_authors(
+    mirror, data, cli
+):
     file = data / "solutions/J30MM_ASGJBS_1.csv"
     summary = json.loads(cli("score", "j30.mm", file, "--json").stdout)["summary"]
-    assert (summary["valid"], summary["invalid"], summary["without_schedule"], summary["missing"]) == (547, 0, 245, 93)
+    assert (
+        summary["valid"],
+        summary["invalid"],
+        summary["without_schedule"],
+        summary["missing"],
+    ) == (547, 0, 245, 93)
     cli("library", "init", "library", "j30.mm")
-    assert "new record: 547" in cli("library", "submit", "library", file, "--method", "cutting planes").stdout
-    held = [standing.record for standing in pe.Library("library").status() if standing.record]
-    assert len(held) == 547 and held[0].author.startswith("Araujo, J. A. S.") and "Strong bounds" in held[0].reference
+    assert (
+        "new record: 547"
+        in cli(
+            "library", "submit", "library", file, "--method", "cutting planes"
+        ).stdout
+    )
+    held = [
+        standing.record
+        for standing in pe.Library("library").status()
+        if standing.record
+    ]
+    assert (
+        len(held) == 547
+        and held[0].author.startswith("Araujo, J. A. S.")
+        and "Strong bounds" in held[0].reference
+    )
     assert not any(score.valid for score in pe.score("j30", file).scores)
 
 
@@ -80,10 +112,15 @@ def test_info_gives_back_psplibs_grid(mirror, name):
     cells = list(make_recipe({"like": name}).cells())
     for index, project in enumerate(pe.load_set(f"{name}.sm")):
         facts, cell = pe.info(project), cells[index // 10]
-        spans = demand_spans(project.successors, project.order, [job.modes[0] for job in project.jobs])
+        spans = demand_spans(
+            project.successors, project.order, [job.modes[0] for job in project.jobs]
+        )
         assert abs(facts.nc - cell.nc) <= 1 / (cell.jobs + 2)
         assert abs(facts.rf - cell.rf) <= 1 / (4 * cell.jobs) + 1e-9
-        assert abs(facts.rs - cell.rs) <= fmean(0.5 / (peak - low) for low, peak in spans if peak > low) + 1e-9
+        assert (
+            abs(facts.rs - cell.rs)
+            <= fmean(0.5 / (peak - low) for low, peak in spans if peak > low) + 1e-9
+        )
 
 
 @entry
@@ -93,10 +130,16 @@ def one_pass(project, space, order, modes, direction):
 
 def test_mm_fbi_takes_the_worked_example_from_38_to_31_to_27(mirror):
     instance = pe.read("j10.mm:j1037_2")
-    start = pe.Solution(instance.name, (1, 1, 2, 3, 3, 2, 3, 3, 3, 3, 3, 1), (0, 0, 2, 6, 6, 2, 14, 19, 29, 22, 22, 38))
+    start = pe.Solution(
+        instance.name,
+        (1, 1, 2, 3, 3, 2, 3, 3, 3, 3, 3, 1),
+        (0, 0, 2, 6, 6, 2, 14, 19, 29, 22, 22, 38),
+    )
     assert pe.score(instance, start).makespan == 38
     engine = Engine(Run(instance, Objective.of(instance), 0, 100, None, {}))
-    modes = engine.project.first_mode[:-1] + np.array(start.modes, np.uint32) - np.uint32(1)
+    modes = (
+        engine.project.first_mode[:-1] + np.array(start.modes, np.uint32) - np.uint32(1)
+    )
     engine.space.finish[:] = np.array(start.starts) + engine.project.duration[modes]
     engine.space.counters[MAKESPAN] = 38
     assert one_pass(engine.project, engine.space, engine.order, modes, FORWARD) == 31
@@ -106,40 +149,58 @@ def test_mm_fbi_takes_the_worked_example_from_38_to_31_to_27(mirror):
 
 
 @pytest.mark.parametrize("size", ["j10", "j12", "j14", "j16", "j18", "j20"])
-def test_every_heuristic_comes_near_the_published_optima_and_beats_none(mirror, data, size):
+def test_every_heuristic_comes_near_the_published_optima_and_beats_none(
+    mirror, data, size
+):
     optima = makespans.read(data / f"results/{size}opt.mm", size)
     instances = pe.load_set(f"{size}.mm")[::9]
     results = pe.solve(instances, list(MOST_ABOVE_THE_OPTIMUM), schedules=1500)
     for solver, most in MOST_ABOVE_THE_OPTIMUM.items():
         own = [result for result in results if result.solver == solver]
         above = deviations(own, optima)
-        assert len(above) == len(instances), f"{solver} found no schedule for a feasible instance"
+        assert len(above) == len(instances), (
+            f"{solver} found no schedule for a feasible instance"
+        )
         assert min(above) == 0 and fmean(above) <= most, solver
-    assert [result.cost for result in pe.solve(instances[:12], "exact")] == [optima[own.name] for own in instances[:12]]
+    assert [result.cost for result in pe.solve(instances[:12], "exact")] == [
+        optima[own.name] for own in instances[:12]
+    ]
 
 
 def test_tp_ga_lands_near_its_paper(mirror):
-    assert fmean(result.efficiency for result in pe.solve("j30", "tp-ga", schedules=5000)) == pytest.approx(
-        0.6517, abs=0.005
-    )
+    assert fmean(
+        result.efficiency for result in pe.solve("j30", "tp-ga", schedules=5000)
+    ) == pytest.approx(0.6517, abs=0.005)
 
 
 def test_shipped_reference_results_are_what_the_solvers_give(mirror):
     instances = {instance.name: instance for instance in pe.load_set("j30")}
     for run in records.reference_runs("j30")[::121]:
-        result = pe.solve(instances[run.instance], run.solver, schedules=run.schedules, seed=run.seed)
+        result = pe.solve(
+            instances[run.instance], run.solver, schedules=run.schedules, seed=run.seed
+        )
         assert (result.makespan, result.energy) == (run.makespan, run.energy)
 
 
-def test_gaps_to_the_best_known_appear_unasked_and_a_library_starts_from_the_records(mirror, cli, monkeypatch):
+def test_gaps_to_the_best_known_appear_unasked_and_a_library_starts_from_the_records(
+    mirror, cli, monkeypatch
+):
     cli("best", "j30", "-o", "best")
     summary = json.loads(cli("score", "j30", "best", "--json").stdout)["summary"]
     assert (summary["valid"], summary["mean_gap_to_best"]) == (480, 0)
-    assert "Mean gap to the best known" in cli("solve", "j30:j301_1", "-o", "out", "--solver", "fbi").stdout
-    assert "tp-ga:5000 (shipped)" in cli("compare", "out", "--reference", "tp-ga:5000").stdout
+    assert (
+        "Mean gap to the best known"
+        in cli("solve", "j30:j301_1", "-o", "out", "--solver", "fbi").stdout
+    )
+    assert (
+        "tp-ga:5000 (shipped)"
+        in cli("compare", "out", "--reference", "tp-ga:5000").stdout
+    )
     assert pe.Library.init("library", "j30").status() == pe.best("j30")
     first = pe.best("j30")[0]
-    weaker = replace(first, history=(replace(first.record, cost=first.record.cost + 1),))
+    weaker = replace(
+        first, history=(replace(first.record, cost=first.record.cost + 1),)
+    )
     monkeypatch.setitem(records._by_fingerprint("j30"), first.fingerprint, weaker)
     assert "1 new record: j301_1" in cli("score", "j30:j301_1", "best").stdout
 
@@ -151,9 +212,16 @@ def test_every_experiment_runs_on_a_sample(data, tmp_path, monkeypatch, name):
         (tmp_path / "mirror" / file.name).symlink_to(file)
     monkeypatch.setenv("PSPLIB_ENERGY_MIRROR", str(tmp_path / "mirror"))
     monkeypatch.setattr("psplib_energy.reports.reproduce.bench.load_set", first_of_set)
-    options = {"output": tmp_path, "sample": 1, "scale": 0.0005, "boctor": [data / "other/boctor50.tgz"]}
+    options = {
+        "output": tmp_path,
+        "sample": 1,
+        "scale": 0.0005,
+        "boctor": [data / "other/boctor50.tgz"],
+    }
     if name == "mode-search-table2":
-        monkeypatch.setattr("psplib_energy.reports.reproduce.mode_search.BUDGETS", (100, 200, 300))
+        monkeypatch.setattr(
+            "psplib_energy.reports.reproduce.mode_search.BUDGETS", (100, 200, 300)
+        )
     table = pe.reproduce(name, **options)[0]
     assert table.rows[0]["ours"] is not None and "sample of 1" in table.caption
     assert pe.reproduce(name, **options)[0].rows == table.rows

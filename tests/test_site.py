@@ -9,16 +9,26 @@ from playwright.sync_api import sync_playwright
 import psplib_energy as pe
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "../x", "a#b?c%20"]
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+BROWSER = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))),
+    None,
+)
 
 
 @pytest.fixture
 def site(small_set, tmp_path):
-    instances = [replace(instance, name=name) for instance, name in zip(small_set, NAMES, strict=True)]
+    instances = [
+        replace(instance, name=name)
+        for instance, name in zip(small_set, NAMES, strict=True)
+    ]
     for index, instance in enumerate(instances):
         pe.write(instance, tmp_path / "named" / f"{index}.json")
     library = pe.Library.init(tmp_path / "library", tmp_path / "named", name=NAMES[0])
-    library.submit([result.solution for result in pe.solve(instances, schedules=200)], author=NAMES[0], method="=1+1")
+    library.submit(
+        [result.solution for result in pe.solve(instances, schedules=200)],
+        author=NAMES[0],
+        method="=1+1",
+    )
     library.site(tmp_path / "deep" / "site")
     assert library.verify() == []
     return tmp_path / "deep" / "site"
@@ -28,14 +38,26 @@ def site(small_set, tmp_path):
 def page():
     if not BROWSER:
         pytest.skip("needs Chromium")
-    flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    flags = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+    ]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER, args=flags)
         opened, surprises = browser.new_page(viewport={"width": 380, "height": 800}), []
-        opened.on("dialog", lambda dialog: (surprises.append("a script ran"), dialog.dismiss()))
+        opened.on(
+            "dialog",
+            lambda dialog: (surprises.append("a script ran"), dialog.dismiss()),
+        )
         opened.on("pageerror", surprises.append)
         opened.on(
-            "request", lambda request: request.url.startswith(("file:", "data:")) or surprises.append(request.url)
+            "request",
+            lambda request: (
+                request.url.startswith(("file:", "data:"))
+                or surprises.append(request.url)
+            ),
         )
         yield opened
         browser.close()
@@ -65,13 +87,27 @@ def test_sort_filter_and_open_a_record(site, page):
     for reverse in (False, True):
         page.get_by_role("button", name="η").first.click()
         shown = page.locator("tbody td:nth-child(10)").all_inner_texts()
-        assert shown == sorted(shown, key=float, reverse=reverse) and len(set(shown)) == 4
+        assert (
+            shown == sorted(shown, key=float, reverse=reverse) and len(set(shown)) == 4
+        )
     for name in NAMES[2:]:
         page.fill("input", name)
-        assert page.locator("tbody tr:visible").count() == 1 and page.inner_text("output") == "1 of 4"
+        assert (
+            page.locator("tbody tr:visible").count() == 1
+            and page.inner_text("output") == "1 of 4"
+        )
         page.click("tbody tr:visible a")
-        assert page.inner_text("h1") == name and page.locator("svg title").count() >= 12 and fits_the_screen(page)
-        assert pe.read_solutions(site / "records" / page.get_attribute("a[download]", "href"))[0].instance == name
+        assert (
+            page.inner_text("h1") == name
+            and page.locator("svg title").count() >= 12
+            and fits_the_screen(page)
+        )
+        assert (
+            pe.read_solutions(
+                site / "records" / page.get_attribute("a[download]", "href")
+            )[0].instance
+            == name
+        )
         page.click("nav a:last-child")
 
 
@@ -79,5 +115,8 @@ def test_a_report_is_one_page_that_works_alone(small_set, tmp_path, cli, page):
     cli("solve", "set", "--schedules", 100, "--report", "report/r.html")
     page.goto((tmp_path / "report/r.html").as_uri())
     page.fill("input", "s_2")
-    assert column(page, "instance") == ["s_2_1", "s_2_2"] and page.locator("svg").count() == 4
+    assert (
+        column(page, "instance") == ["s_2_1", "s_2_2"]
+        and page.locator("svg").count() == 4
+    )
     assert len(list((tmp_path / "report").iterdir())) == 1

@@ -8,7 +8,8 @@ from naive import SAMPLES
 from test_instance_files import VARIANTS
 
 import psplib_energy as pe
-from psplib_energy.formats import energies, makespans, recipe_file
+from psplib_energy.formats.instances import energies, makespans
+from psplib_energy.formats.stored import recipe_file
 
 INSTANCE = pe.read(SAMPLES / "v1/set/tiny.mm")
 (SOLUTION,) = pe.read_solutions(SAMPLES / "v1/solution.json")
@@ -16,7 +17,9 @@ ROWS = list(zip(range(1, 7), SOLUTION.modes, SOLUTION.starts, strict=True))
 
 
 def scored(tmp_path, content):
-    (tmp_path / "s.txt").write_bytes(content if isinstance(content, bytes) else content.encode())
+    (tmp_path / "s.txt").write_bytes(
+        content if isinstance(content, bytes) else content.encode()
+    )
     return pe.score([INSTANCE], tmp_path / "s.txt")
 
 
@@ -29,19 +32,32 @@ def csv(rows, header="instance,job,mode,start", row="tiny,{},{},{}"):
 def test_each_format_round_trips_however_it_is_saved(tmp_path, form, variant):
     pe.write(SOLUTION, tmp_path / "clean", format=form, instances=INSTANCE)
     save = VARIANTS.get(variant, lambda text: text.upper())
-    assert scored(tmp_path, save((tmp_path / "clean").read_text())).scores[0].solution == SOLUTION
+    assert (
+        scored(tmp_path, save((tmp_path / "clean").read_text())).scores[0].solution
+        == SOLUTION
+    )
 
 
 @pytest.mark.parametrize(
     "text",
     [
-        csv(ROWS[::-1], "My results\n\nNote;Start;MODE;Job;Instance;", 'a,b;{2},0;{1};{0};" tiny.mm";'),
+        csv(
+            ROWS[::-1],
+            "My results\n\nNote;Start;MODE;Job;Instance;",
+            'a,b;{2},0;{1};{0};" tiny.mm";',
+        ),
         csv(ROWS, "sep=\t\ninstance\tjob\tmode\tstart time", "tiny\t{}.0\t{}\t{}"),
         csv(ROWS[1:-1]),
         f"```csv\n{csv(ROWS)}```\n",
         csv([(job - 1, mode, start) for job, mode, start in ROWS[1:-1]]),
         json.dumps(
-            [{"instance": "tiny", "modes": SOLUTION.modes[1:-1], "starts": list(map(float, SOLUTION.starts[1:-1]))}],
+            [
+                {
+                    "instance": "tiny",
+                    "modes": SOLUTION.modes[1:-1],
+                    "starts": list(map(float, SOLUTION.starts[1:-1])),
+                }
+            ],
             indent=1,
         ),
     ],
@@ -53,8 +69,14 @@ def test_ordinary_layouts(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (csv([(job - 1, mode, start) for job, mode, start in ROWS]), "jobs seem to be counted from 0"),
-        (csv([(job, mode - 1, start) for job, mode, start in ROWS]), "modes seem to be counted from 0"),
+        (
+            csv([(job - 1, mode, start) for job, mode, start in ROWS]),
+            "jobs seem to be counted from 0",
+        ),
+        (
+            csv([(job, mode - 1, start) for job, mode, start in ROWS]),
+            "modes seem to be counted from 0",
+        ),
         (csv(ROWS[:2] + ROWS[3:]), "job 3 missing"),
         (csv([*ROWS, ROWS[2]]), "job 3 listed twice"),
         (csv(ROWS, row="tiny,{},{},{}.5"), "line 2: the start is fractional"),
@@ -64,7 +86,10 @@ def test_ordinary_layouts(tmp_path, text):
         (csv(ROWS, "instance,job,start", "tiny,{0},{2}"), "column mode"),
         ("12;optimal;9;0;0;0;3\n", "bare number"),
         ("tiny.sm;heuristic;9;0;0;0;3;3;7;9\n", "gives no modes"),
-        ('{"instance": "tiny", "modes": [1, 1], "starts": [0, 0]}', "2 modes, but the instance has 6 jobs"),
+        (
+            '{"instance": "tiny", "modes": [1, 1], "starts": [0, 0]}',
+            "2 modes, but the instance has 6 jobs",
+        ),
         ('{"instance": "tiny", "modes": [true], "starts": [0]}', "not a number"),
         ('{"instance": "tiny",\n"modes": [1 1]}', "line 2: broken JSON"),
         ("[" * 100_000, "nested too deeply"),
@@ -87,37 +112,61 @@ def test_psplib_submission_text_names_instances_by_set_parameter_and_number(tmp_
         "Parameter Number :{}\nInstance Number :1\nMakespan :3\n-----\nSolution\nJob "
         "Mode Start Time\n-----\n1 1 0\n2 1 3\n=====\n"
     )
-    (tmp_path / "s").write_text("Instance Set :J30\nType :sm\n" + block.format(10) + block.format(1))
-    assert [solution.instance for solution in pe.read_solutions(tmp_path / "s")] == ["j3010_1", "j301_1"]
+    (tmp_path / "s").write_text(
+        "Instance Set :J30\nType :sm\n" + block.format(10) + block.format(1)
+    )
+    assert [solution.instance for solution in pe.read_solutions(tmp_path / "s")] == [
+        "j3010_1",
+        "j301_1",
+    ]
 
 
 def test_rows_without_a_schedule_are_counted_and_not_scored(tmp_path):
-    verdict = scored(tmp_path, "# Author(s);Some group;;\nID;Type;Value;Time\ntiny.mm;lower bound;5;10;;\n")
-    assert (verdict.without_schedule, verdict.scores, verdict.missing) == (1, (), ("tiny",))
+    verdict = scored(
+        tmp_path,
+        "# Author(s);Some group;;\nID;Type;Value;Time\ntiny.mm;lower bound;5;10;;\n",
+    )
+    assert (verdict.without_schedule, verdict.scores, verdict.missing) == (
+        1,
+        (),
+        ("tiny",),
+    )
 
 
 def test_16384_is_no_makespan(tmp_path):
-    (tmp_path / "opt").write_text("Date : 2/15/96\n  1,  1,\t16384,  0.00\n  2,  1,\t17,  0.03\n")
+    (tmp_path / "opt").write_text(
+        "Date : 2/15/96\n  1,  1,\t16384,  0.00\n  2,  1,\t17,  0.03\n"
+    )
     assert makespans.read(tmp_path / "opt", "j10") == {"j102_1": 17}
 
 
 @pytest.mark.parametrize("variant", sorted(VARIANTS.keys() - {"gzip"}))
 def test_energies_and_recipes_however_they_are_saved(tmp_path, variant):
-    (tmp_path / "e").write_bytes(VARIANTS[variant]("Measured\nEnergy;Job;Instance\n4,0;3;Tiny.sm\n7;2;tiny\n"))
+    (tmp_path / "e").write_bytes(
+        VARIANTS[variant]("Measured\nEnergy;Job;Instance\n4,0;3;Tiny.sm\n7;2;tiny\n")
+    )
     assert energies.read(tmp_path / "e") == {"tiny": {2: 7, 3: 4}}
-    (tmp_path / "r").write_bytes(VARIANTS[variant]("Jobs = 12\n[grid]\nRS = [0.2, 1]\nfan-in = 2\n"))
+    (tmp_path / "r").write_bytes(
+        VARIANTS[variant]("Jobs = 12\n[grid]\nRS = [0.2, 1]\nfan-in = 2\n")
+    )
     assert recipe_file.read(tmp_path / "r") == {"jobs": 12, "rs": [0.2, 1], "fan_in": 2}
 
 
-@pytest.mark.parametrize("frame", ["My results\n{}", "// run 3\n\n{}", "```json\n{}```\n"])
-@pytest.mark.parametrize(("name", "read"), [("instance.json", pe.read), ("solution.json", pe.read_solutions)])
+@pytest.mark.parametrize(
+    "frame", ["My results\n{}", "// run 3\n\n{}", "```json\n{}```\n"]
+)
+@pytest.mark.parametrize(
+    ("name", "read"), [("instance.json", pe.read), ("solution.json", pe.read_solutions)]
+)
 def test_json_below_a_title_reads_like_a_clean_file(tmp_path, frame, name, read):
     (tmp_path / name).write_text(frame.format((SAMPLES / "v1" / name).read_text()))
     assert read(tmp_path / name) == read(SAMPLES / "v1" / name)
 
 
 def test_a_ghent_file_with_unknown_row_types_only_is_told_so(tmp_path):
-    (tmp_path / "results.csv").write_text("ID;Type;Value;Time;Solution\ntiny.mm;best;10;0\n")
+    (tmp_path / "results.csv").write_text(
+        "ID;Type;Value;Time;Solution\ntiny.mm;best;10;0\n"
+    )
     with pytest.raises(pe.InputError, match=r"line 2.*one of optimal, heuristic"):
         pe.read_solutions(tmp_path / "results.csv")
 
@@ -129,8 +178,13 @@ def test_names_match_whether_or_not_their_accents_are_decomposed():
 
 
 @pytest.mark.parametrize("delimiter", ",\t")
-def test_ghent_authors_are_kept_where_only_the_rows_have_another_delimiter(tmp_path, delimiter):
+def test_ghent_authors_are_kept_where_only_the_rows_have_another_delimiter(
+    tmp_path, delimiter
+):
     (tmp_path / "g.csv").write_text(
-        "# Author(s);Group A, Group B\n" + "p.rcp;optimal;3;0;0;0;3".replace(";", delimiter)
+        "# Author(s);Group A, Group B\n"
+        + "p.rcp;optimal;3;0;0;0;3".replace(";", delimiter)
     )
-    assert pe.read_solutions(tmp_path / "g.csv")[0].origin.credits == (("Author(s)", "Group A, Group B"),)
+    assert pe.read_solutions(tmp_path / "g.csv")[0].origin.credits == (
+        ("Author(s)", "Group A, Group B"),
+    )

@@ -12,11 +12,19 @@ def other_project_type(instance: Instance, solution: Solution) -> str | None:
     origin = solution.origin
     if instance.multi_mode and origin.project_type == "sm":
         return "the file says 'Type :sm', but the instance is multi-mode"
-    if instance.multi_mode and solution.modes and origin.suffix.lower() in SINGLE_MODE_SUFFIXES:
+    if (
+        instance.multi_mode
+        and solution.modes
+        and origin.suffix.lower() in SINGLE_MODE_SUFFIXES
+    ):
         return f"the file names a single-mode project ({origin.suffix}), but the instance is multi-mode"
     # We write 'mm' when the instance is not at hand, so alone it proves nothing.
     uses_modes = max(solution.modes, default=1) > 1
-    if not instance.multi_mode and uses_modes and "mm" in (origin.project_type, origin.suffix.lower().lstrip(".")):
+    if (
+        not instance.multi_mode
+        and uses_modes
+        and "mm" in (origin.project_type, origin.suffix.lower().lstrip("."))
+    ):
         return "the file is for a multi-mode project, but the instance is single-mode"
     return None
 
@@ -26,10 +34,14 @@ def has_two_readings(instance: Instance, solution: Solution) -> bool:
     real_jobs = len(instance.jobs) - 2
     if len(solution.starts) != real_jobs or not real_jobs:
         return False
-    return solution.jobs is None or sorted(solution.jobs) == list(range(1, real_jobs + 1))
+    return solution.jobs is None or sorted(solution.jobs) == list(
+        range(1, real_jobs + 1)
+    )
 
 
-def looks_cut_off(instance: Instance, solution: Solution, violations_as_real_jobs: float) -> bool:
+def looks_cut_off(
+    instance: Instance, solution: Solution, violations_as_real_jobs: float
+) -> bool:
     """Whether a solution with two readings fits better as the source and the jobs after it."""
     if solution.origin.lists_dummies:
         return True
@@ -38,7 +50,9 @@ def looks_cut_off(instance: Instance, solution: Solution, violations_as_real_job
     if len(numbers) not in (len(jobs), len(instance.jobs)):
         return False
     rows = sorted(zip(jobs, numbers, solution.starts, strict=False))
-    if any(not 1 <= number <= len(instance.jobs[job - 1].modes) for job, number, _ in rows):
+    if any(
+        not 1 <= number <= len(instance.jobs[job - 1].modes) for job, number, _ in rows
+    ):
         return False
     if rows[0][2] != 0:  # no source
         return False
@@ -48,8 +62,12 @@ def looks_cut_off(instance: Instance, solution: Solution, violations_as_real_job
     return 2 * found + 1 < violations_as_real_jobs
 
 
-def look_like_finish_times(instance: Instance, modes: Sequence[Mode], starts: Sequence[int]) -> bool:
+def look_like_finish_times(
+    instance: Instance, modes: Sequence[Mode], starts: Sequence[int]
+) -> bool:
     """Whether the starts, less each job's duration, are a feasible schedule that begins at 0."""
     earlier = [start - mode.duration for start, mode in zip(starts, modes, strict=True)]
     earlier[-1] = max(starts[:-1])
-    return min(earlier) == 0 == min(earlier[1:-1], default=1) and not any(violations(instance, modes, earlier))
+    return min(earlier) == 0 == min(earlier[1:-1], default=1) and not any(
+        violations(instance, modes, earlier)
+    )

@@ -16,7 +16,10 @@ Pairs = tuple[tuple[int, int], ...]
 
 def _preimages(value: int, factor: Fraction) -> set[int]:
     """Every standard value that rounding, or a rule for the value 1, could have turned into ``value``."""
-    return {value, *range(max(1, floor((value - 1) / factor)), ceil((value + 1) / factor) + 1)}
+    return {
+        value,
+        *range(max(1, floor((value - 1) / factor)), ceil((value + 1) / factor) + 1),
+    }
 
 
 @lru_cache(maxsize=65536)
@@ -31,8 +34,14 @@ def _standards(levels: tuple[Decimal, ...], pairs: Pairs) -> Pairs:
     else:
         durations = _preimages(pairs[0][0], time_factor(levels[0]))
         energies = _preimages(pairs[0][1], Fraction(levels[0]))
-        candidates = [(duration, energy) for duration in durations for energy in energies]
-    return tuple(pair for pair in candidates if min(pair) > 0 and modes_of(levels, *pair) == pairs)
+        candidates = [
+            (duration, energy) for duration in durations for energy in energies
+        ]
+    return tuple(
+        pair
+        for pair in candidates
+        if min(pair) > 0 and modes_of(levels, *pair) == pairs
+    )
 
 
 def model_problems(instance: Instance) -> Iterator[str]:
@@ -64,8 +73,16 @@ def model_problems(instance: Instance) -> Iterator[str]:
     # Without level 1, rounding can hide a standard duration, and the draw cannot be repeated without it.
     elif all(len({duration for duration, _ in found}) == 1 for found in standards):
         durations = [found[0][0] for found in standards]
-        drawn = zip(durations, draw_energies(instance, durations, model.seed, model.energy_range), strict=True)
-        if other := [number for number, pair in enumerate(drawn, 1) if pair not in standards[number - 1]]:
+        drawn = zip(
+            durations,
+            draw_energies(instance, durations, model.seed, model.energy_range),
+            strict=True,
+        )
+        if other := [
+            number
+            for number, pair in enumerate(drawn, 1)
+            if pair not in standards[number - 1]
+        ]:
             yield (
                 f"the standard energy of {list_jobs(other)} is not what seed {model.seed} draws for this project; "
                 "it was changed after conversion"

@@ -5,9 +5,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from psplib_energy.formats import manifest
-from psplib_energy.formats.instances import MANIFEST, InstanceFile, name_clash, name_key
-from psplib_energy.formats.sources import Source, natural_key
+from psplib_energy.formats.files.sources import Source, natural_key
+from psplib_energy.formats.instances.instance_files import (
+    MANIFEST,
+    InstanceFile,
+    name_clash,
+    name_key,
+)
+from psplib_energy.formats.stored import manifest
 from psplib_energy.model import InputError, Instance
 from psplib_energy.model.errors import locate, located
 from psplib_energy.validators.energy_model import model_problems
@@ -50,7 +55,11 @@ def infeasibility(instance: Instance) -> Iterator[str]:
     for number, job in enumerate(instance.jobs, 1):
         if not any(map(instance.can_run, job.modes)):
             demands = job.modes[0].demands
-            resource = next(k for k, capacity in enumerate(instance.capacities) if demands[k] > capacity)
+            resource = next(
+                k
+                for k, capacity in enumerate(instance.capacities)
+                if demands[k] > capacity
+            )
             yield (
                 f"job {number} has no executable mode: mode 1 demands {demands[resource]} of R {resource + 1}, "
                 f"above its capacity of {instance.capacities[resource]}"
@@ -59,7 +68,10 @@ def infeasibility(instance: Instance) -> Iterator[str]:
         least = (
             instance.e_min or 0
             if resource == instance.energy_resource
-            else sum(min([mode.consumption[resource] for mode in job.modes]) for job in instance.jobs)
+            else sum(
+                min([mode.consumption[resource] for mode in job.modes])
+                for job in instance.jobs
+            )
         )
         if least > limit:
             yield f"the jobs need at least {least} of N {resource + 1}, above its limit of {limit}"
@@ -72,7 +84,11 @@ def _agrees(stated: Any, actual: float | None) -> bool:
         number = float(str(stated).replace(",", "."))
     except ValueError:
         return False
-    return number == actual if isinstance(actual, int) else math.isclose(number, actual, rel_tol=1e-6)
+    return (
+        number == actual
+        if isinstance(actual, int)
+        else math.isclose(number, actual, rel_tol=1e-6)
+    )
 
 
 def _stated_problems(file: InstanceFile, instance: Instance) -> Iterator[str]:
@@ -84,7 +100,11 @@ def _stated_problems(file: InstanceFile, instance: Instance) -> Iterator[str]:
     }
     # Other generators fill the header by rules of their own, so it binds only beside an energy block.
     if "LB0" in file.stated:
-        actual |= {"horizon": instance.horizon, "MPM-Time": instance.lb0, "#jobs": len(instance.jobs) - 2}
+        actual |= {
+            "horizon": instance.horizon,
+            "MPM-Time": instance.lb0,
+            "#jobs": len(instance.jobs) - 2,
+        }
     for key, value in actual.items():
         if key in file.stated and not _agrees(file.stated[key].text, value):
             text, line = file.stated[key]
@@ -97,9 +117,15 @@ def check_instance(file: InstanceFile) -> Validation:
     instance = file.instance
     if instance is None:
         return Validation(file.name, file.place, (str(file.error),))
-    problems = (*infeasibility(instance), *_stated_problems(file, instance), *model_problems(instance))
+    problems = (
+        *infeasibility(instance),
+        *_stated_problems(file, instance),
+        *model_problems(instance),
+    )
     facts = manifest.facts(instance)
-    return Validation(facts.pop("name"), file.place, problems, **facts, notes=file.notes)
+    return Validation(
+        facts.pop("name"), file.place, problems, **facts, notes=file.notes
+    )
 
 
 def mark_clashes(verdicts: Iterable[Validation]) -> list[Validation]:
@@ -107,7 +133,11 @@ def mark_clashes(verdicts: Iterable[Validation]) -> list[Validation]:
     first_named: dict[str, Validation] = {}
     marked = []
     for verdict in verdicts:
-        first = first_named.setdefault(name_key(verdict.instance), verdict) if verdict.fingerprint else verdict
+        first = (
+            first_named.setdefault(name_key(verdict.instance), verdict)
+            if verdict.fingerprint
+            else verdict
+        )
         if first.fingerprint == verdict.fingerprint:
             marked.append(verdict)
         else:
@@ -116,7 +146,9 @@ def mark_clashes(verdicts: Iterable[Validation]) -> list[Validation]:
     return marked
 
 
-def check_instances(files: Iterable[InstanceFile], manifests: list[Source]) -> list[Validation]:
+def check_instances(
+    files: Iterable[InstanceFile], manifests: list[Source]
+) -> list[Validation]:
     """Check each file, then each manifest (read after ``files`` is exhausted) against the files beside it."""
     verdicts = mark_clashes(map(check_instance, files))
     for source in manifests:
@@ -128,16 +160,25 @@ def check_instances(files: Iterable[InstanceFile], manifests: list[Source]) -> l
             continue
         folder = source.place[: -len(MANIFEST)]
         for index, verdict in enumerate(verdicts):
-            if verdict.place.startswith(folder) and not {"/", "\\"} & set(verdict.place[len(folder) :]):
-                found = tuple(_manifest_problems(verdict, entries.pop(verdict.instance, None)))
+            if verdict.place.startswith(folder) and not {"/", "\\"} & set(
+                verdict.place[len(folder) :]
+            ):
+                found = tuple(
+                    _manifest_problems(verdict, entries.pop(verdict.instance, None))
+                )
                 verdicts[index] = replace(verdict, problems=verdict.problems + found)
         verdicts += [
-            Validation(name, source.place, ("listed in the manifest, but its file is missing",)) for name in entries
+            Validation(
+                name, source.place, ("listed in the manifest, but its file is missing",)
+            )
+            for name in entries
         ]
     return sorted(verdicts, key=lambda verdict: natural_key(verdict.instance))
 
 
-def _manifest_problems(verdict: Validation, entry: dict[str, Any] | None) -> Iterator[str]:
+def _manifest_problems(
+    verdict: Validation, entry: dict[str, Any] | None
+) -> Iterator[str]:
     if verdict.fingerprint is None:
         return
     if entry is None:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from psplib_energy.formats.entry import Entry
-from psplib_energy.formats.instances import name_key
-from psplib_energy.formats.sources import natural_key
+from psplib_energy.formats.files.sources import natural_key
+from psplib_energy.formats.instances.instance_files import name_key
+from psplib_energy.formats.solutions.entry import Entry
 from psplib_energy.model import InputError, Instance, Objective
 from psplib_energy.model.errors import excerpt, notes
 from psplib_energy.validators.solution import UNREADABLE, Score, check_solution
@@ -51,7 +51,11 @@ class SetScore:
     @property
     def mean_efficiency(self) -> float | None:
         """The set's score. None unless the submission is complete."""
-        return mean([score.efficiency for score in self.best.values()]) if self.complete else None
+        return (
+            mean([score.efficiency for score in self.best.values()])
+            if self.complete
+            else None
+        )
 
 
 def mean(values: Sequence[float | None]) -> float | None:
@@ -66,7 +70,10 @@ def index_by_name(instances: Iterable[Instance]) -> dict[str, Instance]:
     for instance in instances:
         first = index.setdefault(name_key(instance.name), instance)
         if first is not instance and first.fingerprint != instance.fingerprint:
-            raise InputError(f"two different instances have the name {instance.name}", "Rename one, or use them apart.")
+            raise InputError(
+                f"two different instances have the name {instance.name}",
+                "Rename one, or use them apart.",
+            )
     return index
 
 
@@ -78,7 +85,11 @@ def judge(
     for entry in entries:
         instance = index.get(name_key(entry.instance))
         error = entry.error
-        if instance is None and entry.solution is not None and entry.solution.fingerprint:  # a renamed file
+        if (
+            instance is None
+            and entry.solution is not None
+            and entry.solution.fingerprint
+        ):  # a renamed file
             for own in () if by_content else index.values():
                 by_content[own.fingerprint].append(own)
             try:
@@ -92,7 +103,12 @@ def judge(
         elif entry.solution is not None and instance is not None:
             score = check_solution(instance, entry.solution, alpha)
             if entry.place and score.problems:
-                score = replace(score, problems=tuple(f"{entry.where}: {problem}" for problem in score.problems))
+                score = replace(
+                    score,
+                    problems=tuple(
+                        f"{entry.where}: {problem}" for problem in score.problems
+                    ),
+                )
         yield entry, instance, score
 
 
@@ -110,11 +126,17 @@ def _sole_match(entry: Entry, candidates: Sequence[Instance]) -> Instance | None
             entry.place,
         )
     (instance,) = candidates
-    notes.warning("%s: %s", f"{entry.instance} as {instance.name}", "matched by fingerprint, since no name fits")
+    notes.warning(
+        "%s: %s",
+        f"{entry.instance} as {instance.name}",
+        "matched by fingerprint, since no name fits",
+    )
     return instance
 
 
-def score_entries(instances: Iterable[Instance], entries: Iterable[Entry], alpha: float = 0.5) -> SetScore:
+def score_entries(
+    instances: Iterable[Instance], entries: Iterable[Entry], alpha: float = 0.5
+) -> SetScore:
     """Match solutions to instances by name, or failing that by fingerprint, and check each."""
     index = index_by_name(instances)
     scores: list[Score] = []
@@ -142,7 +164,11 @@ def score_entries(instances: Iterable[Instance], entries: Iterable[Entry], alpha
         tuple(sorted(scores, key=lambda score: natural_key(score.instance))),
         {name: score for name, (_, score) in best.items()},
         len(index),
-        tuple(instance.name for instance in index.values() if instance.name not in submitted),
+        tuple(
+            instance.name
+            for instance in index.values()
+            if instance.name not in submitted
+        ),
         tuple(unmatched),
         without_schedule,
         tuple(unreadable),

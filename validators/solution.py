@@ -72,16 +72,24 @@ def check_solution(instance: Instance, solution: Solution, alpha: float = 0.5) -
     if mismatch := causes.other_project_type(instance, solution):
         if not score.valid:
             problem = f"{mismatch}. Sets reuse names, so check the set."
-            return Score(instance.name, (problem, *score.problems), fault=WRONG_INSTANCE)
-        notes.warning("%s: %s", instance.name, f"{mismatch}; the schedule is valid all the same")
+            return Score(
+                instance.name, (problem, *score.problems), fault=WRONG_INSTANCE
+            )
+        notes.warning(
+            "%s: %s", instance.name, f"{mismatch}; the schedule is valid all the same"
+        )
     return score
 
 
-def _settle_reading(instance: Instance, solution: Solution, as_real_jobs: Score) -> Score:
+def _settle_reading(
+    instance: Instance, solution: Solution, as_real_jobs: Score
+) -> Score:
     """The verdict on n − 2 entries, which says whether they were taken for the real jobs or for a cut-off file."""
     count = len(instance.jobs)
     if as_real_jobs.fault in (INFEASIBLE, MALFORMED):
-        misfit = len(as_real_jobs.problems) if as_real_jobs.fault == INFEASIBLE else math.inf
+        misfit = (
+            len(as_real_jobs.problems) if as_real_jobs.fault == INFEASIBLE else math.inf
+        )
         if causes.looks_cut_off(instance, solution, misfit):
             problem = (
                 f"jobs {count - 1} and {count} are missing: the solution seems to be cut off, so its first entry was "
@@ -89,7 +97,9 @@ def _settle_reading(instance: Instance, solution: Solution, as_real_jobs: Score)
                 f"{as_real_jobs.problems[0]})"
             )
             return Score(instance.name, (problem,), fault=MALFORMED)
-    if solution.jobs is None:  # plain lists carry no job numbers that could be read otherwise
+    if (
+        solution.jobs is None
+    ):  # plain lists carry no job numbers that could be read otherwise
         return as_real_jobs
     reading = f"jobs 1 to {count - 2} were read as the real jobs without the dummies, here numbered 2 to {count - 1}"
     if as_real_jobs.fault in (INFEASIBLE, MALFORMED):
@@ -103,31 +113,66 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
         numbers, starts = complete(instance, solution)
     except InputError as error:
         return Score(instance.name, (str(error),), fault=MALFORMED)
-    modes = [job.modes[number - 1] for job, number in zip(instance.jobs, numbers, strict=True)]
+    modes = [
+        job.modes[number - 1]
+        for job, number in zip(instance.jobs, numbers, strict=True)
+    ]
     if starts[-1] is None:
-        starts[-1] = max(start + mode.duration for start, mode in zip(starts[:-1], modes, strict=False))
-    makespan = max(start + mode.duration for start, mode in zip(starts, modes, strict=True))
-    energy = None if instance.energy_resource is None else sum(map(instance.energy_of, modes))
+        starts[-1] = max(
+            start + mode.duration
+            for start, mode in zip(starts[:-1], modes, strict=False)
+        )
+    makespan = max(
+        start + mode.duration for start, mode in zip(starts, modes, strict=True)
+    )
+    energy = (
+        None
+        if instance.energy_resource is None
+        else sum(map(instance.energy_of, modes))
+    )
 
     broken = list(violations(instance, modes, starts))
     if problems := broken + _wrong_claims(solution, makespan, energy):
         if causes.look_like_finish_times(instance, modes, starts):
-            problems.insert(0, "the starts look like finish times: less each job's duration, they are feasible")
-        return Score(instance.name, tuple(problems), fault=INFEASIBLE if broken else WRONG_CLAIM)
+            problems.insert(
+                0,
+                "the starts look like finish times: less each job's duration, they are feasible",
+            )
+        return Score(
+            instance.name, tuple(problems), fault=INFEASIBLE if broken else WRONG_CLAIM
+        )
 
-    full = Solution(instance.name, tuple(numbers), tuple(starts), instance.fingerprint, makespan, energy)
+    full = Solution(
+        instance.name,
+        tuple(numbers),
+        tuple(starts),
+        instance.fingerprint,
+        makespan,
+        energy,
+    )
     full = full.with_origin(solution.origin)
     if energy is None:
         return Score(instance.name, solution=full)
-    objectives = (Objective.of(instance, name, alpha) for name in ("efficiency", "weighted"))
-    efficiency, weighted = (objective.value(objective.cost(makespan, energy)) for objective in objectives)
+    objectives = (
+        Objective.of(instance, name, alpha) for name in ("efficiency", "weighted")
+    )
+    efficiency, weighted = (
+        objective.value(objective.cost(makespan, energy)) for objective in objectives
+    )
     return Score(instance.name, (), efficiency, weighted, full)
 
 
 def _wrong_claims(solution: Solution, makespan: int, energy: int | None) -> list[str]:
     problems = []
-    for what, claimed, actual in (("makespan", solution.makespan, makespan), ("energy", solution.energy, energy)):
+    for what, claimed, actual in (
+        ("makespan", solution.makespan, makespan),
+        ("energy", solution.energy, energy),
+    ):
         if claimed is not None and claimed != actual:
-            truth = "the instance has no energy resource" if actual is None else f"it is {actual}"
+            truth = (
+                "the instance has no energy resource"
+                if actual is None
+                else f"it is {actual}"
+            )
             problems.append(f"the {what} is claimed to be {claimed}, but {truth}")
     return problems

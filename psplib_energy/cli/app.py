@@ -50,27 +50,37 @@ class _App(suggesting.Group):
         except InputError as error:
             message, status = f"Error: {error}", UNUSABLE
         except KeyboardInterrupt:
-            message, status = "Interrupted. Finished work is kept, and nothing is half-written.", _INTERRUPTED
+            message, status = (
+                "Interrupted. Finished work is kept, and nothing is half-written.",
+                _INTERRUPTED,
+            )
         except BrokenPipeError:
             _discard_output()
-            message, status = "Stopped: the reader of the output has closed it.", _PIPE_CLOSED
+            message, status = (
+                "Stopped: the reader of the output has closed it.",
+                _PIPE_CLOSED,
+            )
         except OSError as error:
             _discard_output()
             place = f"{error.filename}: " if error.filename else ""
             message = f"Error: {place}{error.strerror or error}. {_REMEDIES.get(error.errno or 0, 'Check the path.')}"
             status = UNUSABLE
         except UnicodeEncodeError as error:
-            message = (
-                f"Error: this system cannot write the name {error.object!a}. Set PYTHONUTF8=1, or use plain letters."
-            )
+            message = f"Error: this system cannot write the name {error.object!a}. Set PYTHONUTF8=1, or use plain letters."
             status = UNUSABLE
         except MemoryError:
-            message, status = "Error: out of memory. Use fewer workers or fewer instances at a time.", UNUSABLE
+            message, status = (
+                "Error: out of memory. Use fewer workers or fewer instances at a time.",
+                UNUSABLE,
+            )
         say(message)
         ctx.exit(status)
 
 
-@click.group(cls=_App, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=_App,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(VERSION, prog_name="psplib-energy")
 def app() -> None:
     """Instances, a checker, solvers and records for energy-aware project scheduling (MRCPSP-ENERGY).
@@ -110,5 +120,7 @@ for _command in (
 def main() -> None:
     """Run the command line."""
     spelling.spell_out_on_streams()
-    gc.set_threshold(100_000)  # instances are many small tuples without cycles, so frequent collections find nothing
+    gc.set_threshold(
+        100_000
+    )  # instances are many small tuples without cycles, so frequent collections find nothing
     app(prog_name="psplib-energy")

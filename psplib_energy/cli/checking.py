@@ -16,7 +16,9 @@ from psplib_energy.cli.inputs import (
 from psplib_energy.model import InputError, Objective
 
 
-@click.command(short_help="Check instances: format, structure, bounds, energy model, manifest.")
+@click.command(
+    short_help="Check instances: format, structure, bounds, energy model, manifest."
+)
 @instances_argument
 @reading_options
 @json_option
@@ -27,8 +29,8 @@ def validate(sources: tuple[str, ...], as_json: bool, **reading: Any) -> None:
     Example:
       psplib-energy validate my-j30
     """
-    from psplib_energy.formats.sources import Source
-    from psplib_energy.reports.instance_sheets import validation_sheet
+    from psplib_energy.formats.files.sources import Source
+    from psplib_energy.reports.tables.instance_overviews import validation_sheet
     from psplib_energy.validators.instance import check_instances
 
     manifests: list[Source] = []
@@ -61,8 +63,8 @@ def score(
       psplib-energy score j30 my-solutions.csv --report report.html
     """
     from psplib_energy.cli.solving import prove_bounds
-    from psplib_energy.formats.solutions import entries
-    from psplib_energy.reports.result_sheets import score_sheet
+    from psplib_energy.formats.solutions.solution_files import entries
+    from psplib_energy.reports.tables.result_overviews import score_sheet
     from psplib_energy.validators.scoring import score_entries
 
     batch = Batch([source], **reading)
@@ -78,13 +80,23 @@ def score(
             f"{verdict.unmatched[0]}, the instances {instances[0].name}",
             "They are matched by name, so check the set.",
         )
-    proofs = prove_bounds([instance for instance in instances if instance.name in verdict.best]) if with_bound else {}
+    proofs = (
+        prove_bounds(
+            [instance for instance in instances if instance.name in verdict.best]
+        )
+        if with_bound
+        else {}
+    )
     sheet = batch.account(score_sheet(instances, verdict, proofs), as_json)
     if report:
-        from psplib_energy.reports.pages import write_report
+        from psplib_energy.reports.pages.rendering import write_report
 
         write_report(
-            report, "Scores", sheet, instances, [own.solution for own in verdict.best.values() if own.solution]
+            report,
+            "Scores",
+            sheet,
+            instances,
+            [own.solution for own in verdict.best.values() if own.solution],
         )
     show(sheet, as_json)
     finish(not batch.failures and all(own.valid for own in verdict.scores))

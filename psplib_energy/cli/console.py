@@ -13,10 +13,10 @@ import click
 
 from psplib_energy.cli import spelling
 from psplib_energy.model.errors import notes
-from psplib_energy.reports.table import printable
+from psplib_energy.reports.tables.table import printable
 
 if TYPE_CHECKING:
-    from psplib_energy.reports.sheets import Sheet
+    from psplib_energy.reports.tables.overview import Sheet
 
 INVALID, UNUSABLE = 1, 2
 _REPEATS_SHOWN = 3
@@ -64,7 +64,9 @@ def progress(what: str) -> Iterator[Callable[[int, int | None], None]]:
         from rich.markup import escape
         from rich.progress import Progress
 
-        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        with Progress(
+            console=Console(stderr=True), transient=True, redirect_stdout=False
+        ) as bar:
             task = bar.add_task(escape(what), total=None)
             yield lambda done, total: bar.update(task, completed=done, total=total)
         return
@@ -81,7 +83,11 @@ def progress(what: str) -> Iterator[Callable[[int, int | None], None]]:
 
 def _about(name: str, problem: str) -> str:
     """A problem under its instance's name. An unreadable file goes by its path, which the problem has already."""
-    return problem if problem.startswith((f"{name}, line ", f"{name}: ")) else f"{name}: {problem}"
+    return (
+        problem
+        if problem.startswith((f"{name}, line ", f"{name}: "))
+        else f"{name}: {problem}"
+    )
 
 
 def show(sheet: "Sheet", as_json: bool) -> None:

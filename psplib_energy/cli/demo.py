@@ -26,12 +26,13 @@ def demo(context: click.Context, output: str) -> None:
       psplib-energy demo -o demo-output
     """
     from psplib_energy.datasets.cache import SHIPPED
-    from psplib_energy.formats.output import write_file
+    from psplib_energy.formats.files.output import write_file
 
     group = context.find_root().command
     assert isinstance(group, click.Group)
     projects, instances, solutions, report, gantt = (
-        str(Path(output, name)) for name in ("projects", "instances", "solutions", "report.html", "gantt.png")
+        str(Path(output, name))
+        for name in ("projects", "instances", "solutions", "report.html", "gantt.png")
     )
     for file in sorted((SHIPPED / "demo").iterdir()):
         write_file(Path(projects, file.name), file.read_bytes())

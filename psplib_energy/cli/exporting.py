@@ -36,24 +36,36 @@ def _refuse_contradiction(output: str, form: str | None) -> None:
     fitting = _FORMATS_OF_SUFFIX.get(suffix)
     if form is None or fitting is None or form in fitting or _is_folder(output):
         return
-    own_suffix = next(suffix for suffix, forms in _FORMATS_OF_SUFFIX.items() if form in forms)
-    remedy = "Give it another suffix" if form == "psplib" else f"End the name in {own_suffix}"
+    own_suffix = next(
+        suffix for suffix, forms in _FORMATS_OF_SUFFIX.items() if form in forms
+    )
+    remedy = (
+        "Give it another suffix"
+        if form == "psplib"
+        else f"End the name in {own_suffix}"
+    )
     raise InputError(
-        f"the suffix {suffix} contradicts --format {form}", f"{remedy}, or choose another format.", place=output
+        f"the suffix {suffix} contradicts --format {form}",
+        f"{remedy}, or choose another format.",
+        place=output,
     )
 
 
-def _export_solutions(batch: Batch, solutions: tuple[str, ...], output: str, form: str | None) -> bool:
+def _export_solutions(
+    batch: Batch, solutions: tuple[str, ...], output: str, form: str | None
+) -> bool:
     from psplib_energy import api
-    from psplib_energy.datasets.origins import entries_with_origins
-    from psplib_energy.formats.entry import with_file_suffix
-    from psplib_energy.reports.sheets import plural
+    from psplib_energy.datasets.library.origins import entries_with_origins
+    from psplib_energy.formats.solutions.entry import with_file_suffix
+    from psplib_energy.reports.tables.overview import plural
     from psplib_energy.validators.scoring import score_entries
 
     instances = batch.load()
     verdict = score_entries(instances, entries_with_origins(solutions))
     valid = [
-        with_file_suffix(score.solution, batch.places[score.instance]) for score in verdict.scores if score.solution
+        with_file_suffix(score.solution, batch.places[score.instance])
+        for score in verdict.scores
+        if score.solution
     ]
     for score in verdict.scores:
         if not score.valid:
@@ -66,17 +78,23 @@ def _export_solutions(batch: Batch, solutions: tuple[str, ...], output: str, for
     if not valid:
         raise InputError("there is no valid solution to write", "`score` says why.")
     api.write(valid, output, format=form, instances=instances)
-    click.echo(f"Wrote {plural(len(valid), 'solution')} to {click.format_filename(output)}")
+    click.echo(
+        f"Wrote {plural(len(valid), 'solution')} to {click.format_filename(output)}"
+    )
     return len(valid) == len(verdict.scores)
 
 
 def _export_instances(batch: Batch, output: str, form: str | None) -> None:
     from psplib_energy import api
-    from psplib_energy.formats import psplib_writer
-    from psplib_energy.formats.output import file_stem, staged
-    from psplib_energy.reports.sheets import plural
+    from psplib_energy.formats.files.output import file_stem, staged
+    from psplib_energy.formats.instances import psplib_writer
+    from psplib_energy.reports.tables.overview import plural
 
-    if Path(output).suffix.lower().lstrip(".") in (*api.INSTANCE_FORMATS, "sm", "mm") and not _is_folder(output):
+    if Path(output).suffix.lower().lstrip(".") in (
+        *api.INSTANCE_FORMATS,
+        "sm",
+        "mm",
+    ) and not _is_folder(output):
         api.write(batch.one(), output, format=form)
         click.echo(f"Wrote {click.format_filename(output)}")
         return
@@ -85,16 +103,26 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
             f"Instances need --format {', '.join(api.INSTANCE_FORMATS)}; solutions need --solutions."
         )
     with staged(output) as stage:
-        for instance, text in batch.each(lambda instance: (instance, api.render_instance(instance, form))):
+        for instance, text in batch.each(
+            lambda instance: (instance, api.render_instance(instance, form))
+        ):
             suffix = psplib_writer.suffix(instance) if form == "psplib" else f".{form}"
-            (stage / (file_stem(instance.name) + suffix)).write_bytes(text.encode(errors="replace"))
+            (stage / (file_stem(instance.name) + suffix)).write_bytes(
+                text.encode(errors="replace")
+            )
         count = len(list(stage.iterdir()))
     click.echo(f"Wrote {plural(count, 'file')} to {click.format_filename(output)}")
 
 
 @click.command(short_help="Write instances or solutions in other tools' formats.")
 @instances_argument
-@click.option("-o", "--output", metavar="PATH", required=True, help="A file, or a folder for several instances.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="PATH",
+    required=True,
+    help="A file, or a folder for several instances.",
+)
 @click.option(
     "--format",
     "form",
@@ -102,10 +130,19 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
     help="Instances: json, psplib, dzn, lp, mps. Solutions: json, psplib, ghent, csv.  [default: by the file's suffix]",
 )
 @click.option(
-    "--solutions", metavar="SOLUTIONS", multiple=True, help="Write these solutions or a library's records, checked."
+    "--solutions",
+    metavar="SOLUTIONS",
+    multiple=True,
+    help="Write these solutions or a library's records, checked.",
 )
 @reading_options
-def export(sources: tuple[str, ...], output: str, form: str | None, solutions: tuple[str, ...], **reading: Any) -> None:
+def export(
+    sources: tuple[str, ...],
+    output: str,
+    form: str | None,
+    solutions: tuple[str, ...],
+    **reading: Any,
+) -> None:
     """Write instances as JSON, MiniZinc data or da Silva's MIP (LP, MPS), or solutions in any of the four formats.
 
     \b

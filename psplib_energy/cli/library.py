@@ -7,7 +7,13 @@ import click
 
 from psplib_energy.cli import spelling, suggesting
 from psplib_energy.cli.console import finish, progress, show
-from psplib_energy.cli.inputs import instances_argument, json_option, mirror_option, reading_options, workers_option
+from psplib_energy.cli.inputs import (
+    instances_argument,
+    json_option,
+    mirror_option,
+    reading_options,
+    workers_option,
+)
 
 if TYPE_CHECKING:
     from psplib_energy.library import Library
@@ -22,12 +28,14 @@ def _open(folder: str, mirror: str | None = None) -> "Library":
 
 
 def _summarise(opened: "Library") -> None:
-    from psplib_energy.reports.result_sheets import standings_sheet
+    from psplib_energy.reports.tables.result_overviews import standings_sheet
 
     click.echo("\n".join(standings_sheet(opened.status()).remarks))
 
 
-@click.group(cls=suggesting.Group, short_help="Keep a collection of instances with its records.")
+@click.group(
+    cls=suggesting.Group, short_help="Keep a collection of instances with its records."
+)
 def library() -> None:
     """Keep a benchmark collection: a folder of plain text with instances, submissions and bounds.
 
@@ -65,15 +73,21 @@ def init(folder: str, sources: tuple[str, ...], **options: Any) -> None:
 @click.option("--dry-run", is_flag=True, help="Give the verdicts and store nothing.")
 @mirror_option
 @json_option
-def submit(folder: str, solutions: tuple[str, ...], mirror: str | None, as_json: bool, **options: Any) -> None:
+def submit(
+    folder: str,
+    solutions: tuple[str, ...],
+    mirror: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
     """Give each solution a verdict, and store the valid ones. Submitting the same again changes nothing.
 
     \b
     Example:
       psplib-energy library submit my-library results --author "My group" --method "tabu search"
     """
-    from psplib_energy.datasets import intake
-    from psplib_energy.reports.sheets import Sheet
+    from psplib_energy.datasets.library import intake
+    from psplib_energy.reports.tables.overview import Sheet
 
     verdicts = _open(folder, mirror).submit(solutions, **options)
     counts = Counter(verdict.verdict for verdict in verdicts)
@@ -82,14 +96,36 @@ def submit(folder: str, solutions: tuple[str, ...], mirror: str | None, as_json:
         for verdict in verdicts
         if verdict.verdict != intake.NO_SCHEDULE
     ]
-    valid, alarms = sum(row["valid"] for row in rows), sum(verdict.alarm for verdict in verdicts)
-    summary: dict[str, Any] = {"count": len(rows), "valid": valid, "invalid": len(rows) - valid, "missing": 0}
+    valid, alarms = (
+        sum(row["valid"] for row in rows),
+        sum(verdict.alarm for verdict in verdicts),
+    )
+    summary: dict[str, Any] = {
+        "count": len(rows),
+        "valid": valid,
+        "invalid": len(rows) - valid,
+        "missing": 0,
+    }
     summary |= {"alarms": alarms, "verdicts": counts}
-    remarks = ["; ".join(f"{verdict}: {count:,}" for verdict, count in counts.items()) + "."]
-    if unproven := sum(verdict.claims_optimal and not verdict.optimal for verdict in verdicts):
-        remarks.append(f"Claims of optimality that no bound of the library meets, and that do not count: {unproven:,}.")
+    remarks = [
+        "; ".join(f"{verdict}: {count:,}" for verdict, count in counts.items()) + "."
+    ]
+    if unproven := sum(
+        verdict.claims_optimal and not verdict.optimal for verdict in verdicts
+    ):
+        remarks.append(
+            f"Claims of optimality that no bound of the library meets, and that do not count: {unproven:,}."
+        )
     remarks += ["This was a dry run, so nothing was stored."] * options["dry_run"]
-    show(Sheet(rows, "instance verdict makespan energy efficiency optimal", summary, remarks), as_json)
+    show(
+        Sheet(
+            rows,
+            "instance verdict makespan energy efficiency optimal",
+            summary,
+            remarks,
+        ),
+        as_json,
+    )
     finish(valid == len(rows) and not alarms)
 
 
@@ -103,18 +139,25 @@ def status(folder: str, as_json: bool) -> None:
     Example:
       psplib-energy library status my-library
     """
-    from psplib_energy.datasets.standings import leaderboards
-    from psplib_energy.datasets.store import Store
-    from psplib_energy.reports.result_sheets import standings_sheet
-    from psplib_energy.reports.site import ranking_tables
+    from psplib_energy.datasets.library.standings import leaderboards
+    from psplib_energy.datasets.library.store import Store
+    from psplib_energy.reports.pages.site import ranking_tables
+    from psplib_energy.reports.tables.result_overviews import standings_sheet
 
     store = Store(folder)
-    sheet, boards = (standings_sheet(store.standings()), leaderboards(store.catalogue.listings, store.submissions()))
-    sheet.summary["leaderboard"] = {name: [vars(rank) for rank in ranks] for name, ranks in boards.items()}
+    sheet, boards = (
+        standings_sheet(store.standings()),
+        leaderboards(store.catalogue.listings, store.submissions()),
+    )
+    sheet.summary["leaderboard"] = {
+        name: [vars(rank) for rank in ranks] for name, ranks in boards.items()
+    }
     show(sheet, as_json)
     for name, ranks in () if as_json else boards.items():
         for table in ranking_tables(ranks):
-            click.echo(f"\n{click.format_filename(name)}: {spelling.render(table)}", nl=False)
+            click.echo(
+                f"\n{click.format_filename(name)}: {spelling.render(table)}", nl=False
+            )
     finish(not sheet.summary["invalid"])
 
 
@@ -129,18 +172,33 @@ def verify(folder: str, mirror: str | None, as_json: bool) -> None:
     Example:
       psplib-energy library verify my-library
     """
-    from psplib_energy.reports.sheets import Sheet, plural
+    from psplib_energy.reports.tables.overview import Sheet, plural
 
     problems = _open(folder, mirror).verify()
-    verdict = f"The library has {plural(len(problems), 'problem')}." if problems else "The library is valid."
-    show(Sheet([], "", {"invalid": len(problems), "problems": problems}, [*problems, verdict]), as_json)
+    verdict = (
+        f"The library has {plural(len(problems), 'problem')}."
+        if problems
+        else "The library is valid."
+    )
+    show(
+        Sheet(
+            [],
+            "",
+            {"invalid": len(problems), "problems": problems},
+            [*problems, verdict],
+        ),
+        as_json,
+    )
     finish(not problems)
 
 
 @library.command(short_help="Prove bounds for the open instances.")
 @_folder_argument
 @click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="Run `exact` this long on each, and store its records too."
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Run `exact` this long on each, and store its records too.",
 )
 @workers_option
 @mirror_option
@@ -159,7 +217,9 @@ def bound(folder: str, mirror: str | None, **options: Any) -> None:
 
 @library.command(short_help="Render the leaderboard site.")
 @_folder_argument
-@click.option("-o", "--output", metavar="OUT", required=True, help="Folder for the pages.")
+@click.option(
+    "-o", "--output", metavar="OUT", required=True, help="Folder for the pages."
+)
 @mirror_option
 def site(folder: str, output: str, mirror: str | None) -> None:
     """Render static pages that work from disk and on GitHub Pages.

@@ -9,17 +9,22 @@ from psplib_energy.cli.inputs import Batch, reading_options
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import did_you_mean, excerpt
 
-_output_option = click.option("-o", "--output", metavar="FILE", required=True, help="A .png, .pdf or .svg file.")
+_output_option = click.option(
+    "-o", "--output", metavar="FILE", required=True, help="A .png, .pdf or .svg file."
+)
 
 
 def _draw(subject: Any, output: str, **options: Any) -> None:
-    from psplib_energy.reports import pictures
+    from psplib_energy.reports.pictures import plotting
 
-    pictures.plot(subject, output, **options)
+    plotting.plot(subject, output, **options)
     click.echo(f"Wrote {click.format_filename(output)}")
 
 
-@click.group(cls=suggesting.Group, short_help="Draw a schedule, a network, the energy curves or convergence.")
+@click.group(
+    cls=suggesting.Group,
+    short_help="Draw a schedule, a network, the energy curves or convergence.",
+)
 def plot() -> None:
     """Draw pictures as PNG, PDF or SVG. All of them read in grey-scale.
 
@@ -46,8 +51,12 @@ def gantt(source: str, solutions: str, output: str, **reading: Any) -> None:
     instance = Batch([source], **reading).one()
     verdict = score([instance], solutions)
     if not verdict.best:
-        cause = verdict.scores[0].problems[0] if verdict.scores else "there is none for it"
-        raise InputError(f"no valid solution of {instance.name}: {cause}", place=solutions)
+        cause = (
+            verdict.scores[0].problems[0] if verdict.scores else "there is none for it"
+        )
+        raise InputError(
+            f"no valid solution of {instance.name}: {cause}", place=solutions
+        )
     _draw(instance, output, solution=verdict.best[instance.name].solution)
 
 
@@ -66,7 +75,9 @@ def network(source: str, output: str, **reading: Any) -> None:
 
 
 @plot.command(short_help="The t(c) and efficiency curves.")
-@click.option("--levels", default="0.8,1,1.2", show_default=True, help="The levels to mark.")
+@click.option(
+    "--levels", default="0.8,1,1.2", show_default=True, help="The levels to mark."
+)
 @_output_option
 def curves(levels: str, output: str) -> None:
     """Draw the energy model's duration and efficiency curves with the chosen levels.
@@ -80,7 +91,9 @@ def curves(levels: str, output: str) -> None:
 
 @plot.command(short_help="The convergence of runs.")
 @click.argument("sources", metavar="RUNS...", nargs=-1, required=True)
-@click.option("--instance", metavar="NAME", help="Only this instance, not the mean over all.")
+@click.option(
+    "--instance", metavar="NAME", help="Only this instance, not the mean over all."
+)
 @_output_option
 def trace(sources: tuple[str, ...], instance: str | None, output: str) -> None:
     """Draw each solver's mean convergence from output folders of `solve`.
@@ -89,10 +102,12 @@ def trace(sources: tuple[str, ...], instance: str | None, output: str) -> None:
     Example:
       psplib-energy plot trace results -o trace.png
     """
-    from psplib_energy.formats import runs
+    from psplib_energy.formats.stored import runs
 
     results = [result for source in sources for result in runs.read(source)]
     names = {result.instance for result in results}
     if instance is not None and instance not in names:
-        raise InputError(f"there are no runs on {excerpt(instance)}", did_you_mean(instance, names))
+        raise InputError(
+            f"there are no runs on {excerpt(instance)}", did_you_mean(instance, names)
+        )
     _draw([result for result in results if instance in (None, result.instance)], output)

@@ -20,11 +20,13 @@ from psplib_energy.model import Instance, Objective
 from psplib_energy.model.result import Result
 
 if TYPE_CHECKING:
-    from psplib_energy.solvers.task import Task
+    from psplib_energy.solvers.running.planning import Task
 
 
-def _campaign(what: str, tasks: "Sequence[Task]", done: list[Result], **where: Any) -> list[Result]:
-    from psplib_energy.solvers.campaign import run_campaign
+def _campaign(
+    what: str, tasks: "Sequence[Task]", done: list[Result], **where: Any
+) -> list[Result]:
+    from psplib_energy.solvers.running.campaign import run_campaign
 
     with progress(what) as report:
 
@@ -36,29 +38,45 @@ def _campaign(what: str, tasks: "Sequence[Task]", done: list[Result], **where: A
 
 
 def prove_bounds(
-    instances: Sequence[Instance], workers: int | None = None, done: list[Result] | None = None, **settings: Any
+    instances: Sequence[Instance],
+    workers: int | None = None,
+    done: list[Result] | None = None,
+    **settings: Any,
 ) -> dict[str, Result]:
     """Each instance's bound, by name. ``done`` gathers the results as they come, for use after Ctrl-C."""
-    from psplib_energy.solvers.campaign import plan_campaign
+    from psplib_energy.solvers.running.campaign import plan_campaign
 
     tasks = plan_campaign(instances, ["bound"], **settings)
-    results = _campaign("Bounding", tasks, [] if done is None else done, workers=workers)
+    results = _campaign(
+        "Bounding", tasks, [] if done is None else done, workers=workers
+    )
     return {result.instance: result for result in results}
 
 
-def _list_methods(context: click.Context, option: click.Parameter, wanted: bool) -> None:
+def _list_methods(
+    context: click.Context, option: click.Parameter, wanted: bool
+) -> None:
     if not wanted:
         return
-    from psplib_energy.solvers.catalogue import METHODS
+    from psplib_energy.solvers.running.catalogue import METHODS
 
     for name, method in METHODS.items():
         if name != "bound":
             extra = " Needs the 'exact' extra." * method.needs_ortools
             click.echo(
-                textwrap.fill(method.description + extra, 100, initial_indent=f"{name:<10}", subsequent_indent=" " * 10)
+                textwrap.fill(
+                    method.description + extra,
+                    100,
+                    initial_indent=f"{name:<10}",
+                    subsequent_indent=" " * 10,
+                )
             )
             for key, known in method.parameters.items():
-                default = known.default if isinstance(known.default, str) else f"{known.default:.4g}"
+                default = (
+                    known.default
+                    if isinstance(known.default, str)
+                    else f"{known.default:.4g}"
+                )
                 click.echo(
                     f"{'':12}{f'{key}={default}':<22}{known.meaning}"
                     + f" ({', '.join(known.choices)})" * bool(known.choices)
@@ -66,10 +84,15 @@ def _list_methods(context: click.Context, option: click.Parameter, wanted: bool)
     context.exit()
 
 
-def _pairs(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+def _pairs(
+    context: click.Context, option: click.Parameter, values: tuple[str, ...]
+) -> dict[str, str]:
     if not all("=" in value for value in values):
         raise click.BadParameter("write it as NAME=VALUE.")
-    return {key.strip().replace("-", "_"): text.strip() for key, _, text in (value.partition("=") for value in values)}
+    return {
+        key.strip().replace("-", "_"): text.strip()
+        for key, _, text in (value.partition("=") for value in values)
+    }
 
 
 @click.command(short_help="Run solvers, and keep every run.")
@@ -96,13 +119,24 @@ def _pairs(context: click.Context, option: click.Parameter, values: tuple[str, .
     help="Describe the methods and their parameters.",
 )
 @click.option("--schedules", type=int, help="Budget of a run, in schedules.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Budget of a run, in seconds.")
+@click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Budget of a run, in seconds."
+)
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option(
-    "--runs", type=int, default=1, show_default=True, help="Runs per instance and solver, with consecutive seeds."
+    "--runs",
+    type=int,
+    default=1,
+    show_default=True,
+    help="Runs per instance and solver, with consecutive seeds.",
 )
 @click.option(
-    "--set", "parameters", metavar="NAME=VALUE", multiple=True, callback=_pairs, help="Change a method's parameter."
+    "--set",
+    "parameters",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=_pairs,
+    help="Change a method's parameter.",
 )
 @objective_options
 @workers_option
@@ -110,7 +144,11 @@ def _pairs(context: click.Context, option: click.Parameter, values: tuple[str, .
 @reading_options
 @result_options
 def solve(
-    sources: tuple[str, ...], solvers: tuple[str, ...], report: str | None, as_json: bool, **options: Any
+    sources: tuple[str, ...],
+    solvers: tuple[str, ...],
+    report: str | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Solve instances. Every schedule passes the validator. On Ctrl-C the best so far is kept and shown.
 
@@ -119,14 +157,23 @@ def solve(
       psplib-energy solve j30 -o results
       psplib-energy solve j30 -o results --solver tp-ga,memetic --schedules 5000 --runs 3
     """
-    from psplib_energy.reports.result_sheets import best_runs, solve_sheet
-    from psplib_energy.solvers.campaign import plan_campaign
+    from psplib_energy.reports.tables.result_overviews import best_runs, solve_sheet
+    from psplib_energy.solvers.running.campaign import plan_campaign
 
     batch = Batch(sources, options.pop("energy_resource"), options.pop("mirror"))
-    where = {"folder": options.pop("output"), "workers": options.pop("workers"), "scheduler": options.pop("scheduler")}
-    goal, with_bound = {key: options[key] for key in ("objective", "alpha")}, options.pop("with_bound")
+    where = {
+        "folder": options.pop("output"),
+        "workers": options.pop("workers"),
+        "scheduler": options.pop("scheduler"),
+    }
+    goal, with_bound = (
+        {key: options[key] for key in ("objective", "alpha")},
+        options.pop("with_bound"),
+    )
     instances = batch.load(lambda instance: Objective.of(instance, goal["objective"]))
-    names = [name.strip() for listed in solvers or ("memetic",) for name in listed.split(",")]
+    names = [
+        name.strip() for listed in solvers or ("memetic",) for name in listed.split(",")
+    ]
     tasks = plan_campaign(instances, names, **options)
     proofs = prove_bounds(instances, where["workers"], **goal) if with_bound else {}
     done: list[Result] = []
@@ -137,10 +184,14 @@ def solve(
         raise
     sheet = batch.account(solve_sheet(instances, results, proofs), as_json)
     if report:
-        from psplib_energy.reports.pages import write_report
+        from psplib_energy.reports.pages.rendering import write_report
 
         write_report(
-            report, "Results", sheet, instances, [own.solution for own in best_runs(results).values() if own.solution]
+            report,
+            "Results",
+            sheet,
+            instances,
+            [own.solution for own in best_runs(results).values() if own.solution],
         )
     show(sheet, as_json)
     finish(not sheet.summary["invalid"] and not sheet.summary["failed_runs"])
@@ -148,8 +199,17 @@ def solve(
 
 @click.command(short_help="Prove a limit on the efficiency.")
 @instances_argument
-@click.option("--plain", is_flag=True, help="Only the LP on precedence and work content: quicker and weaker.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Per instance; what is proven by then stands.")
+@click.option(
+    "--plain",
+    is_flag=True,
+    help="Only the LP on precedence and work content: quicker and weaker.",
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Per instance; what is proven by then stands.",
+)
 @objective_options
 @workers_option
 @reading_options
@@ -168,16 +228,28 @@ def bound(
     Example:
       psplib-energy bound j30
     """
-    from psplib_energy.reports.result_sheets import bound_sheet
+    from psplib_energy.reports.tables.result_overviews import bound_sheet
 
     batch = Batch(sources, energy_resource, mirror)
-    instances = batch.load(lambda instance: Objective.of(instance, options["objective"]))
+    instances = batch.load(
+        lambda instance: Objective.of(instance, options["objective"])
+    )
     done: list[Result] = []
     try:
-        proofs = prove_bounds(instances, done=done, parameters={"tighten": "no" if plain else "yes"}, **options)
+        proofs = prove_bounds(
+            instances,
+            done=done,
+            parameters={"tighten": "no" if plain else "yes"},
+            **options,
+        )
     except KeyboardInterrupt:
         proofs = {result.instance: result for result in done}
-        show(bound_sheet([instance for instance in instances if instance.name in proofs], proofs), as_json)
+        show(
+            bound_sheet(
+                [instance for instance in instances if instance.name in proofs], proofs
+            ),
+            as_json,
+        )
         raise
     sheet = batch.account(bound_sheet(instances, proofs), as_json)
     show(sheet, as_json)
@@ -186,14 +258,26 @@ def bound(
 
 @click.command(short_help="Find the makespan-energy trade-off.")
 @click.argument("source", metavar="INSTANCE")
-@click.option("-o", "--output", metavar="FILE", help="Write the points' schedules as JSON Lines.")
-@click.option("--plot", "picture", metavar="FILE", help="Draw the front as .png, .pdf or .svg.")
-@click.option("--time-limit", type=float, default=20.0, show_default=True, metavar="SECONDS")
+@click.option(
+    "-o", "--output", metavar="FILE", help="Write the points' schedules as JSON Lines."
+)
+@click.option(
+    "--plot", "picture", metavar="FILE", help="Draw the front as .png, .pdf or .svg."
+)
+@click.option(
+    "--time-limit", type=float, default=20.0, show_default=True, metavar="SECONDS"
+)
 @click.option("--seed", type=int, default=0, show_default=True)
 @reading_options
 @json_option
 def front(
-    source: str, output: str | None, picture: str | None, time_limit: float, seed: int, as_json: bool, **reading: Any
+    source: str,
+    output: str | None,
+    picture: str | None,
+    time_limit: float,
+    seed: int,
+    as_json: bool,
+    **reading: Any,
 ) -> None:
     """Find the non-dominated makespan-energy points of one instance, and mark those that are proven.
 
@@ -204,17 +288,19 @@ def front(
       psplib-energy front j30:j301_1 --plot front.png
     """
     from psplib_energy.api import write
-    from psplib_energy.reports import pictures
-    from psplib_energy.reports.sheets import Sheet, plural
+    from psplib_energy.reports.pictures import plotting
+    from psplib_energy.reports.tables.overview import Sheet, plural
     from psplib_energy.solvers.exact import front as fronts
 
     if picture:
-        pictures.picture_format(picture)
-    points, interrupted = fronts.find_front(Batch([source], **reading).one(), time_limit, seed)
+        plotting.picture_format(picture)
+    points, interrupted = fronts.find_front(
+        Batch([source], **reading).one(), time_limit, seed
+    )
     if output and points:
         write([point.solution for point in points], output, format="json")
     if picture and points:
-        pictures.plot(points, picture)
+        plotting.plot(points, picture)
     rows = [
         vars(point)
         | {
@@ -229,7 +315,15 @@ def front(
         del row["solution"]
     proven = sum(point.proven for point in points)
     remark = f"{plural(len(points), 'point')}, {proven} proven to be non-dominated."
-    show(Sheet(rows, "makespan energy efficiency proven", {"count": len(points), "proven": proven}, [remark]), as_json)
+    show(
+        Sheet(
+            rows,
+            "makespan energy efficiency proven",
+            {"count": len(points), "proven": proven},
+            [remark],
+        ),
+        as_json,
+    )
     if interrupted:
         raise KeyboardInterrupt
     finish(bool(points))

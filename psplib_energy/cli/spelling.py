@@ -5,7 +5,7 @@ import io
 import sys
 from dataclasses import replace
 
-from psplib_energy.reports.table import Table
+from psplib_energy.reports.tables.table import Table
 
 SPELL_OUT = "psplib-energy-spell-out"
 _SPELLINGS = {
@@ -32,7 +32,9 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
     lacking = error.object[error.start : error.end]
-    return "".join(_SPELLINGS.get(character) or ascii(character)[1:-1] for character in lacking), error.end
+    return "".join(
+        _SPELLINGS.get(character) or ascii(character)[1:-1] for character in lacking
+    ), error.end
 
 
 codecs.register_error(SPELL_OUT, _spell_out)
@@ -55,5 +57,11 @@ def render(table: Table, form: str = "text") -> str:
         return text.encode(encoding, SPELL_OUT).decode(encoding)
 
     columns = [column._replace(title=spelled(column.title)) for column in table.columns]
-    rows = [{key: spelled(cell) if isinstance(cell, str) else cell for key, cell in row.items()} for row in table.rows]
+    rows = [
+        {
+            key: spelled(cell) if isinstance(cell, str) else cell
+            for key, cell in row.items()
+        }
+        for row in table.rows
+    ]
     return replace(table, columns=columns, rows=rows).render()

@@ -14,8 +14,14 @@ class Group(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         typed = args[0]
-        if typed not in self.commands and not typed.startswith("-") and not ctx.resilient_parsing:
-            ctx.fail(f"No such command {excerpt(typed)}. {did_you_mean(typed, self.commands)}".strip())
+        if (
+            typed not in self.commands
+            and not typed.startswith("-")
+            and not ctx.resilient_parsing
+        ):
+            ctx.fail(
+                f"No such command {excerpt(typed)}. {did_you_mean(typed, self.commands)}".strip()
+            )
         return super().resolve_command(ctx, args)
 
 

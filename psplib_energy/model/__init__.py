@@ -6,4 +6,12 @@ from psplib_energy.model.instance import Instance, Job, Mode
 from psplib_energy.model.objective import Objective
 from psplib_energy.model.solution import Solution
 
-__all__ = ["EnergyModel", "InputError", "Instance", "Job", "Mode", "Objective", "Solution"]
+__all__ = [
+    "EnergyModel",
+    "InputError",
+    "Instance",
+    "Job",
+    "Mode",
+    "Objective",
+    "Solution",
+]

@@ -15,7 +15,10 @@ def exact_decimal(what: str, value: object, low: str, high: str) -> Decimal:
             return Decimal(format(abs(number).normalize(), "f"))
     except InvalidOperation:
         pass
-    raise InputError(f"{what} is {excerpt(value)}", f"Give a number from {low} to {high}, with at most 6 decimals.")
+    raise InputError(
+        f"{what} is {excerpt(value)}",
+        f"Give a number from {low} to {high}, with at most 6 decimals.",
+    )
 
 
 @dataclass(frozen=True)
@@ -36,17 +39,28 @@ class EnergyModel:
 
     def __post_init__(self) -> None:
         limits.check_range("the number of levels", len(self.levels), 1, limits.MODES)
-        levels = sorted(exact_decimal("an energy level", level, "0.1", "10") for level in self.levels)
+        levels = sorted(
+            exact_decimal("an energy level", level, "0.1", "10")
+            for level in self.levels
+        )
         if len(set(levels)) < len(levels):
             raise InputError("an energy level is listed twice", "List each level once.")
         object.__setattr__(self, "levels", tuple(levels))
         if (self.seed is None) != (self.energy_range is None):
-            raise InputError("a draw needs both a seed and a range of standard energies", "State both or neither.")
+            raise InputError(
+                "a draw needs both a seed and a range of standard energies",
+                "State both or neither.",
+            )
         if self.seed is not None and self.energy_range is not None:
             limits.check_range("the seed", self.seed, 0, 2**63 - 1)
             if len(self.energy_range) != 2:
-                raise InputError("the energy range needs two values", "Give the least and the greatest.")
+                raise InputError(
+                    "the energy range needs two values",
+                    "Give the least and the greatest.",
+                )
             low, high = self.energy_range
             limits.check_range("the least standard energy", low, 1, limits.DEMAND // 10)
-            limits.check_range("the greatest standard energy", high, low, limits.DEMAND // 10)
+            limits.check_range(
+                "the greatest standard energy", high, low, limits.DEMAND // 10
+            )
             object.__setattr__(self, "energy_range", (low, high))

@@ -23,7 +23,9 @@ class InputError(ValueError):
         The file and its 1-based line, where known.
     """
 
-    def __init__(self, cause: str, remedy: str = "", line: int | None = None, place: str = "") -> None:
+    def __init__(
+        self, cause: str, remedy: str = "", line: int | None = None, place: str = ""
+    ) -> None:
         super().__init__(cause, remedy, line, place)
         self.cause = cause
         self.remedy = remedy.strip()
@@ -79,5 +81,6 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
-            f"this needs the '{extra}' extra ({error})", f"Install it: pip install 'psplib-energy[{extra}]'"
+            f"this needs the '{extra}' extra ({error})",
+            f"Install it: pip install 'psplib-energy[{extra}]'",
         ) from error

@@ -31,13 +31,19 @@ class Job(NamedTuple):
 def _normalised(job: Job) -> Job:
     modes, successors = job
     ordered = tuple(sorted(set(successors)))
-    return job if type(modes) is tuple and ordered == successors else Job(tuple(modes), ordered)
+    return (
+        job
+        if type(modes) is tuple and ordered == successors
+        else Job(tuple(modes), ordered)
+    )
 
 
 def is_dummy(job: Job) -> bool:
     """Whether a job has one mode, all zero."""
     first = job.modes[0]
-    return len(job.modes) == 1 and not (first.duration or any(first.demands) or any(first.consumption))
+    return len(job.modes) == 1 and not (
+        first.duration or any(first.demands) or any(first.consumption)
+    )
 
 
 @dataclass(frozen=True)
@@ -112,7 +118,9 @@ class Instance:
         resource = self.energy_resource
         if resource is None:
             return None, None
-        energies = [[mode.consumption[resource] for mode in job.modes] for job in self.jobs]
+        energies = [
+            [mode.consumption[resource] for mode in job.modes] for job in self.jobs
+        ]
         return sum(map(min, energies)), sum(map(max, energies))
 
     @property
@@ -134,7 +142,14 @@ class Instance:
     def fingerprint(self) -> str:
         """A digest of the content, independent of name and file format."""
         marked = 0 if self.energy_resource is None else self.energy_resource + 1
-        numbers = [len(self.jobs), len(self.capacities), len(self.limits), marked, *self.capacities, *self.limits]
+        numbers = [
+            len(self.jobs),
+            len(self.capacities),
+            len(self.limits),
+            marked,
+            *self.capacities,
+            *self.limits,
+        ]
         for modes, successors in self.jobs:
             numbers.append(len(modes))
             for duration, demands, consumption in modes:
@@ -149,7 +164,11 @@ class Instance:
 
     def energy_of(self, mode: Mode) -> int:
         """A mode's energy; 0 without an energy resource."""
-        return 0 if self.energy_resource is None else mode.consumption[self.energy_resource]
+        return (
+            0
+            if self.energy_resource is None
+            else mode.consumption[self.energy_resource]
+        )
 
     def can_run(self, mode: Mode) -> bool:
         """Whether a mode fits the renewable capacities. A mode of duration 0 occupies no period."""
@@ -161,8 +180,12 @@ def _check_sizes(instance: Instance) -> None:
     for kind, amounts in (("R", instance.capacities), ("N", instance.limits)):
         check_range("the number of resources", len(amounts), 0, limits.RESOURCES)
         for number, amount in enumerate(amounts, 1):
-            check_range(f"the availability of {kind} {number}", amount, 0, limits.CAPACITY)
-    if instance.energy_resource is not None and instance.energy_resource not in range(len(instance.limits)):
+            check_range(
+                f"the availability of {kind} {number}", amount, 0, limits.CAPACITY
+            )
+    if instance.energy_resource is not None and instance.energy_resource not in range(
+        len(instance.limits)
+    ):
         raise InputError(
             f"there is no resource N {instance.energy_resource + 1} to mark as energy",
             f"The project has {len(instance.limits)} non-renewable resources.",
@@ -171,7 +194,9 @@ def _check_sizes(instance: Instance) -> None:
 
 def _all_within(values: Sequence[int], high: int) -> bool:
     distinct = set(values)
-    return set(map(type, values)) <= {int} and (not distinct or (min(distinct) >= 0 and max(distinct) <= high))
+    return set(map(type, values)) <= {int} and (
+        not distinct or (min(distinct) >= 0 and max(distinct) <= high)
+    )
 
 
 def _check_modes(instance: Instance) -> None:
@@ -179,17 +204,23 @@ def _check_modes(instance: Instance) -> None:
     renewable, nonrenewable = len(instance.capacities), len(instance.limits)
     counts = {len(job.modes) for job in instance.jobs}
     if min(counts) >= 1 and max(counts) <= limits.MODES:
-        durations, demands, consumption = zip(*(mode for job in instance.jobs for mode in job.modes), strict=True)
+        durations, demands, consumption = zip(
+            *(mode for job in instance.jobs for mode in job.modes), strict=True
+        )
         if (
             set(map(type, demands + consumption)) == {tuple}
             and set(map(len, demands)) == {renewable}
             and set(map(len, consumption)) == {nonrenewable}
             and _all_within(durations, limits.DURATION)
-            and _all_within(list(chain.from_iterable({*demands, *consumption})), limits.DEMAND)
+            and _all_within(
+                list(chain.from_iterable({*demands, *consumption})), limits.DEMAND
+            )
         ):
             return
     for number, job in enumerate(instance.jobs, 1):
-        check_range(f"the number of modes of job {number}", len(job.modes), 1, limits.MODES)
+        check_range(
+            f"the number of modes of job {number}", len(job.modes), 1, limits.MODES
+        )
         for index, mode in enumerate(job.modes, 1):
             check_mode(f"job {number}, mode {index}", mode)
             if (len(mode.demands), len(mode.consumption)) != (renewable, nonrenewable):
@@ -203,7 +234,10 @@ def _check_modes(instance: Instance) -> None:
 def check_mode(what: str, mode: Mode) -> None:
     """Refuse a mode whose numbers are not whole or lie outside the limits."""
     if not isinstance(mode.demands, tuple) or not isinstance(mode.consumption, tuple):
-        raise InputError(f"the demands of {what} are not a tuple", "Instances are immutable: use tuples.")
+        raise InputError(
+            f"the demands of {what} are not a tuple",
+            "Instances are immutable: use tuples.",
+        )
     check_range(f"the duration of {what}", mode.duration, 0, limits.DURATION)
     for amount in (*mode.demands, *mode.consumption):
         check_range(f"a demand of {what}", amount, 0, limits.DEMAND)
@@ -221,17 +255,25 @@ def check_successors(number: int, successors: Sequence[int], count: int) -> None
 
 def _check_network(instance: Instance) -> None:
     jobs = instance.jobs
-    check_range("the number of arcs", sum(map(len, instance.successors)), 1, limits.ARCS)
+    check_range(
+        "the number of arcs", sum(map(len, instance.successors)), 1, limits.ARCS
+    )
     heads = list(chain.from_iterable(instance.successors))
     if not _all_within(heads, len(jobs) - 1):
         for number, job in enumerate(jobs, 1):
             check_successors(number, job.successors, len(jobs))
     order = instance.order
     if not (is_dummy(jobs[0]) and is_dummy(jobs[-1])):
-        raise InputError("the first and last job must be the source and the sink", "Give each one mode, all zero.")
+        raise InputError(
+            "the first and last job must be the source and the sink",
+            "Give each one mode, all zero.",
+        )
     preceded = set(heads)
     for index in order:
-        if (index in preceded) == (index == 0) or bool(jobs[index].successors) == (index == len(jobs) - 1):
+        if (index in preceded) == (index == 0) or bool(jobs[index].successors) == (
+            index == len(jobs) - 1
+        ):
             raise InputError(
-                f"job {index + 1} does not lie between the source and the sink", "Link it to both, directly or not."
+                f"job {index + 1} does not lie between the source and the sink",
+                "Link it to both, directly or not.",
             )

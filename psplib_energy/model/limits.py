@@ -22,12 +22,18 @@ SOLVER_CELLS = 50_000_000  # entries of one table that a solver keeps
 SCHEDULES = 10**12
 
 
-def check_range(what: str, value: int, low: int, high: int, line: int | None = None) -> int:
+def check_range(
+    what: str, value: int, low: int, high: int, line: int | None = None
+) -> int:
     """Return ``value`` if it is a whole number in ``low..high``."""
     if isinstance(value, bool) or not isinstance(value, int):
         raise InputError(f"{what} is {value!r}", "Give a whole number.", line)
     if value < low:
         raise InputError(f"{what} is {value}", f"It must be at least {low}.", line)
     if value > high:
-        raise InputError(f"{what} is {value}, past the limit of {high:,}", "Use a smaller value.", line)
+        raise InputError(
+            f"{what} is {value}, past the limit of {high:,}",
+            "Use a smaller value.",
+            line,
+        )
     return value

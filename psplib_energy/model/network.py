@@ -31,7 +31,10 @@ def topological_order(successors: Arcs) -> tuple[int, ...]:
     if len(order) < len(successors):
         cycle = [str(job + 1) for job in _cycle(successors, waiting)]
         shown = cycle if len(cycle) <= 20 else [*cycle[:19], "...", cycle[-1]]
-        raise InputError(f"the precedences form a cycle: {' -> '.join(shown)}", "Remove one of these arcs.")
+        raise InputError(
+            f"the precedences form a cycle: {' -> '.join(shown)}",
+            "Remove one of these arcs.",
+        )
     return tuple(order)
 
 
@@ -46,7 +49,9 @@ def _cycle(successors: Arcs, waiting: list[int]) -> list[int]:
     return [job, *reversed(list(seen)[seen[job] :])]
 
 
-def earliest_starts(successors: Arcs, order: Sequence[int], durations: Sequence[int]) -> list[int]:
+def earliest_starts(
+    successors: Arcs, order: Sequence[int], durations: Sequence[int]
+) -> list[int]:
     """Start times when resources are ignored."""
     starts = [0] * len(successors)
     for job in order:

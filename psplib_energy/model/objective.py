@@ -28,12 +28,16 @@ class Objective:
     energy: int = 0
 
     @classmethod
-    def of(cls, instance: Instance, name: str | None = None, alpha: float = 0.5) -> "Objective":
+    def of(
+        cls, instance: Instance, name: str | None = None, alpha: float = 0.5
+    ) -> "Objective":
         """The named objective, or the instance's default."""
         e_min, e_max = instance.e_min, instance.e_max
         name = name or ("makespan" if e_min is None else "efficiency")
         if name not in OBJECTIVES:
-            raise InputError(f"there is no objective {excerpt(name)}", choose_from(name, OBJECTIVES))
+            raise InputError(
+                f"there is no objective {excerpt(name)}", choose_from(name, OBJECTIVES)
+            )
         weight = Fraction(exact_decimal("alpha", round(alpha, 6), "0", "1"))
         if name == "makespan":
             return cls(name, alpha, instance.lb0, 1, time=1)
@@ -46,13 +50,26 @@ class Objective:
             return cls(name, alpha, instance.lb0 * e_min, 1, product=1)
         time_span, energy_span = instance.horizon - instance.lb0, e_max - e_min
         time = weight.numerator * (energy_span or 1) if time_span else 0
-        energy = (weight.denominator - weight.numerator) * (time_span or 1) if energy_span else 0
+        energy = (
+            (weight.denominator - weight.numerator) * (time_span or 1)
+            if energy_span
+            else 0
+        )
         scale = weight.denominator * (time_span or 1) * (energy_span or 1)
-        return cls(name, alpha, time * instance.lb0 + energy * e_min, scale, time=time, energy=energy)
+        return cls(
+            name,
+            alpha,
+            time * instance.lb0 + energy * e_min,
+            scale,
+            time=time,
+            energy=energy,
+        )
 
     def cost(self, makespan: int, energy: int | None) -> int:
         """The integer by which solutions are compared; less is better."""
-        return (self.product * makespan + self.energy) * (energy or 0) + self.time * makespan
+        return (self.product * makespan + self.energy) * (
+            energy or 0
+        ) + self.time * makespan
 
     def value(self, cost: int) -> float:
         """A cost as people read it: η, the makespan or F(α)."""

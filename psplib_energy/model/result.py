@@ -5,7 +5,13 @@ from typing import Any
 
 from psplib_energy.model.solution import Solution
 
-OPTIMAL, FEASIBLE, NONE_FOUND, INFEASIBLE, FAILED = ("optimal", "feasible", "none found", "infeasible", "failed")
+OPTIMAL, FEASIBLE, NONE_FOUND, INFEASIBLE, FAILED = (
+    "optimal",
+    "feasible",
+    "none found",
+    "infeasible",
+    "failed",
+)
 
 
 @dataclass(frozen=True)

@@ -44,9 +44,15 @@ class Solution:
                 if values is not None:
                     object.__setattr__(self, name, tuple(map(operator.index, values)))
             except TypeError:
-                raise InputError(f"{name} is {excerpt(values)}", "Give a list of whole numbers.") from None
-        if self.jobs is not None and not len(self.jobs) == len(self.modes) == len(self.starts):
-            raise InputError("jobs, modes and starts differ in length", "Give one of each per row.")
+                raise InputError(
+                    f"{name} is {excerpt(values)}", "Give a list of whole numbers."
+                ) from None
+        if self.jobs is not None and not len(self.jobs) == len(self.modes) == len(
+            self.starts
+        ):
+            raise InputError(
+                "jobs, modes and starts differ in length", "Give one of each per row."
+            )
 
     def with_origin(self, origin: Origin) -> "Solution":
         """An equal solution that remembers what its file said about it. For the package's own use."""

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from psplib_energy.solvers.exact.envelope import Envelope
 from psplib_energy.solvers.exact.feasible_sets import MAX_JOBS, FeasibleSetLP
 from psplib_energy.solvers.exact.time_energy_lp import TimeEnergyLP
-from psplib_energy.solvers.reduction import reduce_modes
-from psplib_energy.solvers.run import Run
+from psplib_energy.solvers.parts.reduction import reduce_modes
+from psplib_energy.solvers.parts.run import Run
 
 
 def publish(run: Run, envelope: Envelope) -> None:
@@ -18,7 +18,9 @@ def publish(run: Run, envelope: Envelope) -> None:
         run.prove(bound)
 
 
-def relax(run: Run, choices: Sequence[Sequence[int]], tighten: bool = True) -> tuple[Envelope, FeasibleSetLP | None]:
+def relax(
+    run: Run, choices: Sequence[Sequence[int]], tighten: bool = True
+) -> tuple[Envelope, FeasibleSetLP | None]:
     envelope = Envelope(run.instance, run.objective)
     TimeEnergyLP(run, choices, envelope).tighten(cliques=tighten)
     publish(run, envelope)

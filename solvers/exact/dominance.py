@@ -16,7 +16,9 @@ from psplib_energy.solvers.kernels.compiler import allocating, inline, kernel, u
 
 LANES = 16
 LONGEST = 127
-LOW, HIGH, TIME, ENERGY, SCORE, ORIGIN = range(6)  # columns of a table of partial schedules
+LOW, HIGH, TIME, ENERGY, SCORE, ORIGIN = range(
+    6
+)  # columns of a table of partial schedules
 MODE_BITS = 16  # ORIGIN is the parent's row, then the mode that was started
 _BLOCK = 64  # rows compared at a time; a fixed count lets the loops compile to plain vector code
 
@@ -32,7 +34,9 @@ def pays(rates: tuple[int, int], delay: int, saved: int) -> bool:
 
 
 @inline
-def _dominated_in(lanes: Array, totals: Array, child: Array, rates: tuple[int, int], lag: Array) -> bool:
+def _dominated_in(
+    lanes: Array, totals: Array, child: Array, rates: tuple[int, int], lag: Array
+) -> bool:
     """`pays` for one block of kept rows, stored by column."""
     for row in range(_BLOCK):
         lag[row] = 0
@@ -64,14 +68,18 @@ def _sift(
     size = 0
     for index in ranking:
         child, block = children[index], (size - 1) // _BLOCK
-        while block >= 0 and not _dominated_in(lanes[unsigned(block)], totals[unsigned(block)], child, rates, lag):
+        while block >= 0 and not _dominated_in(
+            lanes[unsigned(block)], totals[unsigned(block)], child, rates, lag
+        ):
             block -= 1
         if block < 0:
             block, row = divmod(size, _BLOCK)
             for lane in range(lanes.shape[1]):
                 lanes[block, lane, row] = time_left(child, lane)
             for side in range(2):
-                totals[block, side, row] = rates[side] * child[TIME] + SCALE * child[ENERGY]
+                totals[block, side, row] = (
+                    rates[side] * child[TIME] + SCALE * child[ENERGY]
+                )
             for column in range(len(child)):
                 rows[size, column] = child[column]
             size += 1

@@ -31,10 +31,17 @@ class Envelope:
         self.makespans = np.arange(instance.lb0, instance.horizon + 1, dtype=np.int64)
         self.energies = np.full(len(self.makespans), instance.e_min or 0, np.int64)
         resource = instance.energy_resource
-        self.budget = 0 if resource is None else min(instance.limits[resource], instance.e_max or 0)
+        self.budget = (
+            0
+            if resource is None
+            else min(instance.limits[resource], instance.e_max or 0)
+        )
 
     def _keep(self, possible: Array) -> None:
-        self.makespans, self.energies = self.makespans[possible], self.energies[possible]
+        self.makespans, self.energies = (
+            self.makespans[possible],
+            self.energies[possible],
+        )
 
     def clear(self) -> None:
         """Rule out every makespan."""
@@ -60,22 +67,32 @@ class Envelope:
         height = intercept - slope * shortest
         if height <= 0:
             return
-        slope = min(slope, height)  # a steeper line is as useless from the next makespan on
+        slope = min(
+            slope, height
+        )  # a steeper line is as useless from the next makespan on
         if scale > _FINEST_SCALE:  # both roundings lower the line
             height = height * _FINEST_SCALE // scale
             slope = _divide_up(slope * _FINEST_SCALE, scale)
             scale = _FINEST_SCALE
         delays = self.makespans - shortest
         if slope:
-            delays = np.minimum(delays, min(_divide_up(height, slope), self.instance.horizon))
+            delays = np.minimum(
+                delays, min(_divide_up(height, slope), self.instance.horizon)
+            )
         whole_height, height_rest = divmod(height, scale)
         whole_slope, slope_rest = divmod(slope, scale)
-        least = whole_height - whole_slope * delays - (slope_rest * delays - height_rest) // scale
+        least = (
+            whole_height
+            - whole_slope * delays
+            - (slope_rest * delays - height_rest) // scale
+        )
         self.energies = np.maximum(self.energies, least)
 
     def _costs(self) -> Array:
         objective = self.objective
-        return (objective.product * self.makespans + objective.energy) * self.energies + objective.time * self.makespans
+        return (
+            objective.product * self.makespans + objective.energy
+        ) * self.energies + objective.time * self.makespans
 
     @property
     def empty(self) -> bool:
@@ -92,9 +109,15 @@ class Envelope:
         makespans = self.makespans[self._costs() < cost]
         per_energy = objective.product * makespans + objective.energy
         most = (cost - 1 - objective.time * makespans) // np.maximum(per_energy, 1)
-        return makespans, np.where(per_energy > 0, np.minimum(most, self.budget), self.budget)
+        return makespans, np.where(
+            per_energy > 0, np.minimum(most, self.budget), self.budget
+        )
 
     def bound(self, incumbent: int | None) -> int | None:
         """The proven least cost, given that lines may have been derived for improving schedules only."""
         costs = [] if self.empty else [self.lowest()[1]]
-        return min([*costs, incumbent]) if incumbent is not None else min(costs, default=None)
+        return (
+            min([*costs, incumbent])
+            if incumbent is not None
+            else min(costs, default=None)
+        )

@@ -21,7 +21,13 @@ from psplib_energy.solvers.exact.dominance import (
 )
 from psplib_energy.solvers.exact.feasible_sets import SCALE
 from psplib_energy.solvers.kernels.arrays import STOP, Array, Project
-from psplib_energy.solvers.kernels.compiler import allocating, inline, kernel, signed, unsigned
+from psplib_energy.solvers.kernels.compiler import (
+    allocating,
+    inline,
+    kernel,
+    signed,
+    unsigned,
+)
 
 _MIX = 0x2545F4914F6CDD1D
 
@@ -38,7 +44,9 @@ class Tables(NamedTuple):
     most_energy: Array  # [makespan]: of a better schedule that is at least this long
     most_score: Array  # [makespan]: the same for SCALE · energy + rate · makespan
     rate: int
-    rates: tuple[int, int]  # the least and the most that a period can be worth to a better schedule
+    rates: tuple[
+        int, int
+    ]  # the least and the most that a period can be worth to a better schedule
 
 
 class Level(NamedTuple):
@@ -72,7 +80,9 @@ def list_lanes(after: Array, started: int, lanes: Array) -> int:
 
 
 @inline
-def _wait(project: Project, tables: Tables, job: int, running: Array, left: Array, count: int) -> int:
+def _wait(
+    project: Project, tables: Tables, job: int, running: Array, left: Array, count: int
+) -> int:
     """How long a job must wait for the running ones."""
     wait = 0
     for index in range(count):
@@ -91,7 +101,12 @@ def _wait(project: Project, tables: Tables, job: int, running: Array, left: Arra
 
 @inline
 def _collect(
-    tables: Tables, work: _Scratch, out: Array, first: int, size: int, child: tuple[int, int, int, int, int]
+    tables: Tables,
+    work: _Scratch,
+    out: Array,
+    first: int,
+    size: int,
+    child: tuple[int, int, int, int, int],
 ) -> int:
     """Append a child unless the latest one with the same lanes dominates it, which a hash table finds at once."""
     low, high, time, energy, origin = child
@@ -106,7 +121,13 @@ def _collect(
     else:
         row = size
     work.latest[slot] = row
-    out[row, LOW], out[row, HIGH], out[row, TIME], out[row, ENERGY], out[row, ORIGIN] = (
+    (
+        out[row, LOW],
+        out[row, HIGH],
+        out[row, TIME],
+        out[row, ENERGY],
+        out[row, ORIGIN],
+    ) = (
         low,
         high,
         time,
@@ -137,7 +158,10 @@ def _extend(
     for row in range(level.first[group], level.first[group + 1]):
         count = 0
         for lane in range(width):
-            running[unsigned(count)], left[unsigned(count)] = lanes[lane], time_left(level.rows[row], lane)
+            running[unsigned(count)], left[unsigned(count)] = (
+                lanes[lane],
+                time_left(level.rows[row], lane),
+            )
             count += left[unsigned(count)] > 0
         wait = _wait(project, tables, job, running, left, count)
         kept = 0
@@ -150,31 +174,65 @@ def _extend(
         beside, afterwards = LONGEST, 0 if eligible == 0 else LONGEST
         for index in range(eligible):
             if beside:
-                beside = min(beside, _wait(project, tables, work.jobs[2, index], running, left, kept + 1))
+                beside = min(
+                    beside,
+                    _wait(
+                        project, tables, work.jobs[2, index], running, left, kept + 1
+                    ),
+                )
         for index in range(eligible):
             if beside and afterwards:
-                afterwards = min(afterwards, _wait(project, tables, work.jobs[2, index], running, left, kept))
-        for mode in range(signed(project.first_mode[job]), signed(project.first_mode[job + 1])):
+                afterwards = min(
+                    afterwards,
+                    _wait(project, tables, work.jobs[2, index], running, left, kept),
+                )
+        for mode in range(
+            signed(project.first_mode[job]), signed(project.first_mode[job + 1])
+        ):
             duration = project.duration[mode]
             advance = min(beside, max(duration, afterwards))
-            time, energy = (level.rows[row, TIME] + wait + advance, level.rows[row, ENERGY] + project.energy[mode])
+            time, energy = (
+                level.rows[row, TIME] + wait + advance,
+                level.rows[row, ENERGY] + project.energy[mode],
+            )
             remaining = max(duration - advance, 0)
-            makespan = time + max(rest_time, remaining + tables.tail[job] if remaining else 0)
+            makespan = time + max(
+                rest_time, remaining + tables.tail[job] if remaining else 0
+            )
             low, high = _into_lane(remaining, own_lane)
             for index in range(kept):
                 remaining = max(left[index] - advance, 0)
-                makespan = max(makespan, time + remaining + tables.tail[unsigned(running[index])] if remaining else 0)
-                more_low, more_high = _into_lane(remaining, work.jobs[3, unsigned(running[index])])
+                makespan = max(
+                    makespan,
+                    time + remaining + tables.tail[unsigned(running[index])]
+                    if remaining
+                    else 0,
+                )
+                more_low, more_high = _into_lane(
+                    remaining, work.jobs[3, unsigned(running[index])]
+                )
                 low, high = low | more_low, high | more_high
-            if makespan < len(tables.most_energy) and energy + rest_energy <= tables.most_energy[makespan]:
+            if (
+                makespan < len(tables.most_energy)
+                and energy + rest_energy <= tables.most_energy[makespan]
+            ):
                 if size == len(out):
                     return -1
-                size = _collect(tables, work, out, first, size, (low, high, time, energy, row << MODE_BITS | mode))
+                size = _collect(
+                    tables,
+                    work,
+                    out,
+                    first,
+                    size,
+                    (low, high, time, energy, row << MODE_BITS | mode),
+                )
     return size
 
 
 @inline
-def _score(tables: Tables, work: _Scratch, child: Array, width: int, rest_time: int) -> bool:
+def _score(
+    tables: Tables, work: _Scratch, child: Array, width: int, rest_time: int
+) -> bool:
     """Store the best bound that the cuts give, and say whether the child can still lead to a better schedule."""
     sums, base, longest = work.sums[1], work.sums[0], rest_time
     for cut in range(len(sums)):
@@ -193,7 +251,9 @@ def _score(tables: Tables, work: _Scratch, child: Array, width: int, rest_time: 
 
 
 @inline
-def _prepare(project: Project, tables: Tables, started: int, work: _Scratch) -> tuple[int, int, int]:
+def _prepare(
+    project: Project, tables: Tables, started: int, work: _Scratch
+) -> tuple[int, int, int]:
     """What all partial schedules of a set share: eligible jobs, the rest's least energy and time, the cuts' sums."""
     eligible = energy = time = 0
     sums = work.sums[0]
@@ -201,7 +261,10 @@ def _prepare(project: Project, tables: Tables, started: int, work: _Scratch) -> 
         sums[cut] = 0
     for job in range(project.jobs):
         if not started >> job & 1:
-            energy, time = energy + tables.least_energy[job], max(time, tables.reach[job])
+            energy, time = (
+                energy + tables.least_energy[job],
+                max(time, tables.reach[job]),
+            )
             work.jobs[2, eligible] = job
             eligible += tables.before[job] & ~started == 0
             worth = tables.worth[job]
@@ -211,7 +274,14 @@ def _prepare(project: Project, tables: Tables, started: int, work: _Scratch) -> 
 
 
 @allocating
-def expand(project: Project, tables: Tables, level: Level, steps: Array, following: Level, counters: Array) -> int:
+def expand(
+    project: Project,
+    tables: Tables,
+    level: Level,
+    steps: Array,
+    following: Level,
+    counters: Array,
+) -> int:
     """Fill ``following`` from ``steps`` (set reached, set left, job; sorted).
 
     Returns its number of sets, or −1 to give up.
@@ -234,7 +304,9 @@ def expand(project: Project, tables: Tables, level: Level, steps: Array, followi
         rest = _prepare(project, tables, started, work)
         first = end = size
         while step < len(steps) and steps[step, 0] == started:
-            end = _extend(project, tables, level, steps[step], rest, work, rows, first, end)
+            end = _extend(
+                project, tables, level, steps[step], rest, work, rows, first, end
+            )
             step += 1
             if end < 0 or counters[STOP]:
                 return -1
@@ -246,6 +318,10 @@ def expand(project: Project, tables: Tables, level: Level, steps: Array, followi
                 size += 1
         size = first + sift(rows[first:size], width, tables.rates, counters)
         if size > first:
-            following.sets[sets], following.first[sets], following.first[sets + 1] = started, first, size
+            following.sets[sets], following.first[sets], following.first[sets + 1] = (
+                started,
+                first,
+                size,
+            )
             sets += 1
     return sets

@@ -20,7 +20,7 @@ from psplib_energy.solvers.exact.envelope import Envelope
 from psplib_energy.solvers.exact.heaviest_set import heaviest_set
 from psplib_energy.solvers.exact.time_energy_lp import add_row, descend, glop
 from psplib_energy.solvers.kernels.arrays import Array
-from psplib_energy.solvers.run import Run
+from psplib_energy.solvers.parts.run import Run
 
 MAX_JOBS = 63  # a set of jobs is one signed 64-bit word
 SCALE = 1024  # integer prices per unit of energy
@@ -41,7 +41,9 @@ class FeasibleSetLP:
         self.demands = least_demands(instance, choices)
         conflicts = np.array(conflict_sets(instance, self.demands), np.int64)
         self.bits = 1 << np.arange(count, dtype=np.int64)
-        self.compatible = (conflicts[:, None] & self.bits == 0) & ~np.eye(count, dtype=bool)
+        self.compatible = (conflicts[:, None] & self.bits == 0) & ~np.eye(
+            count, dtype=bool
+        )
         self.free = np.tile(np.array(instance.capacities, np.int64), (count + 1, 1))
         self.solver = solver = glop(run)
         self.rate = solver.NumVar(0, 0, "")
@@ -50,7 +52,12 @@ class FeasibleSetLP:
         self.known: set[int] = set()
         for job, modes in enumerate(self.modes):
             for duration, energy in modes:
-                add_row(solver, -math.inf, energy, [(self.worth[job], 1), (self.prices[job], -duration)])
+                add_row(
+                    solver,
+                    -math.inf,
+                    energy,
+                    [(self.worth[job], 1), (self.prices[job], -duration)],
+                )
             if any(duration for duration, _ in modes):
                 self._add_set([job], range(count))
             else:
@@ -70,32 +77,63 @@ class FeasibleSetLP:
         if bits in self.known:
             return False
         self.known.add(bits)
-        add_row(self.solver, -math.inf, 0, [(self.rate, -1), *((self.prices[job], 1) for job in jobs)])
+        add_row(
+            self.solver,
+            -math.inf,
+            0,
+            [(self.rate, -1), *((self.prices[job], 1) for job in jobs)],
+        )
         return True
 
     def _heaviest(self, prices: Array) -> tuple[int, list[list[int]], list[int]]:
         ranking = np.argsort(-prices, kind="stable")
         jobs = ranking[: np.count_nonzero(prices)]
         compatible = self.compatible[np.ix_(jobs, jobs)] @ self.bits[: len(jobs)]
-        stack, found = np.zeros((len(jobs) + 1, 3), np.int64), np.zeros(_SETS_A_ROUND, np.int64)
-        weight = heaviest_set(prices[jobs], compatible, self.demands[jobs], self.free, stack, found, _NODES)
-        return (weight, [jobs[list(members(bits))].tolist() for bits in found.tolist() if bits], ranking.tolist())
+        stack, found = (
+            np.zeros((len(jobs) + 1, 3), np.int64),
+            np.zeros(_SETS_A_ROUND, np.int64),
+        )
+        weight = heaviest_set(
+            prices[jobs],
+            compatible,
+            self.demands[jobs],
+            self.free,
+            stack,
+            found,
+            _NODES,
+        )
+        return (
+            weight,
+            [jobs[list(members(bits))].tolist() for bits in found.tolist() if bits],
+            ranking.tolist(),
+        )
 
     def _propose(self) -> tuple[Array, int] | None:
         """Integer prices and their exact Λ, after adding rows until no set is worth too much."""
         proposal = None
         for _ in range(_ROUNDS):
-            if not self.run.remaining() or self.solver.Solve() != pywraplp.Solver.OPTIMAL:
+            if (
+                not self.run.remaining()
+                or self.solver.Solve() != pywraplp.Solver.OPTIMAL
+            ):
                 break
-            proposed = np.array([price.solution_value() for price in self.prices], np.float64)
+            proposed = np.array(
+                [price.solution_value() for price in self.prices], np.float64
+            )
             # No price can pass the rate. Holding the LP to that keeps every sum of prices within 64 bits.
-            prices = (np.clip(np.nan_to_num(proposed), 0, self.rate.ub()) * SCALE + 1e-6).astype(np.int64)
+            prices = (
+                np.clip(np.nan_to_num(proposed), 0, self.rate.ub()) * SCALE + 1e-6
+            ).astype(np.int64)
             allowed = self.rate.solution_value() * SCALE + 0.5
             weight, sets, ranking = self._heaviest(prices)
             if weight < 0:
                 break
             proposal = prices, weight
-            added = [self._add_set(jobs, ranking) for jobs in sets if prices[jobs].sum() > allowed]
+            added = [
+                self._add_set(jobs, ranking)
+                for jobs in sets
+                if prices[jobs].sum() > allowed
+            ]
             if not any(added):
                 break
         return proposal
@@ -103,11 +141,16 @@ class FeasibleSetLP:
     def worth_at(self, prices: Array) -> list[int]:
         """Each job's least energy plus priced duration, in 1 / SCALE units of energy."""
         pairs = zip(self.modes, prices.tolist(), strict=True)
-        return [min(SCALE * energy + price * duration for duration, energy in modes) for modes, price in pairs]
+        return [
+            min(SCALE * energy + price * duration for duration, energy in modes)
+            for modes, price in pairs
+        ]
 
     def tighten(self, envelope: Envelope) -> None:
         """Add lines to the envelope wherever it is lowest."""
-        steepest = 1000.0 * max(energy + 1 for modes in self.modes for _, energy in modes)
+        steepest = 1000.0 * max(
+            energy + 1 for modes in self.modes for _, energy in modes
+        )
         goal = self.solver.Objective()
         goal.SetMaximization()
         for worth in self.worth:
@@ -120,12 +163,19 @@ class FeasibleSetLP:
                 return False
             prices, rate = proposal
             envelope.add_line(sum(self.worth_at(prices)), rate, SCALE)
-            envelope.cuts.append(({job: price for job, price in enumerate(prices.tolist()) if price}, rate))
+            envelope.cuts.append(
+                (
+                    {job: price for job, price in enumerate(prices.tolist()) if price},
+                    rate,
+                )
+            )
             return True
 
         descend(envelope, at)
 
-    def prices_for(self, rate: int, started: int, running: Mapping[int, int]) -> Array | None:
+    def prices_for(
+        self, rate: int, started: int, running: Mapping[int, int]
+    ) -> Array | None:
         """Prices with Λ ≤ ``rate`` that suit a partial schedule: its started jobs, and the time
         left of those running.
         """

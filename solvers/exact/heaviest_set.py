@@ -22,17 +22,30 @@ def _ceiling(candidates: int, weights: Array, compatible: Array) -> int:
 
 @entry
 def heaviest_set(
-    weights: Array, compatible: Array, demands: Array, free: Array, stack: Array, found: Array, nodes: int
+    weights: Array,
+    compatible: Array,
+    demands: Array,
+    free: Array,
+    stack: Array,
+    found: Array,
+    nodes: int,
 ) -> int:
     """The greatest weight, or −1 if ``nodes`` do not suffice. Jobs are sorted by falling weight.
 
     ``free[0]`` holds the capacities. The latest improving sets are left in ``found`` as bit sets.
     """
     best = depth = count = 0
-    stack[0, 0], stack[0, 1], stack[0, 2] = (1 << len(weights)) - 1, 0, 0  # candidates, members, weight
+    stack[0, 0], stack[0, 1], stack[0, 2] = (
+        (1 << len(weights)) - 1,
+        0,
+        0,
+    )  # candidates, members, weight
     while depth >= 0:
         candidates, chosen, weight = stack[depth, 0], stack[depth, 1], stack[depth, 2]
-        if candidates == 0 or weight + _ceiling(candidates, weights, compatible) <= best:
+        if (
+            candidates == 0
+            or weight + _ceiling(candidates, weights, compatible) <= best
+        ):
             depth -= 1
             continue
         nodes -= 1
@@ -51,7 +64,11 @@ def heaviest_set(
             for resource in range(demands.shape[1]):
                 if demands[other, resource] > free[depth, resource]:
                     left &= ~(1 << other)
-        stack[depth, 0], stack[depth, 1], stack[depth, 2] = left, chosen | 1 << job, weight + weights[job]
+        stack[depth, 0], stack[depth, 1], stack[depth, 2] = (
+            left,
+            chosen | 1 << job,
+            weight + weights[job],
+        )
         if left == 0 and weight + weights[job] > best:
             best = weight + weights[job]
             found[count % len(found)] = chosen | 1 << job

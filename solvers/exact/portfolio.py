@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 from ortools.sat.python import cp_model
 
-from psplib_energy.solvers.cp_model import ScheduleModel, conclude
-from psplib_energy.solvers.engine import Engine
 from psplib_energy.solvers.exact import levels
 from psplib_energy.solvers.exact.bounds import publish, relax
 from psplib_energy.solvers.exact.envelope import Envelope
 from psplib_energy.solvers.exact.feasible_sets import FeasibleSetLP
 from psplib_energy.solvers.kernels.arrays import usable_modes
 from psplib_energy.solvers.memetic.search import solve as memetic
-from psplib_energy.solvers.reduction import reduce_modes
-from psplib_energy.solvers.run import Run
+from psplib_energy.solvers.parts.cp_model import ScheduleModel, conclude
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.parts.reduction import reduce_modes
+from psplib_energy.solvers.parts.run import Run
 
 _WARM_SHARE = 0.3  # of the time limit, at most
 _TABLE_LENGTH = 2000  # makespans for which the energy allowance is spelt out
@@ -22,12 +22,18 @@ _FIRST_TRY = 0.03  # CP-SAT's share before the search over partial schedules
 
 def warm_start(run: Run) -> None:
     jobs = len(run.instance.jobs)
-    with run.part(run.schedules or min(100 * jobs**2, 500_000), _WARM_SHARE * run.remaining(), population=0) as part:
+    with run.part(
+        run.schedules or min(100 * jobs**2, 500_000),
+        _WARM_SHARE * run.remaining(),
+        population=0,
+    ) as part:
         memetic(part)
     run.adopt(part)
 
 
-def _cp_sat(run: Run, choices: Sequence[Sequence[int]], envelope: Envelope, seconds: float) -> None:
+def _cp_sat(
+    run: Run, choices: Sequence[Sequence[int]], envelope: Envelope, seconds: float
+) -> None:
     """Look for a cheaper schedule, within the makespans and energies that the envelope leaves open."""
     if run.solved or not run.remaining():
         return
@@ -36,7 +42,9 @@ def _cp_sat(run: Run, choices: Sequence[Sequence[int]], envelope: Envelope, seco
     model = schedule.model
     model.add(schedule.makespan >= int(makespans[0]))
     if len(makespans) <= _TABLE_LENGTH:
-        model.add_linear_expression_in_domain(schedule.makespan, cp_model.Domain.from_values(makespans.tolist()))
+        model.add_linear_expression_in_domain(
+            schedule.makespan, cp_model.Domain.from_values(makespans.tolist())
+        )
         for makespan, energy in zip(makespans.tolist(), most.tolist(), strict=True):
             reached = model.new_bool_var("")
             model.add(schedule.makespan < makespan).only_enforce_if(~reached)

@@ -11,9 +11,14 @@ from operator import mul
 
 from ortools.linear_solver import pywraplp
 
-from psplib_energy.solvers.exact.cliques import conflict_sets, heavy_cliques, least_demands, members
+from psplib_energy.solvers.exact.cliques import (
+    conflict_sets,
+    heavy_cliques,
+    least_demands,
+    members,
+)
 from psplib_energy.solvers.exact.envelope import Envelope
-from psplib_energy.solvers.run import Run
+from psplib_energy.solvers.parts.run import Run
 
 _CLIQUE_JOBS = 1000  # the search for cliques is quadratic
 _CLIQUE_ROUNDS = 8
@@ -24,13 +29,18 @@ _SCALE = 2**80  # integer multipliers per unit
 def glop(run: Run) -> pywraplp.Solver:
     """An LP solver that restarts from its last basis and heeds a stop request."""
     solver = pywraplp.Solver.CreateSolver("GLOP")
-    solver.SetSolverSpecificParametersAsString("use_preprocessing:false use_dual_simplex:true")
+    solver.SetSolverSpecificParametersAsString(
+        "use_preprocessing:false use_dual_simplex:true"
+    )
     run.stop.on_request(solver.InterruptSolve)
     return solver
 
 
 def add_row(
-    solver: pywraplp.Solver, low: float, high: float, terms: Sequence[tuple[pywraplp.Variable, float]]
+    solver: pywraplp.Solver,
+    low: float,
+    high: float,
+    terms: Sequence[tuple[pywraplp.Variable, float]],
 ) -> pywraplp.Constraint:
     row = solver.Constraint(low, high)
     for variable, coefficient in terms:
@@ -47,18 +57,27 @@ def _multiplier(row: pywraplp.Constraint) -> int:
 def descend(envelope: Envelope, tighten: Callable[[int], bool]) -> None:
     """Tighten the envelope where it is lowest, until it is exact there. Each line holds for all makespans."""
     done = set()
-    while not envelope.empty and (makespan := envelope.lowest()[0]) not in done and tighten(makespan):
+    while (
+        not envelope.empty
+        and (makespan := envelope.lowest()[0]) not in done
+        and tighten(makespan)
+    ):
         done.add(makespan)
 
 
 class TimeEnergyLP:
     """Each job runs in a mixture of its modes."""
 
-    def __init__(self, run: Run, choices: Sequence[Sequence[int]], envelope: Envelope) -> None:
+    def __init__(
+        self, run: Run, choices: Sequence[Sequence[int]], envelope: Envelope
+    ) -> None:
         instance = run.instance
         self.run, self.envelope = run, envelope
         self.solver = solver = glop(run)
-        self.modes = [[job.modes[mode] for mode in own] for job, own in zip(instance.jobs, choices, strict=True)]
+        self.modes = [
+            [job.modes[mode] for mode in own]
+            for job, own in zip(instance.jobs, choices, strict=True)
+        ]
         self.starts = [solver.NumVar(0, math.inf, "") for _ in instance.jobs]
         self.durations = [solver.NumVar(0, math.inf, "") for _ in instance.jobs]
         self.makespan = self.starts[-1]
@@ -68,21 +87,42 @@ class TimeEnergyLP:
             shares = [(solver.NumVar(0, 1, ""), mode) for mode in modes]
             self.shares += shares
             add_row(solver, 1, 1, [(share, 1) for share, _ in shares])
-            add_row(solver, 0, 0, [(self.durations[job], -1), *((share, mode.duration) for share, mode in shares)])
+            add_row(
+                solver,
+                0,
+                0,
+                [
+                    (self.durations[job], -1),
+                    *((share, mode.duration) for share, mode in shares),
+                ],
+            )
             for successor in instance.successors[job]:
-                terms = [(self.starts[job], 1), (self.durations[job], 1), (self.starts[successor], -1)]
-                self.arc_rows.append((job, successor, add_row(solver, -math.inf, 0, terms)))
+                terms = [
+                    (self.starts[job], 1),
+                    (self.durations[job], 1),
+                    (self.starts[successor], -1),
+                ]
+                self.arc_rows.append(
+                    (job, successor, add_row(solver, -math.inf, 0, terms))
+                )
         self.work_rows = []
         for resource, capacity in enumerate(instance.capacities):
-            work = [(share, mode.duration * mode.demands[resource] / max(capacity, 1)) for share, mode in self.shares]
-            self.work_rows.append(add_row(solver, -math.inf, 0, [*work, (self.makespan, -1)]))
+            work = [
+                (share, mode.duration * mode.demands[resource] / max(capacity, 1))
+                for share, mode in self.shares
+            ]
+            self.work_rows.append(
+                add_row(solver, -math.inf, 0, [*work, (self.makespan, -1)])
+            )
         self.limit_rows = []
         for resource, limit in enumerate(instance.limits):
             used = [(share, mode.consumption[resource]) for share, mode in self.shares]
             self.limit_rows.append(add_row(solver, -math.inf, limit, used))
         self.clique_rows: list[tuple[list[int], pywraplp.Constraint]] = []
         small = len(instance.jobs) <= _CLIQUE_JOBS
-        self.conflicts = conflict_sets(instance, least_demands(instance, choices)) if small else None
+        self.conflicts = (
+            conflict_sets(instance, least_demands(instance, choices)) if small else None
+        )
 
     def _time_prices(self) -> tuple[list[int], int]:
         """A price for each job and a rate, such that Σ price · duration ≤ rate · makespan in every schedule."""
@@ -114,7 +154,8 @@ class TimeEnergyLP:
         worth = sum(
             min(
                 energy_price * instance.energy_of(mode)
-                + mode.duration * (time_price + sum(map(mul, work_prices, mode.demands)))
+                + mode.duration
+                * (time_price + sum(map(mul, work_prices, mode.demands)))
                 + sum(map(mul, limit_prices, mode.consumption))
                 for mode in modes
             )
@@ -134,18 +175,35 @@ class TimeEnergyLP:
         """Solve, adding violated cliques, and return the solver's status."""
         status = self.solver.Solve()
         for _ in range(_CLIQUE_ROUNDS):
-            if status != pywraplp.Solver.OPTIMAL or not cliques or self.conflicts is None or not self.run.remaining():
+            if (
+                status != pywraplp.Solver.OPTIMAL
+                or not cliques
+                or self.conflicts is None
+                or not self.run.remaining()
+            ):
                 break
             durations = [variable.solution_value() for variable in self.durations]
-            middles = [start.solution_value() + d / 2 for start, d in zip(self.starts, durations, strict=True)]
+            middles = [
+                start.solution_value() + d / 2
+                for start, d in zip(self.starts, durations, strict=True)
+            ]
             enough = self.makespan.solution_value() + 0.01
-            violated = [bits for weight, bits in heavy_cliques(self.conflicts, durations, middles) if weight > enough]
+            violated = [
+                bits
+                for weight, bits in heavy_cliques(self.conflicts, durations, middles)
+                if weight > enough
+            ]
             if not violated:
                 break
             for bits in violated[:_CLIQUES_A_ROUND]:
                 jobs = list(members(bits))
-                terms = [(self.makespan, -1), *((self.durations[job], 1) for job in jobs)]
-                self.clique_rows.append((jobs, add_row(self.solver, -math.inf, 0, terms)))
+                terms = [
+                    (self.makespan, -1),
+                    *((self.durations[job], 1) for job in jobs),
+                ]
+                self.clique_rows.append(
+                    (jobs, add_row(self.solver, -math.inf, 0, terms))
+                )
                 self.envelope.cuts.append((dict.fromkeys(jobs, 1), 1))
             status = self.solver.Solve()
         return status
@@ -174,9 +232,13 @@ class TimeEnergyLP:
         if status == pywraplp.Solver.INFEASIBLE:
             self._refute_limits()
         objective = self.envelope.objective
-        if status != pywraplp.Solver.OPTIMAL or not (objective.product or objective.energy):
+        if status != pywraplp.Solver.OPTIMAL or not (
+            objective.product or objective.energy
+        ):
             return
-        energies = [(share, self.run.instance.energy_of(mode)) for share, mode in self.shares]
+        energies = [
+            (share, self.run.instance.energy_of(mode)) for share, mode in self.shares
+        ]
         self._minimise(energies)
 
         def at(makespan: int) -> bool:
@@ -184,7 +246,9 @@ class TimeEnergyLP:
             status = self._solve(cliques) if self.run.remaining() else None
             if status == pywraplp.Solver.OPTIMAL:
                 self._add_line(energy_price=_SCALE)
-            elif status == pywraplp.Solver.INFEASIBLE:  # new cliques may have ruled this makespan out
+            elif (
+                status == pywraplp.Solver.INFEASIBLE
+            ):  # new cliques may have ruled this makespan out
                 status = self._bound_makespan(cliques=False)
                 self._minimise(energies)
             return status == pywraplp.Solver.OPTIMAL

@@ -35,7 +35,9 @@ class Project(NamedTuple):
     limit: Array
     link_start: Array  # [direction, job]: where the job's predecessors in that direction begin in `links`
     degree: Array  # [direction, job]
-    links: Array  # each job's list is padded to a multiple of three by repeating an entry
+    links: (
+        Array  # each job's list is padded to a multiple of three by repeating an entry
+    )
     jobs: int
     unit: int  # budget units in one schedule: one per real job
     product_weight: int
@@ -46,7 +48,9 @@ class Project(NamedTuple):
 class Workspace(NamedTuple):
     """Everything that a run changes."""
 
-    profile: Array  # [word, period]: free capacity, packed; all free between two schedules
+    profile: (
+        Array  # [word, period]: free capacity, packed; all free between two schedules
+    )
     finish: Array  # of the latest schedule, counted in its own direction
     bucket: Array  # one entry per period; all zero between two uses
     scratch: Array  # [3, job]
@@ -64,12 +68,17 @@ def indices(*shape: int) -> Array:
 
 def check_table(what: str, cells: int) -> None:
     if cells > limits.SOLVER_CELLS:
-        raise InputError(f"{what} would need {cells:,} entries, past the limit of {limits.SOLVER_CELLS:,}")
+        raise InputError(
+            f"{what} would need {cells:,} entries, past the limit of {limits.SOLVER_CELLS:,}"
+        )
 
 
 def usable_modes(instance: Instance) -> list[list[int]]:
     """For each job, the 0-based modes that fit the capacities."""
-    return [[index for index, mode in enumerate(job.modes) if instance.can_run(mode)] for job in instance.jobs]
+    return [
+        [index for index, mode in enumerate(job.modes) if instance.can_run(mode)]
+        for job in instance.jobs
+    ]
 
 
 def binding_limits(instance: Instance, choices: Sequence[Sequence[int]]) -> list[int]:
@@ -87,7 +96,9 @@ def binding_limits(instance: Instance, choices: Sequence[Sequence[int]]) -> list
 
 def demand_table(instance: Instance, modes: Sequence[Mode]) -> Array:
     """[mode, resource], with no demand for a mode that occupies no period."""
-    table = np.array([mode.demands for mode in modes], np.int64).reshape(len(modes), len(instance.capacities))
+    table = np.array([mode.demands for mode in modes], np.int64).reshape(
+        len(modes), len(instance.capacities)
+    )
     table[[not mode.duration for mode in modes]] = 0
     return table
 
@@ -119,14 +130,26 @@ def _pack_links(instance: Instance) -> tuple[Array, Array, Array]:
             links += own + own[:1] * (-len(own) % 3)
             starts[-1].append(len(links))
     degrees = [list(map(len, side)) for side in sides]
-    return np.array(starts, np.uint32), np.array(degrees, np.uint32), np.array(links, np.uint32)
+    return (
+        np.array(starts, np.uint32),
+        np.array(degrees, np.uint32),
+        np.array(links, np.uint32),
+    )
 
 
-def pack(instance: Instance, objective: Objective, choices: Sequence[Sequence[int]]) -> Project:
+def pack(
+    instance: Instance, objective: Objective, choices: Sequence[Sequence[int]]
+) -> Project:
     """The arrays of an instance with each job limited to its ``choices``, all of which must fit the capacities."""
-    modes = [job.modes[index] for job, own in zip(instance.jobs, choices, strict=True) for index in own]
+    modes = [
+        job.modes[index]
+        for job, own in zip(instance.jobs, choices, strict=True)
+        for index in own
+    ]
     binding = binding_limits(instance, choices)
-    consumption = np.array([mode.consumption for mode in modes], np.int64).reshape(len(modes), len(instance.limits))
+    consumption = np.array([mode.consumption for mode in modes], np.int64).reshape(
+        len(modes), len(instance.limits)
+    )
     return Project(
         np.array(list(accumulate(map(len, choices), initial=0)), np.uint32),
         np.array([mode.duration for mode in modes], np.int64),

@@ -17,7 +17,12 @@ signed: Any = np.int64
 unsigned: Any = np.uint32
 
 # Without numba's runtime a kernel cannot allocate, and passing a tuple of arrays counts no references.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def _cached(function: Function, **options: bool) -> Function:
@@ -55,11 +60,16 @@ class _Announcer(event.Listener):
     announced = False
 
     def on_start(self, started: Any) -> None:
-        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("psplib_energy"):
+        if not self.announced and started.data[
+            "dispatcher"
+        ].py_func.__module__.startswith("psplib_energy"):
             self.announced = True
             unkept = f"{store.folder()} is not writable: set NUMBA_CACHE_DIR to a folder that is, to keep them."
             later = "This happens once." if store.is_writable() else unkept
-            notes.warning("Compiling the solver's kernels, which takes about half a minute. %s", later)
+            notes.warning(
+                "Compiling the solver's kernels, which takes about half a minute. %s",
+                later,
+            )
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -1,6 +1,12 @@
 """Times that ignore resources, and the activity lists that priority rules make from them."""
 
-from psplib_energy.solvers.kernels.arrays import BACKWARD, FORWARD, Array, Project, Workspace
+from psplib_energy.solvers.kernels.arrays import (
+    BACKWARD,
+    FORWARD,
+    Array,
+    Project,
+    Workspace,
+)
 from psplib_energy.solvers.kernels.compiler import inline, kernel, unsigned
 from psplib_energy.solvers.kernels.profile import ready_time
 from psplib_energy.solvers.kernels.randomness import uniform
@@ -8,18 +14,24 @@ from psplib_energy.solvers.kernels.schemes import job_at
 
 
 @inline
-def longest_paths(project: Project, order: Array, modes: Array, direction: int, length: Array) -> int:
+def longest_paths(
+    project: Project, order: Array, modes: Array, direction: int, length: Array
+) -> int:
     """For each job the longest path that ends with it, and the critical path's length."""
     last = 0
     for step in range(project.jobs):
         job = job_at(order, step, direction)
-        last = ready_time(project, length, job, direction) + project.duration[modes[job]]
+        last = (
+            ready_time(project, length, job, direction) + project.duration[modes[job]]
+        )
         length[job] = last
     return last
 
 
 @inline
-def release_successors(project: Project, job: int, pending: Array, eligible: Array, count: int) -> int:
+def release_successors(
+    project: Project, job: int, pending: Array, eligible: Array, count: int
+) -> int:
     """Append the jobs that only waited for ``job`` to the ``count`` eligible ones, and return the new count."""
     first = project.link_start[BACKWARD, job]
     for link in range(project.degree[BACKWARD, job]):
@@ -38,7 +50,14 @@ def begin_list(project: Project, pending: Array, eligible: Array) -> None:
 
 
 @kernel
-def sample_list(project: Project, space: Workspace, order: Array, priority: Array, epsilon: float, bias: float) -> None:
+def sample_list(
+    project: Project,
+    space: Workspace,
+    order: Array,
+    priority: Array,
+    epsilon: float,
+    bias: float,
+) -> None:
     """Regret-based biased random sampling: a job's chance grows with its lead over the eligible job
     of largest priority value.
     """
@@ -50,7 +69,9 @@ def sample_list(project: Project, space: Workspace, order: Array, priority: Arra
         for index in range(count):
             value = priority[eligible[index]]
             worst, best, total = max(worst, value), min(best, value), total + value
-        top = worst - best + epsilon  # dividing by it keeps a large bias from overflowing
+        top = (
+            worst - best + epsilon
+        )  # dividing by it keeps a large bias from overflowing
         weights = worst * count - total + epsilon * count
         if bias != 1:
             weights = 0.0

@@ -21,11 +21,21 @@ from numba.extending import _Intrinsic
 _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 
 
-def fingerprint(kernel: Dispatcher, argument_types: tuple[Any, ...], processor: tuple[str, ...]) -> str:
+def fingerprint(
+    kernel: Dispatcher, argument_types: tuple[Any, ...], processor: tuple[str, ...]
+) -> str:
     """The same text for two kernels exactly if one's machine code can stand in for the other's."""
-    versions = (sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__)
+    versions = (
+        sys.version_info[:2],
+        numba.__version__,
+        llvmlite.__version__,
+        np.__version__,
+    )
     settings = (bool(numba.config.BOUNDSCHECK), int(numba.config.OPT))
-    facts = [repr((versions, settings, processor)), *_facts((kernel, argument_types), set())]
+    facts = [
+        repr((versions, settings, processor)),
+        *_facts((kernel, argument_types), set()),
+    ]
     return hashlib.sha256("\n".join(facts).encode()).hexdigest()[:32]
 
 
@@ -39,12 +49,16 @@ def _facts(value: Any, seen: set[FunctionType]) -> Iterator[str]:
     elif isinstance(value, FunctionType):
         yield from _function_facts(value, seen)
     elif isinstance(value, CodeType):
-        yield repr((value.co_code, value.co_exceptiontable, value.co_names, value.co_argcount))
+        yield repr(
+            (value.co_code, value.co_exceptiontable, value.co_names, value.co_argcount)
+        )
         yield from _facts(value.co_consts, seen)
     elif isinstance(value, ModuleType):
         yield value.__name__
     elif isinstance(value, type):
-        yield repr((value.__module__, value.__qualname__, getattr(value, "_fields", None)))
+        yield repr(
+            (value.__module__, value.__qualname__, getattr(value, "_fields", None))
+        )
     elif isinstance(value, numba.types.BaseNamedTuple):
         yield from _facts((value.instance_class, tuple(value)), seen)
     elif isinstance(value, np.ndarray):
@@ -71,15 +85,25 @@ def _function_facts(function: FunctionType, seen: set[FunctionType]) -> Iterator
 
 def _names(code: CodeType) -> set[str]:
     """The global names and attributes in a function and in those nested in it."""
-    nested = (_names(constant) for constant in code.co_consts if isinstance(constant, CodeType))
+    nested = (
+        _names(constant)
+        for constant in code.co_consts
+        if isinstance(constant, CodeType)
+    )
     return set(code.co_names).union(*nested)
 
 
-def _named_values(namespace: dict[str, Any], names: list[str], opened: set[ModuleType]) -> Iterator[Any]:
+def _named_values(
+    namespace: dict[str, Any], names: list[str], opened: set[ModuleType]
+) -> Iterator[Any]:
     """What the names stand for, here and, as in ``limits.JOBS``, in the modules among them."""
     for value in (namespace[name] for name in names if name in namespace):
         yield value
-        if isinstance(value, ModuleType) and value not in opened and not _in_library(value.__name__):
+        if (
+            isinstance(value, ModuleType)
+            and value not in opened
+            and not _in_library(value.__name__)
+        ):
             opened.add(value)
             yield from _named_values(vars(value), names, opened)
 

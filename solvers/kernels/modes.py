@@ -1,8 +1,8 @@
 """Choosing and changing modes within the non-renewable limits."""
 
+from psplib_energy.solvers.kernels.accounting import excess
 from psplib_energy.solvers.kernels.arrays import Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import inline, kernel, signed
-from psplib_energy.solvers.kernels.ledger import excess
 from psplib_energy.solvers.kernels.randomness import below
 
 _REPAIR_TRIES = 30  # per job
@@ -33,14 +33,22 @@ def excess_after(project: Project, spare: Array, old: int, new: int) -> int:
     """The total excess over the limits if one job went from mode ``old`` to ``new``."""
     total = 0
     for resource in range(len(spare)):
-        total -= min(0, spare[resource] + project.consumption[old, resource] - project.consumption[new, resource])
+        total -= min(
+            0,
+            spare[resource]
+            + project.consumption[old, resource]
+            - project.consumption[new, resource],
+        )
     return total
 
 
 @inline
 def switch(project: Project, spare: Array, modes: Array, job: int, new: int) -> None:
     for resource in range(len(spare)):
-        spare[resource] += project.consumption[modes[job], resource] - project.consumption[new, resource]
+        spare[resource] += (
+            project.consumption[modes[job], resource]
+            - project.consumption[new, resource]
+        )
     modes[job] = new
 
 
@@ -57,10 +65,16 @@ def repair(project: Project, space: Workspace, modes: Array) -> int:
         if after <= over:
             switch(project, space.spare, modes, job, mode)
             over = after
-    if over and len(project.limit) == 1:  # with one limit, the thriftiest modes meet it if any do
+    if (
+        over and len(project.limit) == 1
+    ):  # with one limit, the thriftiest modes meet it if any do
         for job in range(project.jobs):
             for mode in range(project.first_mode[job], project.first_mode[job + 1]):
-                if over and project.consumption[mode, 0] < project.consumption[modes[job], 0]:
+                if (
+                    over
+                    and project.consumption[mode, 0]
+                    < project.consumption[modes[job], 0]
+                ):
                     over = excess_after(project, space.spare, modes[job], mode)
                     switch(project, space.spare, modes, job, mode)
     return over

@@ -4,7 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psplib_energy.solvers.kernels.arrays import BACKWARD, FORWARD, Array, Project, check_table, indices
+from psplib_energy.solvers.kernels.arrays import (
+    BACKWARD,
+    FORWARD,
+    Array,
+    Project,
+    check_table,
+    indices,
+)
 from psplib_energy.solvers.kernels.compiler import inline, kernel, signed, unsigned
 from psplib_energy.solvers.kernels.randomness import below
 
@@ -24,7 +31,12 @@ class Population(NamedTuple):
 def population(project: Project, rows: int) -> Population:
     check_table("the population", rows * project.jobs)
     lists = indices(rows, project.jobs), indices(rows, project.jobs)
-    return Population(*lists, np.zeros((rows, 5), np.int64), np.zeros(rows), np.arange(rows, dtype=np.uint32))
+    return Population(
+        *lists,
+        np.zeros((rows, 5), np.int64),
+        np.zeros(rows),
+        np.arange(rows, dtype=np.uint32),
+    )
 
 
 @inline
@@ -52,7 +64,15 @@ def two_points(random: Array, jobs: int) -> tuple[int, int]:
 
 
 @kernel
-def cross_lists(people: Population, child: int, first: int, second: int, low: int, high: int, taken: Array) -> None:
+def cross_lists(
+    people: Population,
+    child: int,
+    first: int,
+    second: int,
+    low: int,
+    high: int,
+    taken: Array,
+) -> None:
     """Hartmann's crossover: positions ``low`` to ``high − 1`` take the second parent's next unused jobs, and the
     rest the first's.
 
@@ -67,7 +87,9 @@ def cross_lists(people: Population, child: int, first: int, second: int, low: in
         source, source_modes = people.order[parent], people.modes[parent]
         end = low if part == 0 else high if part == 1 else len(order)
         step = low if part == 2 else 0
-        while filled < end:  # writes always and advances only for a new job, which avoids a branch
+        while (
+            filled < end
+        ):  # writes always and advances only for a new job, which avoids a branch
             job = source[unsigned(step)]
             is_new = taken[job] == 0
             order[unsigned(filled)] = job
@@ -78,7 +100,15 @@ def cross_lists(people: Population, child: int, first: int, second: int, low: in
 
 
 @kernel
-def cross_middle(people: Population, child: int, first: int, second: int, low: int, high: int, inside: Array) -> None:
+def cross_middle(
+    people: Population,
+    child: int,
+    first: int,
+    second: int,
+    low: int,
+    high: int,
+    inside: Array,
+) -> None:
     """Lova's crossover: the first parent, with its jobs at ``low`` to ``high − 1`` in the second's order and modes."""
     order, modes = people.order[child], people.modes[child]
     copy(order, people.order[first])
@@ -94,7 +124,9 @@ def cross_middle(people: Population, child: int, first: int, second: int, low: i
 
 
 @inline
-def inherit_genes(traits: Array, child: int, first: int, second: int, random: Array) -> None:
+def inherit_genes(
+    traits: Array, child: int, first: int, second: int, random: Array
+) -> None:
     """The scheme and direction on which the parents agree, else a random one."""
     for gene in range(2):
         traits[child, gene] = traits[first if below(random, 2) else second, gene]
@@ -107,12 +139,18 @@ def locate_jobs(order: Array, position: Array) -> None:
 
 
 @inline
-def reinsert(project: Project, order: Array, position: Array, job: int, random: Array) -> None:
+def reinsert(
+    project: Project, order: Array, position: Array, job: int, random: Array
+) -> None:
     """Boctor's insertion: move a real job to a random place between its predecessors and its successors."""
     low, high = 0, project.jobs
-    for link in range(project.link_start[FORWARD, job], project.link_start[FORWARD, job + 1]):
+    for link in range(
+        project.link_start[FORWARD, job], project.link_start[FORWARD, job + 1]
+    ):
         low = max(low, position[project.links[link]] + 1)
-    for link in range(project.link_start[BACKWARD, job], project.link_start[BACKWARD, job + 1]):
+    for link in range(
+        project.link_start[BACKWARD, job], project.link_start[BACKWARD, job + 1]
+    ):
         high = min(high, signed(position[project.links[link]]))
     step, target = signed(position[job]), low + below(random, high - low)
     towards = 1 if target > step else -1
@@ -138,7 +176,10 @@ def rank_by_cost(traits: Array, rows: Array) -> None:
         gap = max(1, gap * 5 // 12)
         for end in range(gap, len(rows)):
             row, slot = rows[end], end
-            while slot >= gap and traits[rows[unsigned(slot - gap)], COST] > traits[row, COST]:
+            while (
+                slot >= gap
+                and traits[rows[unsigned(slot - gap)], COST] > traits[row, COST]
+            ):
                 rows[unsigned(slot)] = rows[unsigned(slot - gap)]
                 slot -= gap
             rows[unsigned(slot)] = row

@@ -11,9 +11,14 @@ from psplib_energy.solvers.kernels.vectors import conflicts, subtract
 def ready_time(project: Project, finish: Array, job: int, direction: int) -> int:
     """When the last of a job's predecessors finishes."""
     side, links = unsigned(direction), project.links
-    link, end = project.link_start[side, job], project.link_start[side, unsigned(job + 1)]
+    link, end = (
+        project.link_start[side, job],
+        project.link_start[side, unsigned(job + 1)],
+    )
     ready = 0
-    while link < end:  # three at a time, so that nearly every job takes exactly one turn
+    while (
+        link < end
+    ):  # three at a time, so that nearly every job takes exactly one turn
         pair = max(finish[links[link]], finish[links[unsigned(link + 1)]])
         ready = max(ready, max(pair, finish[links[unsigned(link + 2)]]))
         link = unsigned(link + 3)
@@ -21,12 +26,16 @@ def ready_time(project: Project, finish: Array, job: int, direction: int) -> int
 
 
 @kernel
-def _earliest_wide(profile: Array, demand: Array, lanes: Array, mode: int, duration: int, start: int) -> int:
+def _earliest_wide(
+    profile: Array, demand: Array, lanes: Array, mode: int, duration: int, start: int
+) -> int:
     period = start + duration - 1
     clear = start  # the periods from `start` up to here are known to fit
     while period >= clear:
         for word in range(len(demand)):
-            if (profile[word, period] - demand[word, mode]) & lanes[1, word] != lanes[1, word]:
+            if (profile[word, period] - demand[word, mode]) & lanes[1, word] != lanes[
+                1, word
+            ]:
                 clear, start = start + duration, period + 1
                 period = start + duration
                 break
@@ -39,23 +48,39 @@ def earliest_start(project: Project, profile: Array, mode: int, start: int) -> i
     """The first time from ``start`` on at which a mode fits. Each step jumps past the window's last conflict."""
     duration = project.duration[mode]
     if duration > BLOCK or len(project.demand) > 1:
-        return _earliest_wide(profile, project.demand, project.lanes, mode, duration, start)
-    need, guard, window = project.demand[0, mode], project.lanes[1, 0], (1 << duration) - 1
+        return _earliest_wide(
+            profile, project.demand, project.lanes, mode, duration, start
+        )
+    need, guard, window = (
+        project.demand[0, mode],
+        project.lanes[1, 0],
+        (1 << duration) - 1,
+    )
     while True:
         blocked = conflicts(profile, 0, start, need, guard)
         if not blocked & window:
             return start
-        while blocked & window:  # periods past the block count as free here, and the next turn tests them
+        while (
+            blocked & window
+        ):  # periods past the block count as free here, and the next turn tests them
             jump = 64 - leading_zeros(blocked & window)
             blocked >>= jump
             start += jump
 
 
 @kernel
-def _book_wide(profile: Array, demand: Array, mode: int, start: int, duration: int, sign: int) -> None:
+def _book_wide(
+    profile: Array, demand: Array, mode: int, start: int, duration: int, sign: int
+) -> None:
     for word in range(len(demand)):
         for offset in range(0, duration, BLOCK):
-            subtract(profile, word, start + offset, sign * demand[word, mode], duration - offset)
+            subtract(
+                profile,
+                word,
+                start + offset,
+                sign * demand[word, mode],
+                duration - offset,
+            )
 
 
 @inline

@@ -18,7 +18,9 @@ def _bits(state: Array) -> np.uint64:
 @inline
 def below(state: Array, count: int) -> int:
     """Uniform on ``0..count − 1``."""
-    return int(np.int64(((_bits(state) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32)))
+    return int(
+        np.int64(((_bits(state) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32))
+    )
 
 
 @inline

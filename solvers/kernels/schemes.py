@@ -4,10 +4,22 @@ An activity list always has each job after its predecessors. A backward scheme r
 counts time from the project's end.
 """
 
-from psplib_energy.solvers.kernels.arrays import FORWARD, MAKESPAN, USED, Array, Project, Workspace
+from psplib_energy.solvers.kernels.accounting import affords, settle, start_of
+from psplib_energy.solvers.kernels.arrays import (
+    FORWARD,
+    MAKESPAN,
+    USED,
+    Array,
+    Project,
+    Workspace,
+)
 from psplib_energy.solvers.kernels.compiler import inline, kernel, unsigned
-from psplib_energy.solvers.kernels.ledger import affords, settle, start_of
-from psplib_energy.solvers.kernels.profile import book, clear, earliest_start, ready_time
+from psplib_energy.solvers.kernels.profile import (
+    book,
+    clear,
+    earliest_start,
+    ready_time,
+)
 
 
 @inline
@@ -16,14 +28,21 @@ def job_at(order: Array, step: int, direction: int) -> int:
 
 
 @kernel
-def serial(project: Project, space: Workspace, order: Array, modes: Array, direction: int) -> int:
+def serial(
+    project: Project, space: Workspace, order: Array, modes: Array, direction: int
+) -> int:
     """Start each job in turn as early as it fits. Returns the cost."""
     space.counters[USED] += project.unit
     finish = 0
     for step in range(project.jobs):
         job = job_at(order, step, direction)
         mode = modes[job]
-        start = earliest_start(project, space.profile, mode, ready_time(project, space.finish, job, direction))
+        start = earliest_start(
+            project,
+            space.profile,
+            mode,
+            ready_time(project, space.finish, job, direction),
+        )
         book(project, space.profile, mode, start, 1)
         finish = start + project.duration[mode]
         space.finish[job] = finish
@@ -40,16 +59,23 @@ def _fits(project: Project, free: Array, mode: int) -> bool:
 
 
 @kernel
-def parallel(project: Project, space: Workspace, order: Array, modes: Array, direction: int) -> int:
+def parallel(
+    project: Project, space: Workspace, order: Array, modes: Array, direction: int
+) -> int:
     """At each finish time, start every eligible job that fits, in list order. Returns the cost."""
     space.counters[USED] += project.unit
     side, other = unsigned(direction), unsigned(1 - direction)
-    free, ending = (space.free, space.bucket)  # ending[t]: 1 + a job that finishes at t, chained through `pending`
+    free, ending = (
+        space.free,
+        space.bucket,
+    )  # ending[t]: 1 + a job that finishes at t, chained through `pending`
     rank, pending, eligible = space.scratch[0], space.scratch[1], space.scratch[2]
     for step in range(project.jobs):
         job = job_at(order, step, direction)
         rank[job] = step
-        pending[job] = project.degree[side, job]  # unfinished predecessors, until the job starts
+        pending[job] = project.degree[
+            side, job
+        ]  # unfinished predecessors, until the job starts
     for word in range(len(free)):
         free[word] = project.lanes[0, word]
     eligible[0] = job_at(order, 0, direction)
@@ -90,7 +116,10 @@ def parallel(project: Project, space: Workspace, order: Array, modes: Array, dir
                 pending[successor] -= 1
                 if pending[successor] == 0:
                     slot = count
-                    while slot > 0 and rank[eligible[unsigned(slot - 1)]] > rank[successor]:
+                    while (
+                        slot > 0
+                        and rank[eligible[unsigned(slot - 1)]] > rank[successor]
+                    ):
                         eligible[unsigned(slot)] = eligible[unsigned(slot - 1)]
                         slot -= 1
                     eligible[unsigned(slot)] = successor
@@ -98,14 +127,23 @@ def parallel(project: Project, space: Workspace, order: Array, modes: Array, dir
 
 
 @inline
-def decode(project: Project, space: Workspace, order: Array, modes: Array, is_parallel: int, direction: int) -> int:
+def decode(
+    project: Project,
+    space: Workspace,
+    order: Array,
+    modes: Array,
+    is_parallel: int,
+    direction: int,
+) -> int:
     if is_parallel:
         return parallel(project, space, order, modes, direction)
     return serial(project, space, order, modes, direction)
 
 
 @kernel
-def sort_by_key(order: Array, keys: Array, largest: int, bucket: Array, copy: Array) -> None:
+def sort_by_key(
+    order: Array, keys: Array, largest: int, bucket: Array, copy: Array
+) -> None:
     """A stable counting sort, so that jobs of duration 0 stay behind their predecessors."""
     for step in range(len(order)):
         copy[step] = order[step]
@@ -124,16 +162,27 @@ def sort_by_key(order: Array, keys: Array, largest: int, bucket: Array, copy: Ar
 
 
 @inline
-def sort_for_turn(project: Project, space: Workspace, order: Array, direction: int) -> None:
+def sort_for_turn(
+    project: Project, space: Workspace, order: Array, direction: int
+) -> None:
     """Sort the list so that a pass against ``direction`` takes the latest schedule's last jobs first."""
     keys, makespan = space.scratch[0], space.counters[MAKESPAN]
     for job in range(project.jobs):
-        keys[job] = space.finish[job] if direction == FORWARD else makespan - space.finish[job]
+        keys[job] = (
+            space.finish[job] if direction == FORWARD else makespan - space.finish[job]
+        )
     sort_by_key(order, keys, makespan, space.bucket, space.scratch[1])
 
 
 @inline
-def sort_by_start(project: Project, space: Workspace, order: Array, modes: Array, direction: int, side: int) -> None:
+def sort_by_start(
+    project: Project,
+    space: Workspace,
+    order: Array,
+    modes: Array,
+    direction: int,
+    side: int,
+) -> None:
     """Sort the list so that the serial scheme in direction ``side`` gives the latest schedule or a tighter one."""
     keys, makespan = space.scratch[0], space.counters[MAKESPAN]
     for job in range(project.jobs):
@@ -143,7 +192,14 @@ def sort_by_start(project: Project, space: Workspace, order: Array, modes: Array
 
 
 @kernel
-def justify(project: Project, space: Workspace, order: Array, modes: Array, direction: int, cost: int) -> int:
+def justify(
+    project: Project,
+    space: Workspace,
+    order: Array,
+    modes: Array,
+    direction: int,
+    cost: int,
+) -> int:
     """Forward-backward improvement of the latest schedule: one pass against its direction and one along it."""
     if not affords(space, 2 * project.unit):
         return cost

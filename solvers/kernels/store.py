@@ -64,7 +64,9 @@ class KernelStore(caching.NullCache):
         return CompileResult._rebuild(context, *pickle.loads(payload))
 
     def save_overload(self, signature: Any, compiled: CompileResult) -> None:
-        if compiled.library.has_dynamic_globals:  # addresses that hold in this process alone
+        if (
+            compiled.library.has_dynamic_globals
+        ):  # addresses that hold in this process alone
             return
         path = self._path(signature, compiled.codegen)
         payload = serialize.dumps(compiled._reduce())
@@ -80,7 +82,10 @@ class KernelStore(caching.NullCache):
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         argument_types, _ = sigutils.normalize_signature(signature)
-        return folder() / f"{fingerprint(self._kernel, tuple(argument_types), codegen.magic_tuple())}.kernel"
+        return (
+            folder()
+            / f"{fingerprint(self._kernel, tuple(argument_types), codegen.magic_tuple())}.kernel"
+        )
 
 
 @functools.cache  # once in a process is enough

@@ -1,20 +1,37 @@
 """Justification that also changes modes."""
 
-from psplib_energy.solvers.kernels.arrays import MAKESPAN, USED, Array, Project, Workspace
+from psplib_energy.solvers.kernels.accounting import settle, try_mode
+from psplib_energy.solvers.kernels.arrays import (
+    MAKESPAN,
+    USED,
+    Array,
+    Project,
+    Workspace,
+)
 from psplib_energy.solvers.kernels.compiler import inline, kernel, signed
-from psplib_energy.solvers.kernels.ledger import settle, try_mode
 from psplib_energy.solvers.kernels.modes import excess_after, other_mode, switch
-from psplib_energy.solvers.kernels.profile import book, clear, earliest_start, ready_time
+from psplib_energy.solvers.kernels.profile import (
+    book,
+    clear,
+    earliest_start,
+    ready_time,
+)
 from psplib_energy.solvers.kernels.randomness import uniform
 from psplib_energy.solvers.kernels.schemes import job_at, sort_for_turn
-from psplib_energy.solvers.memetic.market import Market
+from psplib_energy.solvers.memetic.prices import Market
 
 _NEARLY_CRITICAL = 2  # periods of slack
 
 
 @inline
 def _offer(
-    project: Project, space: Workspace, market: Market, job: int, current: int, slack: int, terms: tuple[float, float]
+    project: Project,
+    space: Workspace,
+    market: Market,
+    job: int,
+    current: int,
+    slack: int,
+    terms: tuple[float, float],
 ) -> int:
     """The mode worth trying for a job: a cheaper one that fits its slack, or a faster one if it is late."""
     caution, noise = terms
@@ -23,7 +40,12 @@ def _offer(
     for mode in range(project.first_mode[job], project.first_mode[job + 1]):
         longer = project.duration[mode] - project.duration[current]
         if (0 < longer <= slack) if slack > 0 else longer < 0:
-            own = market.spend[current] - market.spend[mode] - price * longer + noise * (uniform(space.random) - 0.5)
+            own = (
+                market.spend[current]
+                - market.spend[mode]
+                - price * longer
+                + noise * (uniform(space.random) - 0.5)
+            )
             if own > gain:
                 best, gain = signed(mode), own
     return best
@@ -68,7 +90,11 @@ def trading_pass(
             limit = max(limit, finish)
             ready = start if project.duration[other] > project.duration[mode] else ready
         can_win = other != mode and ready + project.duration[other] <= limit
-        if can_win and excess_after(project, space.spare, mode, other) == 0 and try_mode(space):
+        if (
+            can_win
+            and excess_after(project, space.spare, mode, other) == 0
+            and try_mode(space)
+        ):
             moved = earliest_start(project, space.profile, other, ready)
             if moved + project.duration[other] <= limit:
                 switch(project, space.spare, modes, job, other)

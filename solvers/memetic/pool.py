@@ -1,9 +1,15 @@
 """The population: one individual per mode list, each with a list for either direction, shrinking over the run."""
 
+from psplib_energy.solvers.kernels.accounting import start_of
 from psplib_energy.solvers.kernels.arrays import Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import inline, kernel
-from psplib_energy.solvers.kernels.ledger import start_of
-from psplib_energy.solvers.kernels.operators import COST, SIGNATURE, Population, clone, copy
+from psplib_energy.solvers.kernels.operators import (
+    COST,
+    SIGNATURE,
+    Population,
+    clone,
+    copy,
+)
 from psplib_energy.solvers.kernels.randomness import below
 from psplib_energy.solvers.kernels.schemes import sort_by_start
 
@@ -32,7 +38,11 @@ def worst_member(people: Population, size: int) -> int:
 @inline
 def better_of_two(people: Population, size: int, random: Array) -> int:
     first, second = below(random, size), below(random, size)
-    return first if cost_of_member(people, first) <= cost_of_member(people, second) else second
+    return (
+        first
+        if cost_of_member(people, first) <= cost_of_member(people, second)
+        else second
+    )
 
 
 @inline

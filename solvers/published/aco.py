@@ -2,21 +2,40 @@
 
 import numpy as np
 
-from psplib_energy.solvers.engine import Engine
-from psplib_energy.solvers.kernels.arrays import FORWARD, NO_COST, Array, Project, Workspace
+from psplib_energy.solvers.kernels.accounting import affords
+from psplib_energy.solvers.kernels.arrays import (
+    FORWARD,
+    NO_COST,
+    Array,
+    Project,
+    Workspace,
+)
 from psplib_energy.solvers.kernels.compiler import entry, inline, signed
 from psplib_energy.solvers.kernels.critical_path import begin_list, release_successors
-from psplib_energy.solvers.kernels.ledger import affords
-from psplib_energy.solvers.kernels.operators import COST, DIRECTION, SCHEME, Population, population
+from psplib_energy.solvers.kernels.operators import (
+    COST,
+    DIRECTION,
+    SCHEME,
+    Population,
+    population,
+)
 from psplib_energy.solvers.kernels.randomness import uniform
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.parts.run import Run
 from psplib_energy.solvers.published.common import evaluate
-from psplib_energy.solvers.run import Run
 
 _TRACE_LEFT = 1e-12  # keeps evaporation from reaching zero
 
 
 @inline
-def _walk(project: Project, space: Workspace, order: Array, modes: Array, pheromone: Array, by_job: Array) -> None:
+def _walk(
+    project: Project,
+    space: Workspace,
+    order: Array,
+    modes: Array,
+    pheromone: Array,
+    by_job: Array,
+) -> None:
     """Our choice, as the paper has none: draw the next job and its mode among the eligible, by pheromone."""
     pending, eligible = space.scratch[0], space.scratch[1]
     begin_list(project, pending, eligible)
@@ -62,12 +81,19 @@ def _colony(
             ants.traits[ant, SCHEME], ants.traits[ant, DIRECTION] = 0, FORWARD
             evaluate(project, space, ants, ant)
             if ants.traits[ant, COST] < NO_COST:
-                best, worst = min(best, ants.traits[ant, COST]), max(worst, ants.traits[ant, COST])
+                best, worst = (
+                    min(best, ants.traits[ant, COST]),
+                    max(worst, ants.traits[ant, COST]),
+                )
         for ant in range(len(ants.order)):
             if ants.traits[ant, COST] < worst:
                 released = deposit * (worst - ants.traits[ant, COST]) / (worst - best)
-                for step in range(1, project.jobs - 1):  # the earlier a job was taken, the more it gets
-                    pheromone[ants.modes[ant, ants.order[ant, step]]] += released * (1 - (step - 1) / project.unit)
+                for step in range(
+                    1, project.jobs - 1
+                ):  # the earlier a job was taken, the more it gets
+                    pheromone[ants.modes[ant, ants.order[ant, step]]] += released * (
+                        1 - (step - 1) / project.unit
+                    )
         for mode in range(len(pheromone)):
             pheromone[mode] = max(pheromone[mode] * (1 - dissipation), _TRACE_LEFT)
 
@@ -76,6 +102,16 @@ def solve(run: Run) -> None:
     parameters = run.parameters
     with Engine(run) as engine:
         project = engine.project
-        levels = np.full(len(project.duration), parameters["initial"], np.float64), np.zeros(project.jobs)
+        levels = (
+            np.full(len(project.duration), parameters["initial"], np.float64),
+            np.zeros(project.jobs),
+        )
         ants = population(project, parameters["ants"])
-        _colony(project, engine.space, ants, *levels, parameters["deposit"], parameters["dissipation"])
+        _colony(
+            project,
+            engine.space,
+            ants,
+            *levels,
+            parameters["deposit"],
+            parameters["dissipation"],
+        )

@@ -2,10 +2,9 @@
 
 import math
 
-from psplib_energy.solvers.engine import Engine
+from psplib_energy.solvers.kernels.accounting import affords
 from psplib_energy.solvers.kernels.arrays import BEST, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import entry, inline, signed
-from psplib_energy.solvers.kernels.ledger import affords
 from psplib_energy.solvers.kernels.modes import other_mode
 from psplib_energy.solvers.kernels.operators import (
     COST,
@@ -19,6 +18,8 @@ from psplib_energy.solvers.kernels.operators import (
     reinsert,
 )
 from psplib_energy.solvers.kernels.randomness import below, uniform
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.parts.run import Run
 from psplib_energy.solvers.published.common import (
     FinalPass,
     Sampler,
@@ -30,18 +31,21 @@ from psplib_energy.solvers.published.common import (
     weigh,
     wheel,
 )
-from psplib_energy.solvers.run import Run
 
 _SMALLEST_POPULATION = 10
 
 
 def population_size(jobs: int, schedules: int) -> int:
     """Expression 19, with a floor where it would be tiny or negative."""
-    return max(_SMALLEST_POPULATION, int(2700 / jobs * math.log(math.e * schedules / 1000)))
+    return max(
+        _SMALLEST_POPULATION, int(2700 / jobs * math.log(math.e * schedules / 1000))
+    )
 
 
 @inline
-def _mutate(project: Project, space: Workspace, people: Population, child: int, chance: float) -> None:
+def _mutate(
+    project: Project, space: Workspace, people: Population, child: int, chance: float
+) -> None:
     order, modes, position = people.order[child], people.modes[child], space.scratch[0]
     locate_jobs(order, position)
     for job in range(1, project.jobs - 1):
@@ -51,11 +55,17 @@ def _mutate(project: Project, space: Workspace, people: Population, child: int, 
 
 
 @inline
-def _evaluate(project: Project, space: Workspace, people: Population, row: int, direction: int) -> int:
+def _evaluate(
+    project: Project, space: Workspace, people: Population, row: int, direction: int
+) -> int:
     """Decode an individual. Returns the direction of the best schedule, which so far is ``direction``."""
     best = space.counters[BEST]
     evaluate(project, space, people, row)
-    return signed(people.traits[row, DIRECTION]) if space.counters[BEST] < best else direction
+    return (
+        signed(people.traits[row, DIRECTION])
+        if space.counters[BEST] < best
+        else direction
+    )
 
 
 @entry
@@ -95,7 +105,9 @@ def _evolve(
             else:
                 first, second = second, first
             child = signed(children[index])
-            cross_lists(people, child, first, second, cut, project.jobs, space.scratch[0])
+            cross_lists(
+                people, child, first, second, cut, project.jobs, space.scratch[0]
+            )
             inherit_genes(people.traits, child, first, second, space.random)
             _mutate(project, space, people, child, mutation)
             direction = _evaluate(project, space, people, child, direction)
@@ -107,9 +119,19 @@ def solve(run: Run) -> None:
         project, mutation = engine.project, run.parameters["mutation"]
         final = FinalPass(may_move=False)
         for schedules in engine.rounds():
-            size = max(2, run.parameters["population"] or population_size(project.unit, schedules))
+            size = max(
+                2,
+                run.parameters["population"]
+                or population_size(project.unit, schedules),
+            )
             with final_energy_pass(engine, final):
                 people = population(project, 2 * size)
                 final.direction = _evolve(
-                    project, engine.space, people, sampler(engine), mutation, final.direction, *wheel(engine)
+                    project,
+                    engine.space,
+                    people,
+                    sampler(engine),
+                    mutation,
+                    final.direction,
+                    *wheel(engine),
                 )

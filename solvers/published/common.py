@@ -8,16 +8,25 @@ from typing import NamedTuple
 import numpy as np
 
 from psplib_energy.model import network
-from psplib_energy.solvers.engine import Engine
-from psplib_energy.solvers.kernels.arrays import BUDGET, FORWARD, NO_COST, USED, Array, Project, Workspace, indices
+from psplib_energy.solvers.kernels.accounting import start_of
+from psplib_energy.solvers.kernels.arrays import (
+    BUDGET,
+    FORWARD,
+    NO_COST,
+    USED,
+    Array,
+    Project,
+    Workspace,
+    indices,
+)
 from psplib_energy.solvers.kernels.compiler import inline, kernel, signed
 from psplib_energy.solvers.kernels.critical_path import sample_list
 from psplib_energy.solvers.kernels.in_place import save_energy
-from psplib_energy.solvers.kernels.ledger import start_of
 from psplib_energy.solvers.kernels.modes import random_mode, repair
 from psplib_energy.solvers.kernels.operators import COST, DIRECTION, SCHEME, Population
 from psplib_energy.solvers.kernels.randomness import below, uniform
 from psplib_energy.solvers.kernels.schemes import decode
+from psplib_energy.solvers.parts.engine import Engine
 
 
 class Sampler(NamedTuple):
@@ -30,9 +39,16 @@ def sampler(engine: Engine) -> Sampler:
     """Latest start or finish times with the shortest modes, up to a constant that regrets do not see."""
     instance, parameters = engine.run.instance, engine.run.parameters
     durations = engine.project.duration[engine.shortest_modes()]
-    tails = np.array(network.earliest_starts(instance.predecessors, instance.order[::-1], durations.tolist()), np.int64)
+    tails = np.array(
+        network.earliest_starts(
+            instance.predecessors, instance.order[::-1], durations.tolist()
+        ),
+        np.int64,
+    )
     return Sampler(
-        -tails - (durations if parameters["rule"] == "lst" else 0), parameters["epsilon"], parameters["bias"]
+        -tails - (durations if parameters["rule"] == "lst" else 0),
+        parameters["epsilon"],
+        parameters["bias"],
     )
 
 
@@ -47,22 +63,41 @@ class FinalPass:
 @contextmanager
 def final_energy_pass(engine: Engine, final: FinalPass | None = None) -> Iterator[None]:
     """Hold back the budget for the energy-saving pass while the block searches, then apply it as ``final`` says."""
-    project, counters, final = engine.project, engine.space.counters, final or FinalPass()
+    project, counters, final = (
+        engine.project,
+        engine.space.counters,
+        final or FinalPass(),
+    )
     wanted = engine.run.objective.name != "makespan"
     reserve = (
-        min(len(project.duration) - project.jobs, counters[BUDGET] - counters[USED] - project.unit) if wanted else 0
+        min(
+            len(project.duration) - project.jobs,
+            counters[BUDGET] - counters[USED] - project.unit,
+        )
+        if wanted
+        else 0
     )
     counters[BUDGET] -= reserve
     yield
     counters[BUDGET] += reserve
     if wanted and engine.has_schedule:
-        save_energy(project, engine.space, indices(project.jobs), final.direction, final.may_move)
+        save_energy(
+            project,
+            engine.space,
+            indices(project.jobs),
+            final.direction,
+            final.may_move,
+        )
 
 
 @kernel
-def sample(project: Project, space: Workspace, people: Population, row: int, rule: Sampler) -> None:
+def sample(
+    project: Project, space: Workspace, people: Population, row: int, rule: Sampler
+) -> None:
     """A sampled activity list with random modes, scheme and direction."""
-    sample_list(project, space, people.order[row], rule.priority, rule.epsilon, rule.bias)
+    sample_list(
+        project, space, people.order[row], rule.priority, rule.epsilon, rule.bias
+    )
     for job in range(project.jobs):
         people.modes[row, job] = random_mode(project, space.random, job)
     people.traits[row, SCHEME] = below(space.random, 2)
@@ -75,7 +110,14 @@ def evaluate(project: Project, space: Workspace, people: Population, row: int) -
     traits = people.traits[row]
     if len(project.limit):
         repair(project, space, people.modes[row])
-    traits[COST] = decode(project, space, people.order[row], people.modes[row], traits[SCHEME], traits[DIRECTION])
+    traits[COST] = decode(
+        project,
+        space,
+        people.order[row],
+        people.modes[row],
+        traits[SCHEME],
+        traits[DIRECTION],
+    )
 
 
 @inline
@@ -84,7 +126,11 @@ def signature(project: Project, space: Workspace, modes: Array, direction: int) 
     digest = 0
     for job in range(project.jobs):
         start = start_of(project, space, modes, job, direction)
-        own = (start << 40) + (project.duration[modes[job]] << 20) + project.energy[modes[job]]
+        own = (
+            (start << 40)
+            + (project.duration[modes[job]] << 20)
+            + project.energy[modes[job]]
+        )
         digest = (digest ^ digest >> 29) * 0x2545F4914F6CDD1D + own
     return digest
 
@@ -116,4 +162,6 @@ def roulette(fitness: Array, rows: Array, random: Array) -> int:
 def wheel(engine: Engine) -> tuple[int, int]:
     """The last two arguments of `weigh`."""
     objective = engine.run.objective
-    return objective.ideal, min(objective.scale, NO_COST) if objective.name == "weighted" else 0
+    return objective.ideal, min(
+        objective.scale, NO_COST
+    ) if objective.name == "weighted" else 0

@@ -1,8 +1,8 @@
 """A plain CP-SAT model, standing in for the mode-search paper's CP Optimizer."""
 
-from psplib_energy.solvers.cp_model import ScheduleModel, conclude
 from psplib_energy.solvers.kernels.arrays import usable_modes
-from psplib_energy.solvers.run import Run
+from psplib_energy.solvers.parts.cp_model import ScheduleModel, conclude
+from psplib_energy.solvers.parts.run import Run
 
 
 def solve(run: Run) -> None:

@@ -7,7 +7,11 @@ import math
 import textwrap
 from collections.abc import Iterable
 
-from ortools.linear_solver.linear_solver_pb2 import MPConstraintProto, MPModelProto, MPVariableProto
+from ortools.linear_solver.linear_solver_pb2 import (
+    MPConstraintProto,
+    MPModelProto,
+    MPVariableProto,
+)
 
 _LINE_WIDTH = 100  # some readers cut off long lines
 _MPS_SENSES = {"=": "E", "<=": "L", ">=": "G"}
@@ -20,15 +24,28 @@ def _number(value: float) -> str:
 def _relation(row: MPConstraintProto) -> tuple[str, float]:
     if row.lower_bound == row.upper_bound:
         return "=", row.upper_bound
-    return ("<=", row.upper_bound) if math.isfinite(row.upper_bound) else (">=", row.lower_bound)
+    return (
+        ("<=", row.upper_bound)
+        if math.isfinite(row.upper_bound)
+        else (">=", row.lower_bound)
+    )
 
 
 def _is_binary(variable: MPVariableProto) -> bool:
-    return variable.is_integer and (variable.lower_bound, variable.upper_bound) == (0, 1)
+    return variable.is_integer and (variable.lower_bound, variable.upper_bound) == (
+        0,
+        1,
+    )
 
 
 def _wrapped(text: str) -> list[str]:
-    return textwrap.wrap(text, _LINE_WIDTH, initial_indent=" ", subsequent_indent="  ", break_on_hyphens=False)
+    return textwrap.wrap(
+        text,
+        _LINE_WIDTH,
+        initial_indent=" ",
+        subsequent_indent="  ",
+        break_on_hyphens=False,
+    )
 
 
 def lp_text(model: MPModelProto) -> str:
@@ -54,17 +71,27 @@ def lp_text(model: MPModelProto) -> str:
     others = [variable for variable in variables if not _is_binary(variable)]
     for variable in others:
         if math.isfinite(variable.upper_bound):
-            lines.append(f" {_number(variable.lower_bound)} <= {variable.name} <= {_number(variable.upper_bound)}")
+            lines.append(
+                f" {_number(variable.lower_bound)} <= {variable.name} <= {_number(variable.upper_bound)}"
+            )
         else:
             lines.append(f" {variable.name} >= {_number(variable.lower_bound)}")
-    lines += ["Binaries", *(f" {variable.name}" for variable in variables if _is_binary(variable))]
-    lines += ["Generals", *(f" {variable.name}" for variable in others if variable.is_integer)]
+    lines += [
+        "Binaries",
+        *(f" {variable.name}" for variable in variables if _is_binary(variable)),
+    ]
+    lines += [
+        "Generals",
+        *(f" {variable.name}" for variable in others if variable.is_integer),
+    ]
     return "\n".join([*lines, "End", ""])
 
 
 def mps_text(model: MPModelProto) -> str:
     """The model in free MPS format."""
-    columns = [[("cost", variable.objective_coefficient)] for variable in model.variable]
+    columns = [
+        [("cost", variable.objective_coefficient)] for variable in model.variable
+    ]
     rows, limits = [" N cost"], []
     for number, row in enumerate(model.constraint, 1):
         sense, limit = _relation(row)
@@ -78,14 +105,25 @@ def mps_text(model: MPModelProto) -> str:
     continuous: list[str] = []
     bounds = []
     for variable, column in zip(model.variable, columns, strict=True):
-        entries = [entry for entry in column if entry[1]] or column[:1]  # a column exists only through an entry
+        entries = [entry for entry in column if entry[1]] or column[
+            :1
+        ]  # a column exists only through an entry
         section = integer if variable.is_integer else continuous
-        section += [f" {variable.name} {name} {_number(coefficient)}" for name, coefficient in entries]
+        section += [
+            f" {variable.name} {name} {_number(coefficient)}"
+            for name, coefficient in entries
+        ]
         if variable.lower_bound:
             bounds.append(f" LO BOUND {variable.name} {_number(variable.lower_bound)}")
         if math.isfinite(variable.upper_bound):
             bounds.append(f" UP BOUND {variable.name} {_number(variable.upper_bound)}")
     lines = ["NAME schedule FREE", "ROWS", *rows]
-    lines += ["COLUMNS", " FIRST 'MARKER' 'INTORG'", *integer, " LAST 'MARKER' 'INTEND'", *continuous]
+    lines += [
+        "COLUMNS",
+        " FIRST 'MARKER' 'INTORG'",
+        *integer,
+        " LAST 'MARKER' 'INTEND'",
+        *continuous,
+    ]
     lines += ["RHS", *limits, "BOUNDS", *bounds, "ENDATA", ""]
     return "\n".join(lines)

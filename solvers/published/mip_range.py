@@ -47,7 +47,12 @@ def _in_larger_units(needs: list[list[int]], available: int, size: int) -> _Reso
         unit = -(-size // LARGEST_AMOUNT)
     scaled = [[-(-need // unit) for need in own] for own in needs]
     never_binds = available >= sum(map(max, needs))
-    return _Resource(scaled, sum(map(max, scaled)) if never_binds else available // unit, unit, is_exact)
+    return _Resource(
+        scaled,
+        sum(map(max, scaled)) if never_binds else available // unit,
+        unit,
+        is_exact,
+    )
 
 
 def _unlimited(needs: list[list[int]]) -> _Resource:
@@ -62,7 +67,10 @@ def _renewable(needs: list[list[int]], capacity: int) -> _Resource:
     resource = _in_larger_units(needs, capacity, capacity)
     # A mode that fitted still does: at worst it takes the whole capacity.
     fitting = [
-        [min(scaled, resource.available) if need <= capacity else scaled for need, scaled in zip(*own, strict=True)]
+        [
+            min(scaled, resource.available) if need <= capacity else scaled
+            for need, scaled in zip(*own, strict=True)
+        ]
         for own in zip(needs, resource.needs, strict=True)
     ]
     return resource._replace(needs=fitting)
@@ -77,14 +85,22 @@ def _nonrenewable(needs: list[list[int]], limit: int, is_minimised: bool) -> _Re
     return _in_larger_units(needs, limit, most)
 
 
-def _with_resources(instance: Instance, renewable: Sequence[_Resource], nonrenewable: Sequence[_Resource]) -> Instance:
+def _with_resources(
+    instance: Instance,
+    renewable: Sequence[_Resource],
+    nonrenewable: Sequence[_Resource],
+) -> Instance:
     def needs(resources: Sequence[_Resource], job: int, mode: int) -> tuple[int, ...]:
         return tuple(resource.needs[job][mode] for resource in resources)
 
     jobs = []
     for job, (modes, successors) in enumerate(instance.jobs):
         scaled = (
-            Mode(mode.duration, needs(renewable, job, index), needs(nonrenewable, job, index))
+            Mode(
+                mode.duration,
+                needs(renewable, job, index),
+                needs(nonrenewable, job, index),
+            )
             for index, mode in enumerate(modes)
         )
         jobs.append(Job(tuple(scaled), successors))
@@ -95,26 +111,47 @@ def _with_resources(instance: Instance, renewable: Sequence[_Resource], nonrenew
 
 def scale_down(instance: Instance, objective: Objective, horizon: int) -> Scaled:
     """The problem in numbers that SCIP can take, for schedules that end by ``horizon``."""
-    minimised = instance.energy_resource if objective.product or objective.energy else None
+    minimised = (
+        instance.energy_resource if objective.product or objective.energy else None
+    )
     renewable = [
-        _renewable([[mode.demands[resource] for mode in job.modes] for job in instance.jobs], capacity)
+        _renewable(
+            [[mode.demands[resource] for mode in job.modes] for job in instance.jobs],
+            capacity,
+        )
         for resource, capacity in enumerate(instance.capacities)
     ]
     nonrenewable = [
         _nonrenewable(
-            [[mode.consumption[resource] for mode in job.modes] for job in instance.jobs], limit, resource == minimised
+            [
+                [mode.consumption[resource] for mode in job.modes]
+                for job in instance.jobs
+            ],
+            limit,
+            resource == minimised,
         )
         for resource, limit in enumerate(instance.limits)
     ]
     scaled = _with_resources(instance, renewable, nonrenewable)
 
     energy_unit = 1 if minimised is None else nonrenewable[minimised].unit
-    weights = (objective.product * energy_unit, objective.time, objective.energy * energy_unit)
+    weights = (
+        objective.product * energy_unit,
+        objective.time,
+        objective.energy * energy_unit,
+    )
     cost_unit = math.gcd(*weights) or 1
     largest_cost = objective.cost(horizon, (scaled.e_max or 0) * energy_unit)
     cost_fits = largest_cost // cost_unit <= LARGEST_COST
     if not cost_fits:
         cost_unit = -(-largest_cost // LARGEST_COST)
     product, time, energy = (-(-weight // cost_unit) for weight in weights)
-    is_exact = cost_fits and all(resource.is_exact for resource in renewable + nonrenewable)
-    return Scaled(scaled, replace(objective, product=product, time=time, energy=energy), cost_unit, is_exact)
+    is_exact = cost_fits and all(
+        resource.is_exact for resource in renewable + nonrenewable
+    )
+    return Scaled(
+        scaled,
+        replace(objective, product=product, time=time, energy=energy),
+        cost_unit,
+        is_exact,
+    )

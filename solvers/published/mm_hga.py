@@ -2,13 +2,18 @@
 
 from typing import NamedTuple
 
-from psplib_energy.solvers.engine import Engine
 from psplib_energy.solvers.kernels import arrays
-from psplib_energy.solvers.kernels.arrays import BACKWARD, NO_COST, Array, Project, Workspace
+from psplib_energy.solvers.kernels.accounting import affords, excess
+from psplib_energy.solvers.kernels.arrays import (
+    BACKWARD,
+    NO_COST,
+    Array,
+    Project,
+    Workspace,
+)
 from psplib_energy.solvers.kernels.compiler import entry, inline, kernel, signed
 from psplib_energy.solvers.kernels.critical_path import longest_paths
 from psplib_energy.solvers.kernels.in_place import multi_mode_pass
-from psplib_energy.solvers.kernels.ledger import affords, excess
 from psplib_energy.solvers.kernels.modes import other_mode
 from psplib_energy.solvers.kernels.operators import (
     COST,
@@ -26,9 +31,14 @@ from psplib_energy.solvers.kernels.operators import (
 )
 from psplib_energy.solvers.kernels.randomness import below, uniform
 from psplib_energy.solvers.kernels.schemes import decode, sort_by_key, sort_by_start
-from psplib_energy.solvers.published.mnr import massive_mutation, mnr_modes, randomised_mnr
-from psplib_energy.solvers.reduction import reduce_modes
-from psplib_energy.solvers.run import Run
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.parts.reduction import reduce_modes
+from psplib_energy.solvers.parts.run import Run
+from psplib_energy.solvers.published.mnr import (
+    massive_mutation,
+    mnr_modes,
+    randomised_mnr,
+)
 
 _LOVA, _ALCARAZ, _HARTMANN = range(3)
 
@@ -55,7 +65,12 @@ def population_size(jobs: int, schedules: int) -> int:
 
 @kernel
 def _create(
-    project: Project, space: Workspace, people: Population, row: int, settings: _Settings, attempts: int
+    project: Project,
+    space: Workspace,
+    people: Population,
+    row: int,
+    settings: _Settings,
+    attempts: int,
 ) -> None:
     """Modes by MNR (randomised unless ``attempts`` is 0), the list by latest finish time, random genes."""
     order, modes, keys = people.order[row], people.modes[row], space.scratch[0]
@@ -71,12 +86,18 @@ def _create(
 
 
 @kernel
-def _evaluate(project: Project, space: Workspace, people: Population, row: int, improve: bool) -> None:
+def _evaluate(
+    project: Project, space: Workspace, people: Population, row: int, improve: bool
+) -> None:
     order, modes, traits = people.order[row], people.modes[row], people.traits[row]
     direction = traits[DIRECTION]
     cost = decode(project, space, order, modes, traits[SCHEME], direction)
     # The second pass must stay affordable whatever modes the first one tries.
-    while improve and cost < NO_COST and affords(space, 2 * project.unit + len(project.duration) - project.jobs):
+    while (
+        improve
+        and cost < NO_COST
+        and affords(space, 2 * project.unit + len(project.duration) - project.jobs)
+    ):
         before = space.counters[arrays.MAKESPAN]
         for turn in range(2):
             cost = multi_mode_pass(project, space, order, modes, direction ^ turn)
@@ -87,7 +108,13 @@ def _evaluate(project: Project, space: Workspace, people: Population, row: int, 
 
 
 @inline
-def _assign_fitness(project: Project, space: Workspace, people: Population, rows: Array, settings: _Settings) -> None:
+def _assign_fitness(
+    project: Project,
+    space: Workspace,
+    people: Population,
+    rows: Array,
+    settings: _Settings,
+) -> None:
     """Expressions 7, 9 and 10; less is better. Under another objective its cost stands in for a feasible makespan."""
     worst = 1
     for row in rows:
@@ -106,12 +133,20 @@ def _assign_fitness(project: Project, space: Workspace, people: Population, rows
             fitness = 1 + delay / max(makespan, 1)
             excess(project, space.spare, people.modes[row])
             for resource in range(len(project.limit)):
-                fitness += max(0, -space.spare[resource]) / max(project.limit[resource], 1)
+                fitness += max(0, -space.spare[resource]) / max(
+                    project.limit[resource], 1
+                )
         people.fitness[row] = fitness
 
 
 @inline
-def _mutate(project: Project, space: Workspace, people: Population, row: int, settings: _Settings) -> None:
+def _mutate(
+    project: Project,
+    space: Workspace,
+    people: Population,
+    row: int,
+    settings: _Settings,
+) -> None:
     order, modes, random = people.order[row], people.modes[row], space.random
     locate_jobs(order, space.scratch[0])
     for job in range(1, project.jobs - 1):
@@ -139,7 +174,10 @@ def _fittest(fitness: Array, rows: Array, sign: int) -> int:
 
 @inline
 def _tournament(fitness: Array, rows: Array, random: Array) -> int:
-    first, second = signed(rows[below(random, len(rows))]), signed(rows[below(random, len(rows))])
+    first, second = (
+        signed(rows[below(random, len(rows))]),
+        signed(rows[below(random, len(rows))]),
+    )
     return first if fitness[first] <= fitness[second] else second
 
 
@@ -151,7 +189,9 @@ def _cuts(project: Project, random: Array) -> tuple[int, int]:
 
 
 @entry
-def _evolve(project: Project, space: Workspace, people: Population, settings: _Settings) -> None:
+def _evolve(
+    project: Project, space: Workspace, people: Population, settings: _Settings
+) -> None:
     size, random = len(people.ranking) // 2, space.random
     parents, children = people.ranking[:size], people.ranking[size:]
     for row in range(size):
@@ -173,13 +213,19 @@ def _evolve(project: Project, space: Workspace, people: Population, settings: _S
                     _tournament(people.fitness, parents, random),
                     _tournament(people.fitness, parents, random),
                 )
-                low, high = _cuts(project, random) if uniform(random) < settings.crossover else (0, 0)
+                low, high = (
+                    _cuts(project, random)
+                    if uniform(random) < settings.crossover
+                    else (0, 0)
+                )
             child = signed(children[index])
             cross_middle(people, child, first, second, low, high, space.scratch[0])
             copy(people.traits[child], people.traits[first])
             _mutate(project, space, people, child, settings)
             if replacing and uniform(random) < settings.exchange:
-                _create(project, space, people, child, settings, min(1, settings.attempts))
+                _create(
+                    project, space, people, child, settings, min(1, settings.attempts)
+                )
             _evaluate(project, space, people, child, settings.improve)
         elite = _fittest(people.fitness, parents, 1)
         _assign_fitness(project, space, people, children, settings)
@@ -202,9 +248,20 @@ def solve(run: Run) -> None:
             instance.lb0,
             run.objective.cost(instance.horizon, instance.e_max),
             ("lova", "alcaraz", "hartmann").index(parameters["fitness"]),
-            *(parameters[name] for name in ("crossover", "mutation", "replacement", "exchange", "attempts")),
+            *(
+                parameters[name]
+                for name in (
+                    "crossover",
+                    "mutation",
+                    "replacement",
+                    "exchange",
+                    "attempts",
+                )
+            ),
             *(parameters[name] == "yes" for name in ("massive_mutation", "improve")),
         )
         for schedules in engine.rounds():
-            size = max(2, parameters["population"] or population_size(project.unit, schedules))
+            size = max(
+                2, parameters["population"] or population_size(project.unit, schedules)
+            )
             _evolve(project, engine.space, population(project, 2 * size), settings)

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psplib_energy.solvers.engine import Engine
+from psplib_energy.solvers.kernels.accounting import affords
 from psplib_energy.solvers.kernels.arrays import USED, Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import entry, inline, signed
-from psplib_energy.solvers.kernels.ledger import affords
 from psplib_energy.solvers.kernels.modes import other_mode
 from psplib_energy.solvers.kernels.operators import (
     COST,
@@ -26,6 +25,8 @@ from psplib_energy.solvers.kernels.operators import (
 )
 from psplib_energy.solvers.kernels.randomness import below, uniform
 from psplib_energy.solvers.kernels.schemes import justify
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.parts.run import Run
 from psplib_energy.solvers.published.common import (
     Sampler,
     evaluate,
@@ -37,7 +38,6 @@ from psplib_energy.solvers.published.common import (
     weigh,
     wheel,
 )
-from psplib_energy.solvers.run import Run
 
 
 class _Settings(NamedTuple):
@@ -52,7 +52,11 @@ class _Settings(NamedTuple):
 
 @inline
 def _vary_lists(
-    project: Project, space: Workspace, people: Population, family: tuple[int, int, int], settings: _Settings
+    project: Project,
+    space: Workspace,
+    people: Population,
+    family: tuple[int, int, int],
+    settings: _Settings,
 ) -> None:
     child, first, second = family
     low, high = two_points(space.random, project.jobs)
@@ -60,12 +64,22 @@ def _vary_lists(
     if uniform(space.random) < settings.list_mutation:
         locate_jobs(people.order[child], space.scratch[0])
         for _ in range(settings.insertions):
-            reinsert(project, people.order[child], space.scratch[0], real_job(project, space.random), space.random)
+            reinsert(
+                project,
+                people.order[child],
+                space.scratch[0],
+                real_job(project, space.random),
+                space.random,
+            )
 
 
 @inline
 def _vary_modes(
-    project: Project, space: Workspace, people: Population, family: tuple[int, int, int], settings: _Settings
+    project: Project,
+    space: Workspace,
+    people: Population,
+    family: tuple[int, int, int],
+    settings: _Settings,
 ) -> None:
     child, first, second = family
     low, high = two_points(space.random, project.jobs)
@@ -73,7 +87,9 @@ def _vary_modes(
     copy(people.modes[child, low:high], people.modes[second, low:high])
     if uniform(space.random) < settings.mode_mutation:
         job = real_job(project, space.random)
-        people.modes[child, job] = other_mode(project, space.random, job, people.modes[child, job])
+        people.modes[child, job] = other_mode(
+            project, space.random, job, people.modes[child, job]
+        )
 
 
 @inline
@@ -86,7 +102,12 @@ def _sign(project: Project, space: Workspace, people: Population, row: int) -> i
 
 @entry
 def _evolve(
-    project: Project, space: Workspace, people: Population, rule: Sampler, settings: _Settings, tally: Array
+    project: Project,
+    space: Workspace,
+    people: Population,
+    rule: Sampler,
+    settings: _Settings,
+    tally: Array,
 ) -> None:
     size, traits = len(people.ranking) // 2, people.traits
     parents, children = people.ranking[:size], people.ranking[size:]
@@ -96,7 +117,9 @@ def _evolve(
         sample(project, space, people, row, rule)
         evaluate(project, space, people, row)
         order, modes = people.order[row], people.modes[row]
-        traits[row, COST] = justify(project, space, order, modes, traits[row, DIRECTION], traits[row, COST])
+        traits[row, COST] = justify(
+            project, space, order, modes, traits[row, DIRECTION], traits[row, COST]
+        )
         _sign(project, space, people, row)
     first = second = 0
     while True:
@@ -114,7 +137,10 @@ def _evolve(
             if on_lists:
                 _vary_lists(project, space, people, (child, first, second), settings)
             else:
-                copy(people.order[child], people.order[first if below(space.random, 2) else second])
+                copy(
+                    people.order[child],
+                    people.order[first if below(space.random, 2) else second],
+                )
             if space.counters[USED] < settings.modes_until:
                 _vary_modes(project, space, people, (child, first, second), settings)
             inherit_genes(traits, child, first, second, space.random)
@@ -122,11 +148,19 @@ def _evolve(
             schedule = _sign(project, space, people, child)
             if on_lists and traits[first, SIGNATURE] != traits[second, SIGNATURE]:
                 tally[0] += 1
-                tally[1] += schedule == traits[first, SIGNATURE] or schedule == traits[second, SIGNATURE]
+                tally[1] += (
+                    schedule == traits[first, SIGNATURE]
+                    or schedule == traits[second, SIGNATURE]
+                )
         rank_by_cost(traits, parents)
         rank_by_cost(traits, children)
-        for index in range(size // 2):  # the better half of each makes the next generation
-            parents[size - 1 - index], children[index] = children[index], parents[size - 1 - index]
+        for index in range(
+            size // 2
+        ):  # the better half of each makes the next generation
+            parents[size - 1 - index], children[index] = (
+                children[index],
+                parents[size - 1 - index],
+            )
 
 
 def _solve(run: Run, modes_until: float, lists_from: float) -> None:
@@ -136,7 +170,9 @@ def _solve(run: Run, modes_until: float, lists_from: float) -> None:
     with Engine(run) as engine:
         project = engine.project
         for schedules in engine.rounds():
-            size = max(2, parameters["population"] or schedules // project.unit + 15)  # expression 11
+            size = max(
+                2, parameters["population"] or schedules // project.unit + 15
+            )  # expression 11
             used, units = int(engine.space.counters[USED]), schedules * project.unit
             settings = _Settings(
                 used + int(modes_until * units),
@@ -147,9 +183,19 @@ def _solve(run: Run, modes_until: float, lists_from: float) -> None:
                 *wheel(engine),
             )
             with final_energy_pass(engine):
-                _evolve(project, engine.space, population(project, 2 * size), sampler(engine), settings, tally)
+                _evolve(
+                    project,
+                    engine.space,
+                    population(project, 2 * size),
+                    sampler(engine),
+                    settings,
+                    tally,
+                )
     if lists_from < 1:
-        run.details = {"offspring_of_different_parents": int(tally[0]), "redundant_offspring": int(tally[1])}
+        run.details = {
+            "offspring_of_different_parents": int(tally[0]),
+            "redundant_offspring": int(tally[1]),
+        }
 
 
 def ml_ga(run: Run) -> None:
@@ -165,4 +211,6 @@ def mix_ga(run: Run) -> None:
 
 
 def tp_ga(run: Run) -> None:
-    _solve(run, modes_until=run.parameters["switch"], lists_from=run.parameters["switch"])
+    _solve(
+        run, modes_until=run.parameters["switch"], lists_from=run.parameters["switch"]
+    )

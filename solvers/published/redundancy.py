@@ -5,25 +5,33 @@ import math
 import numpy as np
 
 from psplib_energy.model import Instance, Objective, limits
-from psplib_energy.solvers.engine import Engine
 from psplib_energy.solvers.kernels.arrays import FORWARD, Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import entry, inline
 from psplib_energy.solvers.kernels.schemes import serial
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.parts.run import Run
 from psplib_energy.solvers.published.common import signature
-from psplib_energy.solvers.run import Run
 
 _MOST_JOBS = 12
 
 
 @inline
-def _signature(project: Project, space: Workspace, order: Array, modes: Array, direction: int) -> int:
+def _signature(
+    project: Project, space: Workspace, order: Array, modes: Array, direction: int
+) -> int:
     serial(project, space, order, modes, direction)
     return signature(project, space, modes, direction)
 
 
 @entry
 def _all_orders(
-    project: Project, space: Workspace, order: Array, modes: Array, before: Array, found: Array, direction: int
+    project: Project,
+    space: Workspace,
+    order: Array,
+    modes: Array,
+    before: Array,
+    found: Array,
+    direction: int,
 ) -> int:
     count = depth = placed = job = 0
     while depth >= 0:
@@ -43,7 +51,14 @@ def _all_orders(
 
 
 @entry
-def _all_modes(project: Project, space: Workspace, order: Array, modes: Array, found: Array, direction: int) -> None:
+def _all_modes(
+    project: Project,
+    space: Workspace,
+    order: Array,
+    modes: Array,
+    found: Array,
+    direction: int,
+) -> None:
     for index in range(len(found)):
         found[index] = _signature(project, space, order, modes, direction)
         for job in range(project.jobs):  # count up, with the jobs as digits
@@ -60,11 +75,26 @@ def count_lists(instance: Instance) -> tuple[int, int, int, int]:
     limits.check_range("the number of jobs", len(instance.jobs), 2, _MOST_JOBS)
     engine = Engine(Run(instance, Objective.of(instance), 0, None, None, {}))
     project, first = engine.project, engine.project.first_mode
-    before = np.array([sum(1 << job for job in own) for own in instance.predecessors], np.int64)
+    before = np.array(
+        [sum(1 << job for job in own) for own in instance.predecessors], np.int64
+    )
     by_order = np.empty(math.factorial(len(instance.jobs) - 2), np.int64)
     orders = _all_orders(
-        project, engine.space, engine.order.copy(), (first[:-1] + first[1:]) // 2, before, by_order, FORWARD
+        project,
+        engine.space,
+        engine.order.copy(),
+        (first[:-1] + first[1:]) // 2,
+        before,
+        by_order,
+        FORWARD,
     )
     by_modes = np.empty(math.prod(map(len, engine.choices)), np.int64)
-    _all_modes(project, engine.space, engine.order, first[:-1].copy(), by_modes, FORWARD)
-    return orders, len(np.unique(by_order[:orders])), len(by_modes), len(np.unique(by_modes))
+    _all_modes(
+        project, engine.space, engine.order, first[:-1].copy(), by_modes, FORWARD
+    )
+    return (
+        orders,
+        len(np.unique(by_order[:orders])),
+        len(by_modes),
+        len(np.unique(by_modes)),
+    )

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-from psplib_energy.formats.sources import PathLike
+from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import choose_from, excerpt
 from psplib_energy.reports.reproduce import lova, mode_search, model_paper, silva
 from psplib_energy.reports.reproduce.bench import Bench
-from psplib_energy.reports.table import Table
+from psplib_energy.reports.tables.table import Table
 
 __all__ = ["reproduce"]
 
@@ -59,5 +59,9 @@ def reproduce(
         Called with the runs done and the total of the current step.
     """
     if name.lower() not in EXPERIMENTS:
-        raise InputError(f"there is no experiment {excerpt(name)}", choose_from(name, EXPERIMENTS))
-    return EXPERIMENTS[name.lower()](Bench(output, sample, scale, boctor, workers, mirror, progress))
+        raise InputError(
+            f"there is no experiment {excerpt(name)}", choose_from(name, EXPERIMENTS)
+        )
+    return EXPERIMENTS[name.lower()](
+        Bench(output, sample, scale, boctor, workers, mirror, progress)
+    )

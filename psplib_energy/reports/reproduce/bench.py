@@ -9,12 +9,12 @@ from statistics import fmean
 from typing import Any
 
 from psplib_energy.datasets.cache import home
-from psplib_energy.datasets.sets import load_set
-from psplib_energy.formats.sources import PathLike
+from psplib_energy.datasets.sets.named_sets import load_set
+from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.model import InputError, Instance, limits
 from psplib_energy.model.result import FAILED, Result
-from psplib_energy.reports.table import Column, Table
-from psplib_energy.solvers.campaign import plan_campaign, run_campaign
+from psplib_energy.reports.tables.table import Column, Table
+from psplib_energy.solvers.running.campaign import plan_campaign, run_campaign
 
 BUDGETS = (1000, 5000, 50000)
 NEW_DRAW = "Our sets are a new draw from the paper's distribution, not its instances."
@@ -36,7 +36,9 @@ class Bench:
         if self.sample is not None:
             limits.check_range("the sample", self.sample, 1, limits.SET_SIZE)
         if not 0 < self.scale <= 1000:
-            raise InputError(f"the scale is {self.scale}", "Give a factor above 0, such as 0.01.")
+            raise InputError(
+                f"the scale is {self.scale}", "Give a factor above 0, such as 0.01."
+            )
 
     def sampled(self, instances: list[Instance]) -> list[Instance]:
         """One instance of each of PSPLIB's groups of ten before a second of any.
@@ -44,7 +46,10 @@ class Bench:
         The groups are visited off the beat of the grid, so that a small sample has its share of each resource strength.
         """
         groups = math.ceil(len(instances) / 10)
-        turns = sorted(range(len(instances)), key=lambda index: (index % 10, index // 10 * 7 % groups))
+        turns = sorted(
+            range(len(instances)),
+            key=lambda index: (index % 10, index // 10 * 7 % groups),
+        )
         return [instances[index] for index in sorted(turns[: self.sample])]
 
     def instances(self, name: str) -> list[Instance]:
@@ -53,14 +58,25 @@ class Bench:
         return self._sets[name]
 
     def runs(
-        self, name: str, solver: str, instances: Sequence[Instance] | None = None, **settings: Any
+        self,
+        name: str,
+        solver: str,
+        instances: Sequence[Instance] | None = None,
+        **settings: Any,
     ) -> list[Result]:
         """One run per instance, kept in a folder of its own setting so that experiments share what they can."""
-        tasks = plan_campaign(self.instances(name) if instances is None else instances, [solver], **settings)
-        described = [value for key, value in settings.items() if key != "parameters"] + list(
-            settings.get("parameters", {}).values()
+        tasks = plan_campaign(
+            self.instances(name) if instances is None else instances,
+            [solver],
+            **settings,
         )
-        folder, done = self.folder / name / "-".join(map(str, [solver, *described])), count(1)
+        described = [
+            value for key, value in settings.items() if key != "parameters"
+        ] + list(settings.get("parameters", {}).values())
+        folder, done = (
+            self.folder / name / "-".join(map(str, [solver, *described])),
+            count(1),
+        )
         results = run_campaign(
             tasks,
             folder,
@@ -70,7 +86,9 @@ class Bench:
         )
         for result in results:
             if result.status == FAILED:
-                raise InputError(f"{solver} failed on {result.instance}: {result.message}")
+                raise InputError(
+                    f"{solver} failed on {result.instance}: {result.message}"
+                )
         return results
 
     def seconds(self, published: float) -> float:
@@ -105,8 +123,12 @@ class Bench:
             if self.sample
             else "Full sets."
         )
-        timing = [f"Time limits are the paper's times {self.scale:g}."] if is_timed else []
-        return Table.of_filled(columns, filled, title, " ".join([scope, *timing, *remarks]))
+        timing = (
+            [f"Time limits are the paper's times {self.scale:g}."] if is_timed else []
+        )
+        return Table.of_filled(
+            columns, filled, title, " ".join([scope, *timing, *remarks])
+        )
 
 
 def mean_value(results: Sequence[Result]) -> float | None:

@@ -4,11 +4,11 @@ from statistics import fmean, median
 from typing import Any
 
 from psplib_energy.datasets.records import best_known
-from psplib_energy.formats.draft import Draft
+from psplib_energy.formats.instances.draft import Draft
 from psplib_energy.model import Instance, Job
 from psplib_energy.reports.reproduce.bench import BUDGETS, NEW_DRAW, Bench, mean_value
 from psplib_energy.reports.reproduce.model_paper import BASIC_GA
-from psplib_energy.reports.table import Table
+from psplib_energy.reports.tables.table import Table
 
 _SETS = ("j30", "j60", "j120")
 # Figures are in ten-thousandths: for each of the three sets, one per budget.
@@ -17,7 +17,9 @@ _EFFICIENCY = {
     "ml-ga": ((6381, 6506, 6559), (6576, 6794, 6907), (5211, 5397, 5589)),
     "al-ga": ((6345, 6489, 6551), (6418, 6700, 6890), (5092, 5237, 5523)),
     "mix-ga": ((6290, 6398, 6469), (6498, 6672, 6773), (5158, 5310, 5477)),
-    "basic-ga": tuple(tuple(round(1e4 * figure) for figure in BASIC_GA[name]) for name in _SETS),
+    "basic-ga": tuple(
+        tuple(round(1e4 * figure) for figure in BASIC_GA[name]) for name in _SETS
+    ),
 }
 _WEIGHTED = {
     (0.25, "tp-ga"): ((728, 531, 525), (965, 356, 331), (1599, 551, 304)),
@@ -35,9 +37,17 @@ _WEIGHTED = {
 }
 
 
-def _rows(bench: Bench, solver: str, figures: Any, **objective: Any) -> list[tuple[Any, ...]]:
+def _rows(
+    bench: Bench, solver: str, figures: Any, **objective: Any
+) -> list[tuple[Any, ...]]:
     return [
-        (solver, name, budget, published / 1e4, mean_value(bench.runs(name, solver, schedules=budget, **objective)))
+        (
+            solver,
+            name,
+            budget,
+            published / 1e4,
+            mean_value(bench.runs(name, solver, schedules=budget, **objective)),
+        )
         for name, own in zip(_SETS, figures, strict=True)
         for budget, published in zip(BUDGETS, own, strict=True)
     ]
@@ -45,8 +55,20 @@ def _rows(bench: Bench, solver: str, figures: Any, **objective: Any) -> list[tup
 
 def table1(bench: Bench) -> list[Table]:
     """Mode-search paper, Table 1: mean efficiency of the five GAs."""
-    rows = [row for solver, figures in _EFFICIENCY.items() for row in _rows(bench, solver, figures)]
-    return [bench.table("Mode-search paper, Table 1: mean η", ("method", "set", "schedules"), rows, 4, NEW_DRAW)]
+    rows = [
+        row
+        for solver, figures in _EFFICIENCY.items()
+        for row in _rows(bench, solver, figures)
+    ]
+    return [
+        bench.table(
+            "Mode-search paper, Table 1: mean η",
+            ("method", "set", "schedules"),
+            rows,
+            4,
+            NEW_DRAW,
+        )
+    ]
 
 
 def table2(bench: Bench) -> list[Table]:
@@ -59,7 +81,12 @@ def table2(bench: Bench) -> list[Table]:
     remark = "The paper's middle column is taken as 5,000 schedules."
     return [
         bench.table(
-            "Mode-search paper, Table 2: mean F(α)", ("α", "method", "set", "schedules"), rows, 4, remark, NEW_DRAW
+            "Mode-search paper, Table 2: mean F(α)",
+            ("α", "method", "set", "schedules"),
+            rows,
+            4,
+            remark,
+            NEW_DRAW,
         )
     ]
 
@@ -71,10 +98,18 @@ def table3(bench: Bench) -> list[Table]:
         bench.runs("j30", "tp-ga", schedules=50000),
     )
     known = [best_known(result.instance, result.fingerprint) for result in genetic]
-    hits = [bool(own and own.cost_bound == result.cost) for own, result in zip(known, genetic, strict=True)]
+    hits = [
+        bool(own and own.cost_bound == result.cost)
+        for own, result in zip(known, genetic, strict=True)
+    ]
     rows = [
         ("cp", "mean η", 0.6597, mean_value(exact)),
-        ("cp", "share proven optimal", 340 / 480, fmean(result.optimal for result in exact)),
+        (
+            "cp",
+            "share proven optimal",
+            340 / 480,
+            fmean(result.optimal for result in exact),
+        ),
         ("tp-ga", "mean η", 0.6575, mean_value(genetic)),
         ("tp-ga", "share at a proven optimum", 218 / 480, fmean(hits)),
     ]
@@ -83,14 +118,27 @@ def table3(bench: Bench) -> list[Table]:
         "schedules and is held against the shipped bounds."
     )
     return [
-        bench.table("Mode-search paper, Table 3: j30", ("method", "measure"), rows, 4, remark, NEW_DRAW, is_timed=True)
+        bench.table(
+            "Mode-search paper, Table 3: j30",
+            ("method", "measure"),
+            rows,
+            4,
+            remark,
+            NEW_DRAW,
+            is_timed=True,
+        )
     ]
 
 
 def first_jobs(instance: Instance, count: int) -> Instance:
     """The project of an instance's first real jobs, with the arcs among them."""
-    jobs = [Job(modes, tuple(job for job in after if job <= count)) for modes, after in instance.jobs[: count + 1]]
-    return Draft(jobs, instance.capacities, instance.limits, instance.energy_resource).complete(instance.name)
+    jobs = [
+        Job(modes, tuple(job for job in after if job <= count))
+        for modes, after in instance.jobs[: count + 1]
+    ]
+    return Draft(
+        jobs, instance.capacities, instance.limits, instance.energy_resource
+    ).complete(instance.name)
 
 
 def lists(bench: Bench) -> list[Table]:
@@ -111,7 +159,10 @@ def lists(bench: Bench) -> list[Table]:
             "activity lists",
             "redundant, mean percent",
             None,
-            fmean(100 * (1 - own / all_) for own, all_ in zip(unique, feasible, strict=True)),
+            fmean(
+                100 * (1 - own / all_)
+                for own, all_ in zip(unique, feasible, strict=True)
+            ),
         ),
         ("mode lists", "feasible, median", 59049, median(mode_lists)),
         ("mode lists", "distinct schedules, median", None, median(unique_by_modes)),
@@ -120,7 +171,12 @@ def lists(bench: Bench) -> list[Table]:
     remark = "The paper plots these counts and prints few. Our projects are the first ten jobs of each j30 instance."
     return [
         bench.table(
-            "Mode-search paper, Figures 6 and 7: exhaustive counts", ("lists", "measure"), rows, 1, remark, NEW_DRAW
+            "Mode-search paper, Figures 6 and 7: exhaustive counts",
+            ("lists", "measure"),
+            rows,
+            1,
+            remark,
+            NEW_DRAW,
         )
     ]
 
@@ -132,12 +188,27 @@ def offspring(bench: Bench) -> list[Table]:
         for budget in BUDGETS:
             results = bench.runs(name, "al-ga", schedules=budget)
             rows.append(
-                (name, budget, 15.0, fmean(100 * result.details["redundant_offspring"] / budget for result in results))
+                (
+                    name,
+                    budget,
+                    15.0,
+                    fmean(
+                        100 * result.details["redundant_offspring"] / budget
+                        for result in results
+                    ),
+                )
             )
     title = (
         "Mode-search paper, Figure 8: children that repeat one of two "
         "different parents, in percent of al-ga's schedules"
     )
     return [
-        bench.table(title, ("set", "schedules"), rows, 1, "The published figure is the least over all cases.", NEW_DRAW)
+        bench.table(
+            title,
+            ("set", "schedules"),
+            rows,
+            1,
+            "The published figure is the least over all cases.",
+            NEW_DRAW,
+        )
     ]

@@ -1,0 +1,87 @@
+"""Solutions for an export, with all that a library or a campaign knows of them."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from psplib_energy.datasets.library.store import Store
+from psplib_energy.formats.files.sources import PathLike
+from psplib_energy.formats.solutions import ghent, solution_files
+from psplib_energy.formats.solutions.entry import Entry
+from psplib_energy.formats.stored import runs
+from psplib_energy.formats.stored.library_files import CATALOGUE
+from psplib_energy.model import InputError, Solution
+from psplib_energy.model.origin import Origin
+from psplib_energy.model.result import Result
+
+
+def entries_with_origins(paths: Iterable[PathLike]) -> Iterator[Entry]:
+    """A library's records, or the entries of a file, folder or archive."""
+    for path in paths:
+        if Path(path, CATALOGUE).is_file():
+            yield from _records(path)
+        else:
+            yield from _with_their_runs(solution_files.scan(path))
+
+
+def _records(library: PathLike) -> Iterator[Entry]:
+    for standing in Store(library).standings():
+        if record := standing.record:
+            # With energy, a library proves makespan · energy, which says nothing of the makespan alone.
+            kind = "optimal" if standing.optimal and standing.e_min is None else ""
+            credits = ghent.header(
+                record.author, record.reference, record.method, record.budget
+            )
+            solution = record.solution.with_origin(Origin(kind=kind, credits=credits))
+            yield Entry(standing.instance, solution=solution, place=str(library))
+
+
+def _with_their_runs(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """A campaign's solution files hold the schedule alone. Its time and status are in the runs beside them."""
+    known: dict[Path, dict[Solution, Origin]] = {}
+    for entry in entries:
+        file = _runs_file(entry)
+        if file not in known:
+            known[file] = _origins_of_runs(file)
+        if entry.solution is not None and entry.solution in known[file]:
+            entry.solution = entry.solution.with_origin(known[file][entry.solution])
+        yield entry
+
+
+def _runs_file(entry: Entry) -> Path:
+    place = Path(os.path.abspath(entry.place))
+    if entry.provenance:  # the entry is itself a run
+        return place
+    beside = place.parent / runs.RUNS
+    return (
+        beside if beside.is_file() else place.parent.parent / runs.RUNS
+    )  # a second objective has a subfolder
+
+
+def _origins_of_runs(file: Path) -> dict[Solution, Origin]:
+    """Of several runs with one schedule, a proven one counts, and then the quickest."""
+    results: list[Result] = []
+    with suppress(
+        InputError
+    ):  # without readable runs, the schedules are still worth exporting
+        results.extend(runs.read(file))
+    origins: dict[Solution, Origin] = {}
+    for result in sorted(
+        results, key=lambda result: (not result.optimal, result.seconds)
+    ):
+        if result.solution is not None:
+            origins.setdefault(result.solution, _origin_of_run(result))
+    return origins
+
+
+def _origin_of_run(result: Result) -> Origin:
+    proves_makespan = result.optimal and result.settings.get("objective") == "makespan"
+    software = f"psplib-energy {result.version}, {result.solver}"
+    return Origin(
+        kind="optimal" if proves_makespan else "",
+        milliseconds=str(round(1000 * result.seconds)),
+        credits=ghent.header(
+            software=software, budget=runs.describe_budget(result.settings)
+        ),
+    )

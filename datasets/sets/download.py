@@ -1,0 +1,184 @@
+"""PSPLIB's files in the cache. Nothing enters it before its content matches a shipped digest."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterable
+from functools import cache
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+from psplib_energy.datasets.cache import SHIPPED, home
+from psplib_energy.formats.files.locking import turn
+from psplib_energy.formats.files.output import staged
+from psplib_energy.formats.instances import makespans
+from psplib_energy.formats.instances.instance_files import name_key, scan
+from psplib_energy.model import InputError, limits
+from psplib_energy.model.errors import excerpt, notes
+
+Progress = Callable[[int, int | None], object]
+
+PSPLIB = "https://www.om-db.wi.tum.de/psplib"
+_WEB = ("http://", "https://")
+_OFFLINE = (
+    "Without a network, put {file} in a folder and name it with --mirror or PSPLIB_ENERGY_MIRROR, or give the "
+    "archive's path in place of the set's name. `psplib-energy demo` needs no download."
+)
+
+
+@cache
+def digests() -> dict[str, dict[str, object]]:
+    """For each set and table, its number of entries and the digest of its content."""
+    return json.loads((SHIPPED / "digests.json").read_text(encoding="utf-8"))["digests"]
+
+
+def digest(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
+    """Of names with fingerprints or values, so that it does not depend on how they were packed."""
+    lines = sorted(f"{name_key(name)} {value}\n" for name, value in pairs)
+    return {
+        "count": len(lines),
+        "sha256": hashlib.sha256("".join(lines).encode(errors="replace")).hexdigest(),
+    }
+
+
+def verify(name: str, pairs: Iterable[tuple[str, object]]) -> None:
+    expected, found = digests()[name], digest(pairs)
+    if found["count"] != expected["count"]:
+        raise InputError(
+            f"{name} should have {expected['count']} entries, but has {found['count']}"
+        )
+    if found != expected:
+        raise InputError(
+            f"the content of {name} is altered: its digest is "
+            f"{str(found['sha256'])[:16]}, not {str(expected['sha256'])[:16]}"
+        )
+
+
+def _retrieve(source: str, progress: Progress) -> bytes:
+    if source.lower().startswith(_WEB):
+        from psplib_energy.datasets.sets.transfer import fetch
+
+        content = fetch(source, progress)
+    elif os.path.isfile(source):
+        try:
+            with open(source, "rb") as stream:
+                content = stream.read(
+                    limits.FILE_BYTES + 1
+                )  # enough for the reader to refuse a larger one
+        except OSError as error:
+            raise InputError(
+                f"the mirror's file cannot be read ({error.strerror})"
+            ) from None
+    else:
+        raise InputError("the mirror has no such file")
+    if content[:200].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        raise InputError("the answer is an HTML page, not the file")
+    return content
+
+
+def _check_address(mirror: str) -> None:
+    try:
+        address = urlparse(mirror)
+        if address.scheme not in ("http", "https", "file"):
+            raise ValueError(f"{address.scheme or 'its scheme'} is not supported")
+        if address.scheme != "file" and (not address.hostname or address.port == 0):
+            raise ValueError("it names no server")
+    except ValueError as error:
+        raise InputError(
+            f"the mirror {excerpt(mirror)} is not a valid address ({error})",
+            "Give --mirror or PSPLIB_ENERGY_MIRROR a folder, or a URL such as https://example.org/psplib.",
+        ) from None
+
+
+def _source(file: str, query: str, mirror: str | None) -> str:
+    mirror = str(mirror or os.environ.get("PSPLIB_ENERGY_MIRROR", ""))
+    if not mirror:
+        return f"{PSPLIB}/{query}"
+    if "://" in mirror:
+        _check_address(mirror)
+    if mirror.lower().startswith(_WEB):
+        return f"{mirror.rstrip('/')}/{file}"
+    path = (
+        url2pathname(urlparse(mirror).path)
+        if mirror.lower().startswith("file:")
+        else mirror
+    )
+    folder = Path(os.path.expanduser(path))
+    zipped = folder / file.replace(".tgz", ".zip")
+    return str(
+        zipped
+        if os.path.exists(zipped) and not os.path.exists(folder / file)
+        else folder / file
+    )
+
+
+def _fault(target: Path, check: Callable[[Path], None]) -> str | None:
+    try:
+        check(target)
+    except InputError as error:
+        return error.cause
+    return None
+
+
+def _cached(
+    file: str,
+    query: str,
+    mirror: str | None,
+    check: Callable[[Path], None],
+    progress: Progress,
+) -> Path:
+    target = home() / "psplib" / file
+    if target.exists() and not _fault(target, check):
+        return target
+    source = _source(file, query, mirror)
+    with turn(target.parent, file):
+        if target.exists():
+            if not (
+                fault := _fault(target, check)
+            ):  # another process fetched it while we waited
+                return target
+            notes.warning("%s: damaged (%s), so it is fetched again", target, fault)
+        notes.warning("Fetching %s", source)
+        with staged(target.parent) as stage:
+            try:
+                (stage / file).write_bytes(_retrieve(source, progress))
+                if fault := _fault(stage / file, check):
+                    raise InputError(fault)
+            except InputError as error:
+                remedy = f"{error.remedy} {_OFFLINE.format(file=file)}"
+                raise InputError(
+                    f"{error.cause}; nothing was cached", remedy, place=source
+                ) from None
+    return target
+
+
+def archive(
+    name: str, mirror: str | None = None, progress: Progress = lambda done, total: None
+) -> Path:
+    """The verified archive of one of PSPLIB's sets, such as ``j30.sm``."""
+    size, mode = name.split(".")
+
+    def check(path: Path) -> None:
+        verify(name, ((file.name, file.require().fingerprint) for file in scan(path)))
+
+    return _cached(
+        f"{name}.tgz",
+        f"download_dataset.php?set={size}&mode={mode}&format=tgz",
+        mirror,
+        check,
+        progress,
+    )
+
+
+def optimal_makespans(size: str, mirror: str | None = None) -> dict[str, int]:
+    """PSPLIB's optimal makespans for a multi-mode set, such as ``j10``."""
+    file = f"{size}opt.mm"
+
+    def check(path: Path) -> None:
+        verify(file, makespans.read(path, size).items())
+
+    query = f"download_solution.php?set={size}&mode=mm&type=opt"
+    return makespans.read(
+        _cached(file, query, mirror, check, lambda done, total: None), size
+    )

@@ -1,0 +1,93 @@
+"""Writing files so that a failure leaves nothing half-written, under names that are safe."""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from psplib_energy.formats.files.sources import PathLike
+
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|manifest", re.IGNORECASE)
+
+
+def file_stem(name: str) -> str:
+    """A file name for a user's text: unchanged if harmless, else cleaned and made unique by a digest."""
+    stem = re.sub(r"[^\w .,()+-]|^[ .-]|[ .]$", "_", name)
+    if stem == name and 0 < len(stem.encode()) <= 200 and not _RESERVED.fullmatch(stem):
+        return stem
+    return f"{stem[:40].replace('.', '_')}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
+
+
+def _temporary(folder: Path) -> Path:
+    # Readers skip names that begin with a dot, so what a killed process leaves behind is harmless.
+    return folder / f".{uuid.uuid4().hex}.tmp"
+
+
+def write_file(path: PathLike, content: str | bytes, durable: bool = False) -> None:
+    """Write to a temporary file, then rename it. ``durable`` also waits for the disk."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    temporary = _temporary(target.parent)
+    try:
+        with open(temporary, "xb") as stream:
+            stream.write(
+                content.encode(errors="replace")
+                if isinstance(content, str)
+                else content
+            )
+            if durable:
+                stream.flush()
+                os.fsync(stream.fileno())
+        os.replace(temporary, target)
+    except BaseException as error:
+        with suppress(OSError):
+            temporary.unlink()
+        if isinstance(error, OSError):
+            error.filename = str(target)
+        raise
+
+
+@contextmanager
+def staged(folder: PathLike, last: str = "") -> Iterator[Path]:
+    """A scratch folder whose files move into ``folder`` if the block succeeds, the one named ``last`` last."""
+    target = Path(folder)
+    is_new = not target.exists()
+    stage = _temporary(target)
+    try:
+        stage.mkdir(parents=True)
+        yield stage
+        for file in sorted(
+            filter(Path.is_file, stage.rglob("*")), key=lambda file: file.name == last
+        ):
+            moved = target / file.relative_to(stage)
+            moved.parent.mkdir(parents=True, exist_ok=True)
+            os.replace(file, moved)
+    except OSError as error:
+        if str(error.filename).startswith(str(stage)):
+            error.filename = str(target)
+        raise
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+        if is_new:
+            with suppress(OSError):
+                target.rmdir()  # succeeds only if nothing was written
+
+
+def json_lines(rows: Iterable[dict[str, Any]]) -> str:
+    """One compact JSON object a line."""
+    return "".join(json.dumps(row, separators=(",", ":")) + "\n" for row in rows)
+
+
+def json_listing(head: dict[str, Any], key: str, rows: Iterable[Any]) -> str:
+    """A JSON object whose long list ``key`` has one entry a line, so that it reads and diffs well."""
+    fields = "".join(
+        f"  {json.dumps(name)}: {json.dumps(value)},\n" for name, value in head.items()
+    )
+    entries = ",\n".join(f"    {json.dumps(row)}" for row in rows)
+    return f"{{\n{fields}  {json.dumps(key)}: [\n{entries}\n  ]\n}}\n"

@@ -1,0 +1,3 @@
+"""Instance formats, one module each."""
+
+__all__: list[str] = []

@@ -1,0 +1,94 @@
+"""What an instance parser found, and its completion into an `Instance`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from psplib_energy.model import EnergyModel, Instance, Job, Mode, limits, network
+from psplib_energy.model.instance import check_successors, is_dummy
+
+
+class Stated(NamedTuple):
+    """A derived value as the file states it, for the validator to recompute."""
+
+    text: str
+    line: int | None
+
+
+def some(items: Sequence[object]) -> str:
+    """The first few items, for a note."""
+    return ", ".join(map(str, items[:10])) + (", ..." if len(items) > 10 else "")
+
+
+@dataclass
+class Draft:
+    """A project as the file has it: dummies and some arcs may be missing."""
+
+    jobs: list[Job]
+    capacities: tuple[int, ...]
+    limits: tuple[int, ...] = ()
+    energy_resource: int | None = None
+    energy_model: EnergyModel | None = None
+    source: str = ""
+    name: str = ""
+    stated: dict[str, Stated] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def complete(self, name: str) -> Instance:
+        """Add a missing source or sink and tie loose jobs to them, with a note for each."""
+        jobs = list(self.jobs)
+        limits.check_range("the number of jobs", len(jobs), 1, limits.JOBS + 2)
+        preceded = {successor for job in jobs for successor in job.successors}
+        if preceded and not 0 <= min(preceded) <= max(preceded) < len(jobs):
+            for number, job in enumerate(jobs, 1):
+                check_successors(number, job.successors, len(jobs))
+        repeating = [
+            number
+            for number, job in enumerate(jobs, 1)
+            if len(set(job.successors)) < len(job.successors)
+        ]
+        if repeating:
+            self.notes.append(
+                f"a repeated arc counts once; there is one from these jobs: {some(repeating)}"
+            )
+        dummy = (Mode(0, (0,) * len(self.capacities), (0,) * len(self.limits)),)
+        has_source = is_dummy(jobs[0]) and 0 not in preceded
+        has_sink = len(jobs) > 1 and is_dummy(jobs[-1]) and not jobs[-1].successors
+        if not has_source:
+            network.topological_order(
+                [job.successors for job in jobs]
+            )  # a cycle, in the file's numbers
+            jobs = [
+                Job(dummy, ()),
+                *(Job(modes, tuple(s + 1 for s in after)) for modes, after in jobs),
+            ]
+            preceded = {job + 1 for job in preceded}
+            self.notes.append(
+                "no source job, so one was added as job 1 and the others moved up by one"
+            )
+        if not has_sink:
+            jobs.append(Job(dummy, ()))
+            self.notes.append("no sink job, so one was added as the last job")
+        sink = len(jobs) - 1
+        first = [job for job in range(1, sink) if job not in preceded]
+        jobs[0] = Job(dummy, (*jobs[0].successors, *first))
+        last = [job for job in range(sink) if not jobs[job].successors]
+        for index in last:
+            jobs[index] = Job(jobs[index].modes, (sink,))
+        for loose, had_dummy, side in (
+            (first, has_source, "source"),
+            (last, has_sink, "sink"),
+        ):
+            if loose and had_dummy:
+                self.notes.append(
+                    f"loose jobs were tied to the {side}: {some([job + 1 for job in loose])}"
+                )
+        return Instance(
+            self.name or name,
+            tuple(jobs),
+            self.capacities,
+            self.limits,
+            self.energy_resource,
+            self.energy_model,
+            self.source,
+        )

@@ -1,0 +1,48 @@
+"""Standard energies from a CSV file with the columns ``instance, job, energy``."""
+
+import hashlib
+import json
+
+from psplib_energy.formats.files import csv_table
+from psplib_energy.formats.files.sources import PathLike, read_text
+from psplib_energy.formats.files.text import whole
+from psplib_energy.formats.instances.instance_files import name_key
+from psplib_energy.formats.solutions.entry import instance_name
+from psplib_energy.model import InputError, limits
+from psplib_energy.model.errors import located
+
+Energies = dict[str, dict[int, int]]
+
+
+def parse(text: str) -> Energies:
+    """For each instance's `name_key`, the energy of each 1-based job."""
+    energies: Energies = {}
+    for line, row in csv_table.rows(text, ("instance", "job", "energy")):
+        name = instance_name(csv_table.from_text(row["instance"]), line)
+        job = whole(row["job"], "the job", line)
+        if job < 1:
+            raise InputError(
+                "jobs are counted from 0", "Count from 1: job 1 is the source.", line
+            )
+        own = energies.setdefault(name_key(name), {})
+        if job in own:
+            raise InputError(
+                f"job {job} of {name} is listed twice", "Keep one row.", line
+            )
+        energy = whole(row["energy"], "the energy", line)
+        own[job] = limits.check_range(
+            "the energy", energy, 0, limits.DEMAND // 10, line
+        )
+    return energies
+
+
+def read(path: PathLike) -> Energies:
+    with located(str(path)):
+        return parse(read_text(path))
+
+
+def digest(energies: Energies) -> str:
+    """What a manifest records of given energies, whatever the file's layout."""
+    return hashlib.sha256(json.dumps(energies, sort_keys=True).encode()).hexdigest()[
+        :16
+    ]

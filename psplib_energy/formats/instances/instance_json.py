@@ -1,0 +1,152 @@
+"""Our JSON form of an instance. As in every file, jobs and resources are counted from 1."""
+
+from typing import Any
+
+from psplib_energy.formats.files.output import json_listing
+from psplib_energy.formats.files.text import (
+    NotRecognisedError,
+    check_format,
+    field,
+    json_value,
+    whole,
+    whole_list,
+)
+from psplib_energy.formats.instances.draft import Draft, Stated, some
+from psplib_energy.formats.instances.relatives import READABLE
+from psplib_energy.model import EnergyModel, InputError, Instance, Job, Mode, limits
+from psplib_energy.model.errors import excerpt
+
+FORMAT = "psplib-energy-instance/1"
+_STATED = {"lb0": "LB0", "e_min": "e_min", "e_max": "e_max", "csr": "CSR"}
+_FIELDS = {
+    "format",
+    "name",
+    "source",
+    "jobs",
+    "capacities",
+    "limits",
+    "energy_resource",
+    "energy_model",
+    *_STATED,
+}
+_JOB_FIELDS = {"modes", "successors"}
+_MODE_FIELDS = {"duration", "demands", "consumption"}
+_MODEL_FIELDS = {"levels", "seed", "energy_range"}
+
+
+def parse(text: str) -> Draft:
+    fields, end = json_value(text)
+    if not isinstance(fields, dict) or not (
+        "jobs" in fields or "instance/" in str(fields.get("format"))
+    ):
+        raise NotRecognisedError(
+            "this JSON is not an instance",
+            "Give the instances first, then the solutions.",
+        )
+    if end < len(text):
+        raise InputError(
+            "more text follows the instance",
+            "Keep one in a file.",
+            text.count("\n", 0, end) + 1,
+        )
+    check_format(fields.get("format", FORMAT), FORMAT)
+    entries = field(fields, "jobs", list)
+    has_modes = any(isinstance(entry, dict) and "modes" in entry for entry in entries)
+    if not (has_modes or "format" in fields or "capacities" in fields):
+        raise NotRecognisedError(
+            "this JSON is another tool's, in none of the formats that we read", READABLE
+        )
+    limits.check_range("the number of jobs", len(entries), 1, limits.JOBS + 2)
+    draft = Draft(
+        [_job(number, entry) for number, entry in enumerate(entries, 1)],
+        whole_list(fields, "capacities"),
+        whole_list(fields, "limits") if "limits" in fields else (),
+        name=str(fields.get("name") or "").strip(),
+        source=str(fields.get("source") or ""),
+        stated={
+            label: Stated(str(fields[key]), None)
+            for key, label in _STATED.items()
+            if key in fields
+        },
+    )
+    if fields.get("energy_resource") is not None:
+        draft.energy_resource = (
+            whole(fields["energy_resource"], "'energy_resource'") - 1
+        )
+    if (model := fields.get("energy_model")) is not None:
+        levels = tuple(field(model, "levels", list))
+        seed = None if model.get("seed") is None else whole(model["seed"], "the seed")
+        span: Any = (
+            None
+            if model.get("energy_range") is None
+            else whole_list(model, "energy_range")
+        )
+        draft.energy_model = EnergyModel(levels, seed, span)
+    if unknown := _unknown_fields(fields):
+        draft.notes.append(
+            f"skipped fields that are no part of the format: {some(unknown)}"
+        )
+    return draft
+
+
+def _unknown_fields(fields: dict[str, Any]) -> list[str]:
+    """The fields that nothing reads, such as a job's release date."""
+    unknown = fields.keys() - _FIELDS
+    unknown |= (fields.get("energy_model") or {}).keys() - _MODEL_FIELDS
+    for job in fields["jobs"]:
+        unknown |= job.keys() - _JOB_FIELDS
+        for mode in job["modes"]:
+            unknown |= mode.keys() - _MODE_FIELDS
+    return [excerpt(key) for key in sorted(unknown)]
+
+
+def _job(number: int, entry: Any) -> Job:
+    try:
+        modes = field(entry, "modes", list)
+        limits.check_range("the number of modes", len(modes), 1, limits.MODES)
+        return Job(
+            tuple(map(_mode, modes)),
+            tuple(job - 1 for job in whole_list(entry, "successors")),
+        )
+    except InputError as error:
+        raise InputError(f"job {number}: {error.cause}", error.remedy) from None
+
+
+def _mode(entry: Any) -> Mode:
+    duration = whole(field(entry, "duration", object), "the duration")
+    consumption = whole_list(entry, "consumption") if "consumption" in entry else ()
+    return Mode(duration, whole_list(entry, "demands"), consumption)
+
+
+def model_fields(model: EnergyModel) -> dict[str, Any]:
+    """An energy model as JSON values."""
+    span = list(model.energy_range) if model.energy_range else None
+    return {
+        "seed": model.seed,
+        "levels": [float(level) for level in model.levels],
+        "energy_range": span,
+    }
+
+
+def render(instance: Instance) -> str:
+    head: dict[str, Any] = {
+        "format": FORMAT,
+        "name": instance.name,
+        "capacities": instance.capacities,
+        "limits": instance.limits,
+    }
+    if instance.energy_resource is not None:
+        head["energy_resource"] = instance.energy_resource + 1
+        head |= {key: getattr(instance, key) for key in _STATED}
+    if instance.energy_model:
+        head["energy_model"] = model_fields(instance.energy_model)
+    if instance.source:
+        head["source"] = instance.source
+    jobs = (
+        {
+            "successors": [job + 1 for job in successors],
+            "modes": [mode._asdict() for mode in modes],
+        }
+        for modes, successors in instance.jobs
+    )
+    return json_listing(head, "jobs", jobs)

@@ -1,0 +1,126 @@
+"""The blocks of a PSPLIB file, found by their headings and not by their position."""
+
+import re
+from dataclasses import dataclass, field
+
+from psplib_energy.formats.files.text import starts_with_number
+from psplib_energy.formats.instances.draft import Stated, some
+from psplib_energy.model import InputError
+
+HEADER, PROJECT, PRECEDENCE, REQUESTS, AVAILABILITY, ENERGY = (
+    "header",
+    "PROJECT INFORMATION",
+    "PRECEDENCE RELATIONS",
+    "REQUESTS/DURATIONS",
+    "RESOURCEAVAILABILITIES",
+    "ENERGY INFORMATION",
+)
+_NOT_LETTER = re.compile("[^a-z]")
+
+
+def letters(text: str) -> str:
+    """A heading or key, less its case, spacing and punctuation."""
+    return _NOT_LETTER.sub("", text.lower())
+
+
+_HEADINGS = {
+    letters(name): name
+    for name in (PROJECT, PRECEDENCE, REQUESTS, AVAILABILITY, ENERGY)
+}
+_HEADER_KEYS = (
+    "file",
+    "initial",
+    "projects",
+    "jobs",
+    "horizon",
+    "resources",
+    "renewable",
+    "nonren",
+    "doubly",
+)
+KEPT_NOTE = "# in the original file: "
+
+
+@dataclass
+class Block:
+    """A block's rows of numbers and its other lines, each with its line number."""
+
+    line: int | None = None
+    rows: list[tuple[int, str]] = field(default_factory=list)
+    captions: list[tuple[int, str]] = field(default_factory=list)
+    closed: bool = False
+
+    def values(self) -> dict[str, Stated]:
+        """The ``key : value`` lines."""
+        parts = ((line, *text.partition(":")) for line, text in self.captions)
+        return {
+            letters(key): Stated(value.strip(" \t;"), line)
+            for line, key, colon, value in parts
+            if colon
+        }
+
+
+def split_blocks(text: str, notes: list[str]) -> dict[str, Block]:
+    """The known blocks by name. Unknown ones are skipped with a note."""
+    blocks = {HEADER: Block()}
+    block: Block | None = None
+    for line, raw in enumerate(text.split("\n"), 1):
+        row = raw.strip(" \t;")
+        if not row or row[0] == "#":
+            if row.startswith(KEPT_NOTE):
+                notes.append(row.removeprefix("# "))
+            continue
+        if block is not None and (row[0].isdigit() or starts_with_number(row)):
+            block.rows.append((line, row))
+        elif row[0] == "*":
+            if block is not None:
+                block.closed = True
+            block = None
+        elif (key := letters(row)) in _HEADINGS:
+            name = _HEADINGS[key]
+            if name in blocks:
+                raise InputError(
+                    f"a second {name} block", "Keep one project in a file.", line
+                )
+            block = blocks[name] = Block(line)
+        elif not key and not starts_with_number(row):
+            continue
+        elif len(blocks) == 1 and key.startswith(_HEADER_KEYS):
+            block = blocks[HEADER]
+            block.captions.append((line, row))
+        elif block is None or (block.rows and row.endswith(":")):
+            notes.append(f"skipped the unknown block {row[:40]!r}")
+            block = Block(line)
+        else:
+            block.captions.append((line, row))
+    for name in (PRECEDENCE, REQUESTS, AVAILABILITY):
+        if name not in blocks:
+            raise InputError(
+                f"the {name} block is missing",
+                "The file may be cut off; get it again.",
+                text.count("\n") or 1,
+            )
+    if unread := _unread_lines(blocks):
+        notes.append(f"skipped lines that are no part of the format: {some(unread)}")
+    return blocks
+
+
+def _unread_lines(blocks: dict[str, Block]) -> list[str]:
+    """What the known blocks hold beyond their own content, such as a deadline in the header."""
+    header = blocks[HEADER]
+    unread = header.rows + [
+        (line, text)
+        for line, text in header.captions
+        if not letters(text).startswith(_HEADER_KEYS)
+    ]
+    for name in (PROJECT, PRECEDENCE, REQUESTS, AVAILABILITY):
+        if name in blocks:
+            block = blocks[name]
+            # Above the rows stand the column headings, which have no colon.
+            first_row = block.rows[0][0] if block.rows else 0
+            unread += [
+                (line, text)
+                for line, text in block.captions
+                if line > first_row or ":" in text
+            ]
+    return [repr(text[:40]) for _, text in sorted(unread)]

@@ -1,0 +1,121 @@
+"""Formats of neighbouring problems and tools. They are refused by name, since no changed number would mend them."""
+
+import re
+from itertools import islice
+
+from psplib_energy.formats.files.text import NotRecognisedError, starts_with_number
+from psplib_energy.formats.instances.job_lines import Row, rows
+from psplib_energy.model import InputError
+
+READABLE = "Readable are PSPLIB and MMLIB (.sm, .mm), Patterson (.rcp), Boctor (.prb) and psplib-energy JSON."
+
+_HEAD = 20_000  # characters in which a format shows
+_ROWS = 12
+_PROJECT_FILE = re.compile(
+    r"^[^\s#]{1,200}\.(?:sm|mm|rcp)[ \t]*$", re.IGNORECASE | re.MULTILINE
+)
+_TIME_LAG = re.compile(r"^[ \t]*\d[\d \t]*\[[ \t]{0,9}-?\d", re.MULTILINE)
+_PROJECT_AND_JOB = re.compile(r"^[ \t]*\d[\d \t]*[ \t]\d{1,9}:\d", re.MULTILINE)
+_ASSIGNMENT = re.compile(
+    r"^[ \t]*\w{1,60}[ \t]*=\s{0,9}(?:\d{1,18}[ \t]*;|[\[{])", re.MULTILINE
+)
+_TABLE_HEADING = re.compile(
+    r"^[ \t]*par\w{0,9}[., \t;]+inst\w{0,9}[., \t;]+[a-z]", re.IGNORECASE | re.MULTILINE
+)
+
+
+class ResultTableError(NotRecognisedError):
+    """A table of makespans or bounds. PSPLIB gives those the same suffixes as its instances."""
+
+
+def refuse(text: str) -> None:
+    """Raise an `InputError` that names the format, if the text is in one that is known and not read."""
+    head = text[:_HEAD]
+    if _TABLE_HEADING.search(head):
+        raise ResultTableError(
+            "this is a table of results, not an instance", "Give the instance files."
+        )
+    if len(_ASSIGNMENT.findall(head)) > 1:
+        raise NotRecognisedError(
+            "this is data for a MiniZinc or OPL (CP Optimizer) model, which is not read",
+            READABLE,
+        )
+    if "<mp-list" in head.lower():
+        raise InputError(
+            "this is a multi-project list (MPSPLIB), which is not supported",
+            "Give its .sm files.",
+        )
+    if _PROJECT_AND_JOB.search(head):
+        raise InputError(
+            "this is a multi-project file (MPLIB), which is not supported",
+            "Save each project as a file of its own.",
+        )
+    numeric = list(
+        islice((row for row in rows(head) if starts_with_number(row.fields[0])), _ROWS)
+    )
+    if not numeric:
+        return
+    if len(numeric[0].fields) == 1 and any(
+        head.count("\n", 0, match.start()) >= numeric[0].line
+        for match in _PROJECT_FILE.finditer(head)
+    ):
+        raise InputError(
+            "this is a multi-project list (MISTA), which is not supported",
+            "Give the project files that it names.",
+        )
+    if _TIME_LAG.search(head) or _is_progen_max(numeric):
+        raise InputError(
+            "this is a ProGen/max file (RCPSP/max), which is not supported",
+            "Use a project with finish-to-start precedences and no time lags, in PSPLIB's or Patterson's format.",
+        )
+    if _has_storage(numeric):
+        raise InputError(
+            "this project has storage resources (reservoirs that jobs consume and produce), which are not supported",
+            "Use a project with renewable and non-renewable resources only.",
+        )
+    if _is_cp_optimizer(numeric):
+        raise InputError(
+            "this is the multi-mode example data of CP Optimizer, which is not read",
+            "Give the project as a .mm file.",
+        )
+
+
+def _lists_successors(block: list[Row], count_at: int, first: int) -> bool:
+    """Whether rows are numbered from ``first`` and each ends with a counted list."""
+    return len(block) > 1 and all(
+        row.count(0) == number and row.count(count_at) == len(row.fields) - count_at - 1
+        for number, row in enumerate(block, first)
+    )
+
+
+def _is_progen_max(numeric: list[Row]) -> bool:
+    """After the counts come the real jobs and two dummies, from 0: job, perhaps modes, and counted successors."""
+    jobs = (numeric[0].count(0) or 0) + 2
+    block = numeric[1 : 1 + jobs]
+    is_whole = len(block) == min(jobs, _ROWS - 1)
+    return is_whole and any(
+        _lists_successors(block, count_at, first=0) for count_at in (1, 2)
+    )
+
+
+def _has_storage(numeric: list[Row]) -> bool:
+    """Patterson's layout with a third count, and per storage resource a stock and two more columns."""
+    header, jobs = numeric[0], numeric[2:]
+    renewable, storage = header.count(1), header.count(2)
+    if len(header.fields) != 3 or renewable is None or not storage or not jobs:
+        return False
+    count_at = 1 + renewable + 2 * storage
+    has_stocks = len(numeric[1].fields) == renewable + storage
+    return has_stocks and all(
+        row.count(count_at) == len(row.fields) - count_at - 1 for row in jobs
+    )
+
+
+def _is_cp_optimizer(numeric: list[Row]) -> bool:
+    """Three counts, the capacities on one or two lines, then per job its number, modes and counted successors."""
+    jobs = numeric[0].count(0) or 0
+    return len(numeric[0].fields) == 3 and any(
+        _lists_successors(numeric[start : start + jobs], 2, first)
+        for start in (2, 3)
+        for first in (0, 1)
+    )

@@ -1,0 +1,3 @@
+"""Solution formats, one module each."""
+
+__all__: list[str] = []

@@ -1,0 +1,179 @@
+"""Solutions as the results CSV of Ghent University's project scheduling collection."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from psplib_energy.formats.files import csv_table
+from psplib_energy.formats.files.text import whole
+from psplib_energy.formats.instances import psplib_writer
+from psplib_energy.formats.solutions.entry import (
+    Entry,
+    Pair,
+    instance_name,
+    instance_suffix,
+    job_rows,
+)
+from psplib_energy.model import InputError, Instance, Solution
+from psplib_energy.model.errors import excerpt
+from psplib_energy.model.origin import SINGLE_MODE_SUFFIXES, Origin
+
+_KINDS = ("optimal", "heuristic", "upper bound", "lower bound")
+_SIGNATURE = re.compile(
+    r'([;,\t|])[ "]{0,9}(?:optimal|heuristic|(?:upper|lower) bound|type)[ "]{0,9}\1[ "]{0,9}(?:\d|value)',
+    re.IGNORECASE,
+)
+_CREDITS = {
+    "authors": "author",
+    "author": "author",
+    "reference": "reference",
+    "stopcriteria": "budget",
+}
+_HEADER_LINES = (
+    30  # every row carries them, so a file of endless comments must not multiply
+)
+
+
+Header = tuple[tuple[str, str], ...]
+
+
+def header(
+    author: str = "", reference: str = "", software: str = "", budget: str = ""
+) -> Header:
+    """The ``# Key;value`` lines for what is known, under the collection's own keys."""
+    lines = {
+        "Author(s)": author,
+        "Reference": reference,
+        "Hardware / software": software,
+        "Stop criteria": budget,
+    }
+    return tuple((key, value) for key, value in lines.items() if value)
+
+
+def recognises(text: str) -> bool:
+    return _SIGNATURE.search(text) is not None and not csv_table.find_header(
+        text, ("job", "start")
+    )
+
+
+def parse(text: str) -> Iterator[Entry]:
+    signature = _SIGNATURE.search(text)
+    stated: dict[str, str] = {}  # the header lines that are in force
+    started = False
+    for line, cells in csv_table.records(text, signature[1] if signature else ";"):
+        while not cells[-1]:
+            cells.pop()
+        if cells[0].startswith("#"):
+            key, value = _header_line(cells)
+            if key in stated or (value and len(stated) < _HEADER_LINES):
+                stated[key] = value
+        elif cells[0].lower() != "id" and (
+            started or len(cells) > 2
+        ):  # anything shorter above the rows is a title
+            started = True
+            lines = tuple((key, value) for key, value in stated.items() if value)
+            entry = Entry("", line, credits=_credits(lines))
+            try:
+                _fill(entry, cells, line, lines)
+            except InputError as error:
+                entry.error = error
+            yield entry
+
+
+def _header_line(cells: list[str]) -> tuple[str, str]:
+    """The key and the value. A header line may keep its semicolon where the rows have another delimiter."""
+    key, semicolon, start = cells[0].lstrip("# ").partition(";")
+    value = (
+        ", ".join([start, *cells[1:]]).strip("; ")
+        if semicolon
+        else "; ".join(cells[1:])
+    )
+    return key, csv_table.from_text(value)
+
+
+def _credits(lines: Header) -> dict[str, str]:
+    return {
+        credit: value
+        for key, value in lines
+        if (credit := _CREDITS.get(csv_table.column_name(key)))
+    }
+
+
+def _fill(entry: Entry, cells: list[str], line: int, lines: Header) -> None:
+    name = csv_table.from_text(cells[0])
+    if len(cells) < 3 or cells[1].lower() not in _KINDS:
+        raise InputError(
+            f"the row begins {excerpt(';'.join(cells[:3]))}",
+            f"A row is: file name; one of {', '.join(_KINDS)}; makespan; time; modes and starts.",
+            line,
+        )
+    if name.isdigit():
+        raise InputError(
+            f"the ID {name} is a bare number, which cannot be matched to an instance",
+            "Replace it with the instance's file name.",
+            line,
+        )
+    entry.instance = instance_name(name, line)
+    values = [whole(cell, "a mode or start", line) for cell in cells[4:]]
+    if not values:
+        return
+    suffix = instance_suffix(name)
+    # The source starts at 0 and modes are counted from 1, so a leading 0 means that there are no modes.
+    modes = (
+        0
+        if values[0] == 0 or suffix.lower() in SINGLE_MODE_SUFFIXES
+        else len(values) // 2 - 1
+    )
+    if modes and len(values) % 2:
+        raise InputError(
+            f"the schedule has {len(values)} numbers",
+            "Give n − 2 modes, then n starts. Is the row cut off?",
+            line,
+        )
+    entry.claims_optimal = cells[1].lower() == "optimal"
+    makespan = whole(cells[2], "the makespan", line)
+    padded = (1, *values[:modes], 1) if modes else ()
+    origin = Origin(
+        suffix,
+        lists_dummies=True,
+        kind=cells[1].lower(),
+        milliseconds=cells[3],
+        credits=lines,
+    )
+    entry.solution = Solution(
+        entry.instance, padded, tuple(values[modes:]), makespan=makespan
+    ).with_origin(origin)
+
+
+def render(pairs: Sequence[Pair]) -> str:
+    """Rows with equal credits stand together, below their header lines."""
+    groups: dict[Header, list[Sequence[object]]] = {}
+    for solution, instance in pairs:
+        groups.setdefault(solution.origin.credits, []).append(_row(solution, instance))
+    rows: list[Sequence[object]] = []
+    previous: Header = ()
+    for lines, group in groups.items():
+        # An empty value ends a line of the group above, whose authors would otherwise be credited with these rows.
+        stated = {key: "" for key, _ in previous} | dict(lines)
+        rows += [(f"# {key}", " ".join(value.split())) for key, value in stated.items()]
+        rows += [("ID", "Type", "Value", "Time", "Solution"), *group]
+        previous = lines
+    return csv_table.render(rows, ";")
+
+
+def _row(solution: Solution, instance: Instance | None) -> Sequence[object]:
+    _, modes, starts = zip(*sorted(job_rows(solution)), strict=True)
+    origin = solution.origin
+    needs_modes = max(modes) > 1 or (instance is not None and instance.multi_mode)
+    suffix = origin.suffix
+    if not suffix or (needs_modes and suffix.lower() in SINGLE_MODE_SUFFIXES):
+        suffix = ".mm" if instance is None else psplib_writer.suffix(instance)
+    listed = () if suffix.lower() in SINGLE_MODE_SUFFIXES else modes[1:-1]
+    makespan = starts[-1] if solution.makespan is None else solution.makespan
+    return (
+        solution.instance + suffix,
+        origin.kind or "heuristic",
+        makespan,
+        origin.milliseconds or 0,
+        *listed,
+        *starts,
+    )

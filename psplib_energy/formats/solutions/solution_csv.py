@@ -1,0 +1,67 @@
+"""Solutions as plain CSV with the columns ``instance, job, mode, start``."""
+
+from collections.abc import Iterator, Sequence
+
+from psplib_energy.formats.files import csv_table
+from psplib_energy.formats.files.text import whole
+from psplib_energy.formats.instances.instance_files import name_key
+from psplib_energy.formats.solutions.entry import (
+    Entry,
+    Pair,
+    from_job_rows,
+    instance_name,
+    job_rows,
+    with_file_suffix,
+)
+from psplib_energy.model import InputError
+
+COLUMNS = ("instance", "job", "mode", "start")
+
+
+def recognises(text: str) -> bool:
+    return any(
+        csv_table.find_header(text, ("job", other))
+        for other in ("start", "finish", "mode")
+    )
+
+
+def parse(text: str) -> Iterator[Entry]:
+    entries: dict[str, Entry] = {}
+    rows: dict[str, list[tuple[int, int, int]]] = {}
+    names_as_written: dict[str, str] = {}
+    for line, cells in csv_table.rows(text, COLUMNS):
+        name = instance_name(csv_table.from_text(cells["instance"]), line)
+        key = name_key(name)
+        if key not in entries:
+            entries[key], rows[key] = Entry(name, line), []
+            names_as_written[key] = cells["instance"]
+        try:
+            job, mode, start = (
+                whole(cells[column], f"the {column}", line) for column in COLUMNS[1:]
+            )
+            rows[key].append((job, mode, start))
+        except InputError as error:
+            entries[key].error = entries[key].error or error
+    for key, entry in entries.items():
+        if entry.error is None:
+            entry.solution = with_file_suffix(
+                from_job_rows(entry.instance, rows[key]), names_as_written[key]
+            )
+        yield entry
+
+
+def render(pairs: Sequence[Pair]) -> str:
+    if len({name_key(solution.instance) for solution, _ in pairs}) < len(pairs):
+        raise InputError(
+            "plain CSV holds one solution per instance", "Choose another format."
+        )
+    return csv_table.render(
+        [
+            COLUMNS,
+            *(
+                (solution.instance, *row)
+                for solution, _ in pairs
+                for row in job_rows(solution)
+            ),
+        ]
+    )

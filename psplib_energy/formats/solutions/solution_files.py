@@ -1,0 +1,105 @@
+"""Solution files: recognising them by content, and reading many without stopping at a bad one."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from psplib_energy.formats.files.sources import PathLike, Source, walk
+from psplib_energy.formats.files.text import NotRecognisedError, json_text
+from psplib_energy.formats.instances import psplib
+from psplib_energy.formats.instances.instance_files import MANIFEST
+from psplib_energy.formats.solutions import (
+    ghent,
+    solution_csv,
+    solution_json,
+    submission_text,
+)
+from psplib_energy.formats.solutions.entry import Entry, Pair
+from psplib_energy.formats.stored import runs
+from psplib_energy.formats.stored.runs import RUNS
+from psplib_energy.model import InputError, Solution
+from psplib_energy.model.errors import notes
+
+Solutions = Solution | PathLike | Iterable[Solution | PathLike]
+
+WRITERS: dict[str, Callable[[Sequence[Pair]], str]] = {
+    "json": solution_json.render,
+    "psplib": submission_text.render,
+    "ghent": ghent.render,
+    "csv": solution_csv.render,
+}
+_SUFFIXES = (".json", ".jsonl", ".csv", ".tsv", ".sol", ".xlsx", ".xls", ".ods")
+
+
+def parse(text: str) -> Iterator[Entry]:
+    """The entries in a text, in whichever format it is."""
+    if not text.strip():
+        raise NotRecognisedError("the file is empty", "Write it again.")
+    if runs.FORMAT in text[:50]:
+        return runs.entries(text)
+    if found := json_text(text):
+        return solution_json.parse(found)
+    if psplib.recognises(text):
+        raise NotRecognisedError(
+            "this is an instance, not a solution",
+            "Give the instances first, then the solutions.",
+        )
+    for module in (submission_text, ghent, solution_csv):
+        if module.recognises(text):
+            return module.parse(text)
+    raise NotRecognisedError(
+        "this is not a solution in a known format",
+        "Readable are JSON, PSPLIB submission text, Ghent results CSV, "
+        "and CSV with the header instance, job, mode, start.",
+        1,
+    )
+
+
+def _entries(source: Source) -> list[Entry]:
+    found: list[Entry] = []
+    try:
+        found.extend(parse(source.text()))
+        if not found:
+            raise InputError("the file holds no solutions", "Write it again.")
+    except InputError as error:
+        if (
+            isinstance(error, NotRecognisedError)
+            and source.listed
+            and source.suffix not in _SUFFIXES
+        ):
+            notes.warning("%s: %s", source.place, "skipped, not a solution")
+        else:
+            found.append(Entry("", error.line, error=error))
+    for entry in found:
+        entry.place = source.place
+        if entry.error:
+            entry.error.place = source.place
+    return found
+
+
+def entries(solutions: Solutions) -> Iterator[Entry]:
+    """The entries of solutions given as objects, as paths, or as a mix of both."""
+    for item in (
+        [solutions]
+        if isinstance(solutions, Solution | str | os.PathLike)
+        else solutions
+    ):
+        if isinstance(item, Solution):
+            yield Entry(item.instance, solution=item)
+        else:
+            yield from scan(item)
+
+
+def scan(path: PathLike) -> Iterator[Entry]:
+    """The entries in a file, folder or archive."""
+    found = False
+    for source in walk(path):
+        if not (source.listed and source.name.lower() in (RUNS, MANIFEST)):
+            for entry in _entries(source):
+                found = True
+                yield entry
+    if not found:
+        raise InputError(
+            "no solutions found",
+            "Give a folder or archive with solution files.",
+            place=str(path),
+        )

@@ -1,0 +1,178 @@
+"""``runs.jsonl``: one finished run a line, appended so that a kill costs at most the line being written."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from psplib_energy.formats.files.output import json_lines
+from psplib_energy.formats.files.sources import PathLike
+from psplib_energy.formats.files.text import check_format, field, json_object
+from psplib_energy.formats.solutions import solution_json
+from psplib_energy.formats.solutions.entry import Entry
+from psplib_energy.model import InputError
+from psplib_energy.model.errors import locate, located, notes
+from psplib_energy.model.result import Result
+
+FORMAT = "psplib-energy-run/1"
+RUNS = "runs.jsonl"
+
+_NUMBER = (int, float, type(None))
+_INTEGER = (int, type(None))
+_KINDS: dict[str, type | tuple[type, ...]] = {
+    **dict.fromkeys(
+        ("instance", "fingerprint", "solver", "version", "status", "message"), str
+    ),
+    **dict.fromkeys(("efficiency", "value", "bound"), _NUMBER),
+    **dict.fromkeys(("schedules", "seconds"), (int, float)),
+    **dict.fromkeys(("cost", "cost_bound"), _INTEGER),
+    **dict.fromkeys(("settings", "details"), dict),
+    "seed": int,
+    "interrupted": bool,
+}
+
+
+def to_fields(result: Result) -> dict[str, Any]:
+    row = {"format": FORMAT} | {
+        item.name: getattr(result, item.name) for item in fields(result)
+    }
+    del row["solution"]
+    row |= {
+        "makespan": result.makespan,
+        "energy": result.energy,
+        "optimal": result.optimal,
+    }
+    return row | (solution_json.to_fields(result.solution) if result.solution else {})
+
+
+def from_fields(row: dict[str, Any]) -> Result:
+    check_format(row.get("format"), FORMAT)
+    solution = solution_json.from_fields(row) if "starts" in row else None
+    try:
+        trace = tuple(
+            (float(a), float(b), float(c)) for a, b, c in field(row, "trace", list)
+        )
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            "the field 'trace' is not a list of three numbers each"
+        ) from None
+    return Result(
+        solution=solution,
+        trace=trace,
+        **{key: field(row, key, kind) for key, kind in _KINDS.items()},
+    )
+
+
+def read(path: PathLike) -> Iterator[Result]:
+    """The runs in a file, or in a folder's ``runs.jsonl``. A line cut short by a kill is skipped with a note."""
+    file = Path(path, RUNS) if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise InputError(
+            "no such file", "Give the output folder of `solve -o`.", place=str(file)
+        )
+    with open(file, encoding="utf-8-sig", errors="replace") as stream:
+        for line, text in enumerate(stream, 1):
+            if not text.strip():
+                continue
+            try:
+                row = json_object(text)
+            except InputError:
+                notes.warning(
+                    "%s: %s", locate(str(file), line), "skipped an incomplete run"
+                )
+                continue
+            with located(str(file), line):
+                result = from_fields(row)
+            yield result
+
+
+def append(path: PathLike, result: Result) -> None:
+    """Add a run. If the write fails, the file is left as it was."""
+    data = json_lines([to_fields(result)]).encode()
+    with open(path, "a+b", buffering=0) as stream:
+        size = stream.seek(0, os.SEEK_END)
+        if size:
+            stream.seek(size - 1)
+            if stream.read(1) != b"\n":
+                data = b"\n" + data
+        try:
+            while data:
+                data = data[stream.write(data) :]
+        except OSError as error:
+            with suppress(OSError):
+                stream.truncate(size)
+            error.filename = str(path)
+            raise
+
+
+def describe_budget(settings: dict[str, Any]) -> str:
+    """A run's budget in words."""
+    schedules, seconds = settings.get("schedules"), settings.get("time_limit")
+    return ", ".join(
+        f"{value} {unit}".replace(".0 ", " ")
+        for value, unit in ((schedules, "schedules"), (seconds, "s"))
+        if value
+    )
+
+
+def provenance(row: dict[str, Any]) -> dict[str, str]:
+    """The method, budget and seed behind a run, from its fields."""
+    return {
+        "method": row["solver"],
+        "budget": describe_budget(row["settings"]),
+        "seed": str(row["seed"]),
+    }
+
+
+def entries(text: str) -> Iterator[Entry]:
+    """The runs in a text, as a file of solutions."""
+    for line, row in enumerate(text.split("\n"), 1):
+        if row.strip():
+            try:
+                with located(line=line):
+                    result = from_fields(json_object(row, line))
+                yield Entry(
+                    result.instance,
+                    line,
+                    result.solution,
+                    None,
+                    result.optimal,
+                    provenance=provenance(vars(result)),
+                )
+            except InputError as error:
+                yield Entry("", line, error=error)
+
+
+def run_key(
+    instance: str,
+    fingerprint: str,
+    solver: str,
+    settings: dict[str, Any],
+    seed: int,
+    version: str,
+) -> str:
+    """Equal for two runs only if everything that decides their result is equal."""
+    return json.dumps(
+        [instance, fingerprint, solver, settings, seed, version], sort_keys=True
+    )
+
+
+def key_of(result: Result) -> str:
+    return run_key(
+        result.instance,
+        result.fingerprint,
+        result.solver,
+        result.settings,
+        result.seed,
+        result.version,
+    )
+
+
+def is_runs_file(path: PathLike) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as stream:
+        return FORMAT.encode() in stream.read(50)

@@ -1,0 +1,3 @@
+"""HTML: reports and the site of a library."""
+
+__all__: list[str] = []

@@ -1,0 +1,165 @@
+"""One table type, rendered as text, CSV, Markdown or LaTeX. Cells stay text in each."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from psplib_energy.formats.files import csv_table
+from psplib_energy.model import InputError
+from psplib_energy.model.errors import choose_from
+
+FORMS = ("text", "csv", "markdown", "latex")
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "η": r"$\eta$",
+    "α": r"$\alpha$",
+    "≤": r"$\le$",
+    "·": r"$\cdot$",
+}
+
+
+class Column(NamedTuple):
+    key: str
+    title: str
+    spec: str = (
+        ""  # a format for numbers; a column without one is text, and left-aligned
+    )
+
+    def show(self, row: Mapping[str, Any]) -> str:
+        value = row.get(self.key)
+        if value is None:
+            return "-"
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return printable(value) if isinstance(value, str) else format(value, self.spec)
+
+
+def printable(text: str) -> str:
+    """Text on one line, without anything that a terminal would act on."""
+    return _CONTROL.sub(" ", text)
+
+
+def _markdown(text: str) -> str:
+    return re.sub(r"[\\`*\[\]<>|&~$]|(?<!\w)_|_(?![^\W_])", r"\\\g<0>", text)
+
+
+def _latex(text: str) -> str:
+    return "".join(_LATEX.get(char, char) for char in text)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of values by key, with the columns to show.
+
+    Attributes
+    ----------
+    columns, rows
+        Each column has a ``key`` into the rows and a ``title``.
+    title, caption
+        What stands above and below it.
+    """
+
+    columns: Sequence[Column]
+    rows: Sequence[Mapping[str, Any]]
+    title: str = ""
+    caption: str = ""
+
+    @classmethod
+    def of_filled(
+        cls,
+        columns: Iterable[Column],
+        rows: Sequence[Mapping[str, Any]],
+        title: str = "",
+        caption: str = "",
+    ) -> "Table":
+        """A table without the columns that are empty in every row."""
+        return cls(
+            [
+                column
+                for column in columns
+                if any(row.get(column.key) is not None for row in rows)
+            ],
+            rows,
+            title,
+            caption,
+        )
+
+    def cells(self) -> list[list[str]]:
+        """The header and the rows as text."""
+        header = [printable(column.title) for column in self.columns]
+        return [
+            header,
+            *([column.show(row) for column in self.columns] for row in self.rows),
+        ]
+
+    def render(self, form: str = "text") -> str:
+        """The table as ``text``, ``csv``, ``markdown`` or ``latex``."""
+        if form not in FORMS:
+            raise InputError(
+                f"there is no table format {form!r}", choose_from(form, FORMS)
+            )
+        if form == "csv":
+            keys = [column.key for column in self.columns]
+            return csv_table.render(
+                [keys, *([row.get(key) for key in keys] for row in self.rows)]
+            )
+        title, caption = printable(self.title), printable(self.caption)
+        return (
+            "\n".join(getattr(self, f"_as_{form}")(title, caption)).strip("\n") + "\n"
+        )
+
+    def _as_text(self, title: str, caption: str) -> list[str]:
+        cells = self.cells()
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        cells.insert(1, ["-" * width for width in widths])
+        pads = [str.rjust if column.spec else str.ljust for column in self.columns]
+        lines = [
+            "  ".join(
+                pad(cell, width)
+                for pad, cell, width in zip(pads, row, widths, strict=True)
+            ).rstrip()
+            for row in cells
+        ]
+        return [title, *lines, caption]
+
+    def _as_markdown(self, title: str, caption: str) -> list[str]:
+        cells = [list(map(_markdown, row)) for row in self.cells()]
+        cells.insert(1, ["---:" if column.spec else "---" for column in self.columns])
+        return [
+            f"### {_markdown(title)}" if title else "",
+            "",
+            *(f"| {' | '.join(row)} |" for row in cells),
+            "",
+            _markdown(caption),
+        ]
+
+    def _as_latex(self, title: str, caption: str) -> list[str]:
+        header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in self.cells())
+        alignment = "".join("r" if column.spec else "l" for column in self.columns)
+        body = [
+            rf"\begin{{tabular}}{{{alignment}}}",
+            r"\hline",
+            header,
+            r"\hline",
+            *rows,
+            r"\hline",
+            r"\end{tabular}",
+        ]
+        text = _latex(". ".join(filter(None, (title, caption))))
+        return [
+            r"\begin{table}",
+            r"\centering",
+            rf"\caption{{{text}}}",
+            *body,
+            r"\end{table}",
+        ]

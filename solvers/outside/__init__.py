@@ -1,0 +1,3 @@
+"""Solvers that users bring."""
+
+__all__: list[str] = []

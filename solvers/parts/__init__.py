@@ -1,0 +1,3 @@
+"""What methods are built from."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Running a method, in one direction: plan, run, check, record."""
+
+__all__: list[str] = []

@@ -1,0 +1,158 @@
+"""Running a campaign's tasks on a Dask cluster."""
+
+import asyncio
+import logging
+import queue
+import sys
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
+from types import ModuleType
+from typing import Any
+
+from psplib_energy.model import InputError
+from psplib_energy.model.errors import import_extra, notes
+from psplib_energy.model.result import Result
+from psplib_energy.model.version import VERSION
+from psplib_energy.solvers.running.planning import Task
+from psplib_energy.solvers.running.pools import POLL, attempt, failure
+
+_IN_FLIGHT = 2000  # tasks handed to a cluster at a time
+_CONNECT_SECONDS = 10
+_ROLL_CALL_SECONDS = 2  # without a result, before we look whether any worker is there
+
+
+def on_cluster(
+    tasks: Sequence[Task], address: str, interrupted: Callable[[], bool]
+) -> Generator[Result, None, None]:
+    """Each task travels with its instance and each result comes back whole, so no disk is shared."""
+    client = _connect(address)
+    with _quiet_once_lost(client), client:
+        try:
+            yield from _results(client, address, tasks, interrupted)
+        except (Exception, asyncio.CancelledError) as error:
+            if client.status == "running" and not isinstance(
+                error, OSError | CancelledError
+            ):
+                raise
+            raise InputError(
+                f"the connection to the Dask scheduler {address} is lost",
+                "Start it again and repeat the command; the runs in an output folder are kept.",
+            ) from None
+
+
+def _results(
+    client: Any, address: str, tasks: Sequence[Task], interrupted: Callable[[], bool]
+) -> Generator[Result, None, None]:
+    pending = iter(tasks)
+    running: dict[Any, Task] = {}
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    had_workers, last_news = True, time.monotonic()
+    while not interrupted():
+        while len(running) < _IN_FLIGHT and (task := next(pending, None)):
+            future = client.submit(_Parcel(task).run, pure=False)
+            running[future] = task
+            future.add_done_callback(finished.put)
+        if not running:
+            return
+        if client.status != "running":
+            raise ConnectionError
+        try:
+            future = finished.get(timeout=POLL)
+        except queue.Empty:
+            if time.monotonic() - last_news > _ROLL_CALL_SECONDS:
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    notes.warning(
+                        "The Dask scheduler %s has no workers. Waiting for one; Ctrl-C stops.",
+                        address,
+                    )
+                had_workers, last_news = has_workers, time.monotonic()
+            continue
+        task = running.pop(future)
+        # A task's own failure, such as killing every worker that tries it, must not be taken for a lost scheduler.
+        result = (
+            failure(task, future.exception())
+            if future.status == "error"
+            else future.result()
+        )
+        future.release()
+        last_news = time.monotonic()
+        yield result
+
+
+@contextmanager
+def _quiet_once_lost(client: Any) -> Iterator[None]:
+    """Dask logs tracebacks of its attempts to reconnect, which add nothing to our one error."""
+
+    def is_connected(record: logging.LogRecord) -> bool:
+        return client.status == "running"
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(is_connected)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_connected)
+
+
+def _connect(address: str) -> Any:
+    distributed = import_extra("distributed", "cluster")
+    try:
+        # In a thread of its own, because a notebook's thread has an event loop running already.
+        with ThreadPoolExecutor(1) as thread:
+            theirs = thread.submit(
+                asyncio.run, _packages(distributed, address)
+            ).result()
+        _check_versions(address, theirs, distributed.__version__)
+        return distributed.Client(
+            address, timeout=_CONNECT_SECONDS, set_as_default=False
+        )
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = (
+            f"cannot reach the Dask scheduler {address} ({str(error) or 'no answer'})"
+        )
+        raise InputError(cause, "Check the address, and that it is running.") from None
+    except Exception as error:
+        cause = f"{address} does not answer like a Dask scheduler ({error!r})"
+        raise InputError(
+            cause,
+            f"Check the address, and that it has distributed {distributed.__version__}.",
+        ) from None
+
+
+async def _packages(distributed: ModuleType, address: str) -> dict[str, str]:
+    """The scheduler's versions. This request works between releases whose clients and schedulers do not."""
+    security = distributed.Security().get_connection_args("client")
+    async with distributed.rpc(
+        address, timeout=_CONNECT_SECONDS, connection_args=security
+    ) as scheduler:
+        answer = await asyncio.wait_for(scheduler.versions(), 2 * _CONNECT_SECONDS)
+    return answer["packages"]
+
+
+def _check_versions(
+    address: str, theirs: dict[str, str], distributed_version: str
+) -> None:
+    ours = {"python": sys.version.split()[0], "distributed": distributed_version}
+    for package, version in ours.items():
+        their_parts = theirs[package].split(".")[:3]
+        if their_parts[:2] != version.split(".")[:2]:
+            raise InputError(
+                f"the Dask scheduler {address} has {package} {'.'.join(their_parts)}, but this program has {version}",
+                "Install the same version for the scheduler, the workers and this program.",
+            )
+
+
+class _Parcel:
+    """Keeps Dask from walking through a task's fields in search of dependencies."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.version = VERSION
+
+    def run(self) -> Result:
+        return attempt(self.task, version=self.version)
