@@ -110,8 +110,17 @@ class Instance:
 
     @cached_property
     def horizon(self) -> int:
-        """T, the sum of each job's longest duration."""
+        """T, the sum of each job's longest duration, as it enters F(α) and files."""
         return sum(max(job.modes).duration for job in self.jobs)
+
+    @property
+    def safe_horizon(self) -> int:
+        """A time past which no search need look. Whatever sizes a search uses this.
+
+        T serves because no limit varies with time: any feasible choice of modes can
+        run its jobs one after another, and waiting gains nothing.
+        """
+        return self.horizon
 
     @cached_property
     def _energy_span(self) -> tuple[int, int] | tuple[None, None]:
