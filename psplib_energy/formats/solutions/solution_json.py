@@ -32,7 +32,7 @@ def from_fields(fields: Any) -> Solution:
         raise InputError(
             "the solution gives finish times, not starts", "Add a 'starts' list."
         )
-    claims = [
+    makespan, energy = [
         None if fields.get(key) is None else whole(fields[key], f"'{key}'")
         for key in ("makespan", "energy")
     ]
@@ -42,8 +42,9 @@ def from_fields(fields: Any) -> Solution:
         whole_list(fields, "modes"),
         whole_list(fields, "starts"),
         fingerprint,
-        *claims,
-    )  # type: ignore[arg-type]
+        makespan,
+        energy,
+    )
 
 
 def to_fields(solution: Solution) -> dict[str, Any]:
