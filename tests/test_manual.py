@@ -1,5 +1,6 @@
-"""The manual's examples run, its links lead somewhere, and its figures are those of the shipped files."""
+"""The manual's examples run, its links lead somewhere, and its figures are true."""
 
+import dataclasses
 import re
 import shlex
 from pathlib import Path
@@ -20,7 +21,10 @@ PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
     for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
 }
-BLOCK = re.compile(r"^```(\w+) ?([\w.=]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(\w+) ?([\w.=/]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+TRAILING_SECONDS = re.compile(r" +\d+\.\d\d$", re.MULTILINE)
+QUICK_START = "docs/quick-start.md"
+FIVE_JOB_LINK = "(quick-start.md#a-project-of-five-jobs)"
 
 
 def commands(block):
@@ -28,27 +32,48 @@ def commands(block):
 
 
 def parse_only(arguments):
-    command, context = app, click.Context(app)
+    command = app
     while isinstance(command, click.Group):
-        command, arguments = command.commands[arguments[0]], arguments[1:]
-    command.make_context(command.name, arguments, context)
+        name, *arguments = arguments
+        command = command.commands[name]
+    command.make_context(command.name, arguments, click.Context(app))
+
+
+def untimed_lines(text):
+    return set(TRAILING_SECONDS.sub("", text).splitlines())
+
+
+def single_spaced(text):
+    return " ".join(text.split())
+
+
+def save_files_of(page):
+    for _, word, block in BLOCK.findall(PAGES[page]):
+        if word.startswith("file="):
+            Path(word.removeprefix("file=")).write_text(block, encoding="utf-8")
 
 
 @pytest.mark.parametrize(
     "page", [page for page, text in PAGES.items() if BLOCK.search(text)]
 )
 def test_examples_run(cli, page):
-    printed, names = "", {}
+    if FIVE_JOB_LINK in PAGES[page]:
+        save_files_of(QUICK_START)
+    printed = ""
+    namespace = {}
     for language, word, block in BLOCK.findall(PAGES[page]):
         key, _, value = word.partition("=")
         if key == "file":
             Path(value).write_text(block, encoding="utf-8")
         elif key == "output":
-            assert set(block.splitlines()) <= set(printed.splitlines())
+            assert untimed_lines(block) <= untimed_lines(printed)
+        elif key == "excerpt":
+            written = Path(value).read_text(encoding="utf-8")
+            assert single_spaced(block) in single_spaced(written)
         elif language == "python":
             code = compile(block, page, "exec")
             if key != "shown":
-                exec(code, names)
+                exec(code, namespace)
         elif language == "sh":
             for program, *arguments in commands(block):
                 if key not in ("shown", "data"):
@@ -63,8 +88,77 @@ def test_examples_run(cli, page):
 )
 def test_examples_on_the_standard_sets_run(mirror, cli, page):
     for _, word, block in BLOCK.findall(PAGES[page]):
-        for _, *arguments in commands(block) if word == "data" else ():
-            cli(*arguments)
+        if word == "data":
+            for _, *arguments in commands(block):
+                cli(*arguments)
+
+
+@pytest.fixture
+def five_jobs(cli):
+    """The instance that the quick start converts."""
+    save_files_of(QUICK_START)
+    cli("convert", "five.rcp", "-o", "five", "--energies", "energies.csv")
+    return pe.read("five/five.mm")
+
+
+def priced_costs(instance, job_number, price):
+    modes = instance.jobs[job_number - 1].modes
+    return [instance.energy_of(mode) + price * mode.duration for mode in modes]
+
+
+def test_the_worked_bound_is_that_of_the_five_job_project(five_jobs, cli):
+    for job, price in {2: 0, 3: 2, 4: 2, 5: 2, 6: 2}.items():
+        costs = priced_costs(five_jobs, job, price)
+        listed = ", ".join(map(str, costs))
+        assert has_row("docs/bounds.md", job, price, listed, min(costs))
+    assert "η ≤ 0.6552" in cli("bound", "five", "--plain").stdout
+
+
+def test_the_worked_prices_and_pass_are_those_of_the_five_job_project(five_jobs):
+    before = pe.Solution("five", modes=(2, 2, 2, 2, 2), starts=(0, 0, 8, 3, 10))
+    after = pe.Solution("five", modes=(1, 2, 2, 2, 3), starts=(2, 0, 8, 3, 10))
+    scores = [pe.score(five_jobs, solution) for solution in (before, after)]
+    assert [(own.makespan, own.energy) for own in scores] == [(12, 26), (11, 25)]
+
+    rate = 26 / 12
+    for job, criticality in {2: 0, 3: 1, 4: 1, 5: 1, 6: 1}.items():
+        costs = priced_costs(five_jobs, job, rate * criticality)
+        cells = [
+            f"**{cost:.2f}**" if cost == min(costs) else f"{cost:.2f}" for cost in costs
+        ]
+        assert has_row("docs/memetic.md", job, criticality, *cells)
+
+
+def documented_fields():
+    """The field names that the tables of python.md list for each type."""
+    _, types = PAGES["docs/python.md"].split("## Types")
+    rows = re.findall(r"^\| (?:`(\w+)` )?\| (`.*?) \|", types, re.MULTILINE)
+    fields = {}
+    for type_name, cell in rows:
+        if type_name:
+            current = fields.setdefault(type_name, set())
+        current.update(re.findall(r"`(\w+)`", cell))
+    return fields
+
+
+@pytest.mark.parametrize("name", [name for name in pe.__all__ if name[0].isupper()])
+def test_the_api_page_lists_the_fields_of_each_type(name):
+    public_type = getattr(pe, name)
+    assert f"`{name}`" in PAGES["docs/python.md"]
+    if dataclasses.is_dataclass(public_type):
+        fields = {field.name for field in dataclasses.fields(public_type)}
+    elif issubclass(public_type, tuple):
+        fields = set(public_type._fields)
+    else:
+        return
+    documented = documented_fields()[name]
+    assert fields <= documented <= fields | set(dir(public_type))
+
+
+def anchors(path):
+    text = path.read_text(encoding="utf-8")
+    headings = re.findall(r"^#+ (.*)", text.lower(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
@@ -74,13 +168,7 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
             target = (ROOT / page).parent / file if file else ROOT / page
             assert target.exists(), f"{page}: {file}"
             if anchor:
-                headings = re.findall(
-                    r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE
-                )
-                assert anchor in [
-                    re.sub(r"[^\w -]", "", own.lower()).replace(" ", "-")
-                    for own in headings
-                ], page
+                assert anchor in anchors(target), f"{page}: {file}#{anchor}"
 
 
 def reference_mean(name, solver, schedules):
@@ -93,7 +181,8 @@ def reference_mean(name, solver, schedules):
         if (run.solver, run.schedules) == (solver, schedules)
     ]
     assert len(runs) == len(ideal)
-    return f"{fmean(ideal[run.instance] / (run.makespan * run.energy) for run in runs):.4f}"
+    efficiencies = [ideal[run.instance] / (run.makespan * run.energy) for run in runs]
+    return f"{fmean(efficiencies):.4f}"
 
 
 def has_row(page, *cells):
@@ -108,14 +197,8 @@ def test_the_tables_of_results_are_those_of_the_shipped_files(name):
     proven = f"{sum(own.optimal for own in standings)} of {len(standings)}"
     methods = [reference_mean(name, solver, 50_000) for solver in ("tp-ga", "memetic")]
     assert has_row("README.md", *methods, best, bound, proven)
-    assert has_row(
-        "docs/results.md",
-        name,
-        best,
-        bound,
-        f"{fmean(own.gap for own in standings):.2f}%",
-        proven,
-    )
+    gap = f"{fmean(own.gap for own in standings):.2f}%"
+    assert has_row("docs/results.md", name, best, bound, gap, proven)
     for solver in ("fbi", "basic-ga", "tp-ga", "memetic"):
         means = [
             reference_mean(name, solver, schedules)
@@ -127,11 +210,7 @@ def test_the_tables_of_results_are_those_of_the_shipped_files(name):
 def test_the_stated_limits_and_version_are_those_of_the_code():
     for name, value in vars(limits).items():
         if name.isupper():
-            assert has_row(
-                "docs/limits.md",
-                "",
-                f"{value >> 20:,} MiB" if name.endswith("BYTES") else f"{value:,}",
-            ), name
-    assert f"version: {VERSION}\n" in (ROOT / "CITATION.cff").read_text(
-        encoding="utf-8"
-    )
+            stated = f"{value >> 20:,} MiB" if name.endswith("BYTES") else f"{value:,}"
+            assert has_row("docs/limits.md", "", stated), name
+    citation = (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"version: {VERSION}\n" in citation
