@@ -22,7 +22,9 @@ from psplib_energy.model import InputError, Instance, Solution
 from psplib_energy.model.errors import choose_from
 from psplib_energy.model.result import Result
 from psplib_energy.solvers.running.campaign import plan_campaign, run_campaign
-from psplib_energy.solvers.running.execution import execute, export_mip, interruptible
+from psplib_energy.solvers.running.interrupts import interruptible
+from psplib_energy.solvers.running.mip_export import export_mip
+from psplib_energy.solvers.running.pipeline import carry_out
 from psplib_energy.solvers.running.planning import Solver, plan
 from psplib_energy.validators.instance import (
     Validation,
@@ -57,7 +59,8 @@ def _listed(instances: Instance | Instances) -> list[Instance]:
 
 
 def read(path: PathLike, *, energy_resource: str | None = None) -> Instance:
-    """Read one instance, in any supported format: a file, or a member of a set as in ``"j30:j301_1"``.
+    """Read one instance, in any supported format: a file, or a member of a set as in
+    ``"j30:j301_1"``.
 
     Parameters
     ----------
@@ -76,7 +79,10 @@ def read(path: PathLike, *, energy_resource: str | None = None) -> Instance:
 
 
 def read_solutions(path: PathLike) -> list[Solution]:
-    """Read the solutions in a file, folder or archive, unchecked. An unreadable one raises `InputError`."""
+    """Read the solutions in a file, folder or archive, unchecked.
+
+    An unreadable one raises `InputError`.
+    """
     entries = list(solution_files.scan(path))
     for entry in entries:
         if entry.error:
@@ -107,15 +113,18 @@ def write(
     format: str | None = None,
     instances: Instance | Instances = (),
 ) -> None:
-    """Write an instance or solutions to a file, or several instances to a folder with a manifest.
+    """Write an instance or solutions to a file, or several instances to a folder with a
+    manifest.
 
     Parameters
     ----------
     format
-        For an instance ``psplib``, ``json``, ``dzn``, ``lp`` or ``mps``. For solutions ``json``, ``psplib``,
-        ``ghent`` or ``csv``. By default the path's suffix decides.
+        For an instance ``psplib``, ``json``, ``dzn``, ``lp`` or ``mps``. For solutions
+        ``json``, ``psplib``, ``ghent`` or ``csv``. By default the path's suffix
+        decides.
     instances
-        The solutions' instances. With them, solutions are checked and completed before they are written.
+        The solutions' instances. With them, solutions are checked and completed before
+        they are written.
     """
     if isinstance(content, Instance):
         write_file(
@@ -144,7 +153,8 @@ def write(
         checked = check_solution(instance, solution) if instance else None
         if index and (checked is None or checked.solution is None):
             raise InputError(
-                f"{solution.instance}: {checked.problems[0] if checked else 'there is no such instance'}"
+                f"{solution.instance}: "
+                f"{checked.problems[0] if checked else 'there is no such instance'}"
             )
         if checked and checked.solution:
             solution = with_file_suffix(
@@ -169,9 +179,10 @@ def generate(
     output
         A folder to write them to, with a manifest that holds the recipe.
     **settings
-        These override the recipe: ``like``, ``jobs``, ``count``, ``seed``, ``nc``, ``rf``, ``rs``, ``resources``,
-        ``durations``, ``demands``, ``start_jobs``, ``finish_jobs``, ``fan_in``, ``fan_out``, ``name``,
-        ``single_mode``, ``levels``, ``energy_range`` and ``budget``.
+        These override the recipe: ``like``, ``jobs``, ``count``, ``seed``, ``nc``,
+        ``rf``, ``rs``, ``resources``, ``durations``, ``demands``, ``start_jobs``,
+        ``finish_jobs``, ``fan_in``, ``fan_out``, ``name``, ``single_mode``, ``levels``,
+        ``energy_range`` and ``budget``.
     """
     base = (
         recipe_file.read(recipe)
@@ -192,8 +203,8 @@ def validate(instances: Instances) -> list[Validation]: ...
 def validate(instances: Instance | Instances) -> Validation | list[Validation]:
     """Check an instance, or each one of a list, file, folder, archive or named set.
 
-    Files are also checked against the values that they state and against their manifest.
-    A file that cannot be read gives an invalid verdict, not an exception.
+    Files are also checked against the values that they state and against their
+    manifest. A file that cannot be read gives an invalid verdict, not an exception.
     """
     if isinstance(instances, Instance):
         return check_instance(InstanceFile(instances.name, "", instances))
@@ -221,7 +232,8 @@ def score(
     instances
         An instance, a list, a path or a set's name.
     solutions
-        A solution, a path, or a list of either. In a submission they are matched to instances by name.
+        A solution, a path, or a list of either. In a submission they are matched to
+        instances by name.
     alpha
         The weight of the makespan in F(α).
     """
@@ -252,22 +264,27 @@ def solve(
 ) -> Result | list[Result]:
     """Solve one instance, or run a campaign on a list, path or named set.
 
-    One instance gives one `Result`, on Ctrl-C the best so far. A campaign gives a list, in which a failed run is
-    a result with the status ``failed``; on Ctrl-C it records what it has and raises `KeyboardInterrupt`.
+    One instance gives one `Result`, on Ctrl-C the best so far. A campaign gives a list,
+    in which a failed run is a result with the status ``failed``; on Ctrl-C it records
+    what it has and raises `KeyboardInterrupt`.
 
     Parameters
     ----------
     solver
-        A method's name, or your own function of a `Search`. A campaign takes a list too.
+        A method's name, or your own function of a `Search`. A campaign takes a list
+        too.
     schedules, time_limit
-        The budget of a run, in schedules and in seconds. Without either, the method's own default.
+        The budget of a run, in schedules and in seconds. Without either, the method's
+        own default.
     objective, alpha
-        ``efficiency``, ``makespan`` or ``weighted``, and the weight of the makespan in the last.
+        ``efficiency``, ``makespan`` or ``weighted``, and the weight of the makespan in
+        the last.
     parameters
         The method's parameters by name.
     **campaign
-        ``runs`` per instance and solver, with the seeds ``seed``, ``seed + 1``, ...; an ``output`` folder that makes
-        it resumable; the number of ``workers``; the address of a Dask ``scheduler``.
+        ``runs`` per instance and solver, with the seeds ``seed``, ``seed + 1``, ...; an
+        ``output`` folder that makes it resumable; the number of ``workers``; the
+        address of a Dask ``scheduler``.
     """
     settings: dict[str, Any] = {
         "schedules": schedules,
@@ -278,16 +295,18 @@ def solve(
     settings |= {"alpha": alpha, "parameters": parameters}
     if unknown := campaign.keys() - {"runs", "output", "workers", "scheduler"}:
         raise TypeError(
-            f"solve() has no argument {min(unknown)!r}; a method's parameters go in `parameters`"
+            f"solve() has no argument {min(unknown)!r}; a method's parameters go in "
+            "`parameters`"
         )
     solvers = [solver] if isinstance(solver, str) or callable(solver) else list(solver)
     if isinstance(instances, Instance):
         if campaign or len(solvers) != 1:
             raise TypeError(
-                "several solvers, runs, output, workers and scheduler need a list of instances"
+                "several solvers, runs, output, workers and scheduler need a list of "
+                "instances"
             )
         task = plan(instances, solvers[0], **settings)
-        return interruptible(lambda stop: execute(task, stop))
+        return interruptible(lambda stop: carry_out(task, stop))
     tasks = plan_campaign(
         index_by_name(_listed(instances)).values(),
         solvers,
@@ -299,7 +318,9 @@ def solve(
 
 @dataclass(frozen=True)
 class Bound:
-    """A proven limit: no schedule has a better ``value`` (η, makespan or F), or a ``cost`` below this integer."""
+    """A proven limit: no schedule has a better ``value`` (η, makespan or F), or a
+    ``cost`` below this integer.
+    """
 
     instance: str
     objective: str

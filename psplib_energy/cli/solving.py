@@ -20,7 +20,7 @@ from psplib_energy.model import Instance, Objective
 from psplib_energy.model.result import Result
 
 if TYPE_CHECKING:
-    from psplib_energy.solvers.running.planning import Task
+    from psplib_energy.solvers.running.task import Task
 
 
 def _campaign(

@@ -20,6 +20,7 @@ GENERATED_ARCS = 200_000
 SOLVER_HORIZON = 10**7
 SOLVER_CELLS = 50_000_000  # entries of one table that a solver keeps
 SCHEDULES = 10**12
+SEED = 2**63 - 1
 
 
 def check_range(

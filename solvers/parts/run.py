@@ -1,4 +1,4 @@
-"""What a method sees of its run: the task, the limits, and where to report schedules and bounds."""
+"""What a method sees of its run: the task, the limits, and where to report."""
 
 import math
 import threading
@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from psplib_energy.model import Instance, Objective, Solution
 from psplib_energy.validators.solution import check_solution
@@ -26,12 +26,14 @@ class Stop:
         self._lock = threading.RLock()
 
     def on_request(self, listener: Callable[[], object]) -> None:
+        """Call ``listener`` on each request, and at once if one has been made."""
         with self._lock:
             self._listeners.append(listener)
             if self.requested:
                 listener()
 
     def request(self, by_user: bool = False) -> None:
+        """Ask for the stop. ``by_user`` tells Ctrl-C from the end of the time limit."""
         with self._lock:
             self.requested = True
             self.by_user |= by_user
@@ -39,8 +41,39 @@ class Stop:
                 listener()
 
 
+class Improvement(NamedTuple):
+    """A point of the convergence trace: the effort at which a cost was reached."""
+
+    schedules: float
+    seconds: float
+    cost: int
+
+
 @dataclass
 class Run:
+    """One method at work on one instance.
+
+    A method reads the instance, objective, seed, budget and parameters, and reports
+    through `offer` and `prove`.
+
+    Attributes
+    ----------
+    schedules, time_limit
+        The budget. None is no limit.
+    used
+        The schedules counted so far.
+    best, cost
+        The best schedule that the validator has passed, and its cost.
+    cost_bound, has_proof
+        No schedule costs less than this; and whether the method has proven a bound.
+    infeasible, why_infeasible
+        Whether it is proven that there is no schedule, and the reason to give then.
+    trace
+        Each improvement of the cost.
+    details
+        Figures particular to the method.
+    """
+
     instance: Instance
     objective: Objective
     seed: int
@@ -54,58 +87,60 @@ class Run:
         self.best: Solution | None = None
         self.cost: int | None = None
         self.cost_bound = self.objective.ideal
-        self.has_proof = self.infeasible = False
-        self.trace: list[tuple[float, float, int]] = []
+        self.has_proof = False
+        self.infeasible = False
+        self.why_infeasible = "no choice of modes keeps the limits"
+        self.trace: list[Improvement] = []
         self.details: dict[str, float] = {}
         self._started = time.perf_counter()
 
     def elapsed(self) -> float:
+        """Seconds since the run started."""
         return time.perf_counter() - self._started
 
     def remaining(self) -> float:
-        """Seconds left; infinite without a time limit, and 0 once a stop is requested."""
+        """Seconds left: infinite without a time limit, 0 once a stop is requested."""
         if self.stop.requested:
             return 0.0
-        return (
-            math.inf
-            if self.time_limit is None
-            else max(0.0, self.time_limit - self.elapsed())
-        )
+        if self.time_limit is None:
+            return math.inf
+        return max(0.0, self.time_limit - self.elapsed())
 
     @property
     def solved(self) -> bool:
-        return self.infeasible or (
-            self.cost is not None and self.cost <= self.cost_bound
-        )
+        """Whether nothing is left to find."""
+        meets_bound = self.cost is not None and self.cost <= self.cost_bound
+        return self.infeasible or meets_bound
 
     def mark(self, cost: int, schedules: float, seconds: float) -> None:
         """Add a point to the convergence trace if it is an improvement."""
-        if not self.trace or cost < self.trace[-1][2]:
-            self.trace.append((schedules, seconds, cost))
+        if not self.trace or cost < self.trace[-1].cost:
+            self.trace.append(Improvement(schedules, seconds, cost))
 
     def offer(
         self, modes: Sequence[int], starts: Sequence[int], uncounted: float = 0.0
     ) -> Solution:
-        """Have the validator check a schedule (1-based modes), and keep it if it is the best so far."""
-        score = check_solution(
-            self.instance, Solution(self.instance.name, tuple(modes), tuple(starts))
-        )
+        """Have the validator check a schedule, and keep it if it is the best so far.
+
+        Modes are 1-based. ``uncounted`` is the schedules spent but not yet in `used`.
+        """
+        solution = Solution(self.instance.name, tuple(modes), tuple(starts))
+        score = check_solution(self.instance, solution)
         if score.solution is None or score.makespan is None:
-            raise SolverError(
-                f"the solver returned an invalid schedule: {'; '.join(score.problems[:3])}"
-            )
+            problems = "; ".join(score.problems[:3])
+            raise SolverError(f"the solver returned an invalid schedule: {problems}")
         cost = self.objective.cost(score.makespan, score.energy)
         if self.cost is None or cost < self.cost:
-            self.best, self.cost = score.solution, cost
+            self.best = score.solution
+            self.cost = cost
             self.mark(cost, self.used + uncounted, self.elapsed())
         return score.solution
 
     @contextmanager
     def time_limited(self) -> Iterator["Run"]:
         """Request a stop when the time is up."""
-        timer = threading.Timer(
-            min(self.remaining(), threading.TIMEOUT_MAX), self.stop.request
-        )
+        seconds = min(self.remaining(), threading.TIMEOUT_MAX)
+        timer = threading.Timer(seconds, self.stop.request)
         timer.daemon = True
         if self.time_limit is not None:
             timer.start()
@@ -117,7 +152,7 @@ class Run:
     def part(
         self, schedules: int, seconds: float, **parameters: Any
     ) -> AbstractContextManager["Run"]:
-        """A run inside this one, with a budget and results of its own, that stops when this one does."""
+        """A run with its own budget and results, which stops when this one does."""
         limit = seconds if math.isfinite(seconds) else None
         part = Run(
             self.instance, self.objective, self.seed, schedules, limit, parameters
@@ -136,4 +171,5 @@ class Run:
 
     def prove(self, cost: int) -> None:
         """Record that no schedule costs less than ``cost``."""
-        self.cost_bound, self.has_proof = max(self.cost_bound, cost), True
+        self.cost_bound = max(self.cost_bound, cost)
+        self.has_proof = True

@@ -1,4 +1,7 @@
-"""The files that hold a campaign's best solutions. None is replaced by a worse one, or by one with another goal."""
+"""The files that hold a campaign's best solutions.
+
+None is replaced by a worse one, or by one with another goal.
+"""
 
 import itertools
 import json
@@ -36,7 +39,7 @@ class Goal(NamedTuple):
 
 
 class BestFiles:
-    """``NAME.json`` for each instance or, where that holds something else, ``OBJECTIVE/NAME.json``."""
+    """``NAME.json`` per instance or, if that is taken, ``OBJECTIVE/NAME.json``."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -56,7 +59,7 @@ class BestFiles:
             self._best[goal] = result
 
     def write(self, instance: Instance, goal: Goal) -> None:
-        """See to it that a file holds a solution as good as the best one for this goal."""
+        """See to it that a file holds a solution as good as this goal's best."""
         solution = self._best[goal].solution if goal in self._best else None
         if solution is None:
             return
@@ -67,21 +70,22 @@ class BestFiles:
             stored, stated_goal = _read(file, instance)
             if stored is None or stated_goal not in (None, goal):
                 continue
-            lead = _cost(objective, stored) - _cost(objective, solution)
-            # A file that states no objective is ours if one of our runs found its schedule.
-            is_ours = (
-                stated_goal == goal or (goal, _schedule_hash(stored)) in self._found
-            )
-            if lead < 0 or stored == solution or (lead == 0 and not is_ours):
+            gain = _cost(objective, stored) - _cost(objective, solution)
+            # A file that states no objective is ours if one of our runs found its
+            # schedule.
+            was_found = (goal, _schedule_hash(stored)) in self._found
+            is_ours = stated_goal == goal or was_found
+            if gain < 0 or stored == solution or (gain == 0 and not is_ours):
                 return
             if is_ours or _dominates(solution, stored):
                 return self._save(file, solution, goal)
 
     def _places(self, goal: Goal) -> Iterator[Path]:
+        """The files that could hold this goal's solution, the preferred one first."""
         name = f"{file_stem(goal.instance)}.json"
-        label = (
-            goal.objective if goal.alpha is None else f"{goal.objective}-{goal.alpha:g}"
-        )
+        label = goal.objective
+        if goal.alpha is not None:
+            label += f"-{goal.alpha:g}"
         yield self.folder / name
         yield self.folder / label / name
         for number in itertools.count(2):
@@ -91,7 +95,8 @@ class BestFiles:
         if file.parent not in self._announced:
             self._announced.add(file.parent)
             notes.warning(
-                "%s belongs to another objective or instance and is kept. Such solutions of this campaign go to %s.",
+                "%s belongs to another objective or instance and is kept. Such "
+                "solutions of this campaign go to %s.",
                 self.folder / file.name,
                 file.parent,
             )
@@ -106,7 +111,7 @@ class BestFiles:
 
 
 def _read(file: Path, instance: Instance) -> tuple[Solution | None, Goal | None]:
-    """The file's solution if it is a valid one of this instance, and the goal that it states."""
+    """The file's solution if it is valid for this instance, and the goal it states."""
     try:
         fields = json_object(read_text(file))
         stored = solution_json.from_fields(fields)
@@ -119,9 +124,9 @@ def _read(file: Path, instance: Instance) -> tuple[Solution | None, Goal | None]
         fields.get("objective"),
         fields.get("alpha"),
     )
-    return score.solution if score.valid else None, goal if isinstance(
-        goal.objective, str
-    ) else None
+    states_objective = isinstance(goal.objective, str)
+    solution = score.solution if score.valid else None
+    return solution, (goal if states_objective else None)
 
 
 def _schedule_hash(solution: Solution) -> int:
@@ -134,6 +139,6 @@ def _cost(objective: Objective, solution: Solution) -> int:
 
 def _dominates(one: Solution, other: Solution) -> bool:
     """Whether ``one`` is no worse under any objective."""
-    return (one.makespan or 0) <= (other.makespan or 0) and (one.energy or 0) <= (
-        other.energy or 0
-    )
+    is_no_longer = (one.makespan or 0) <= (other.makespan or 0)
+    uses_no_more = (one.energy or 0) <= (other.energy or 0)
+    return is_no_longer and uses_no_more

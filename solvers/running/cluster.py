@@ -15,8 +15,11 @@ from psplib_energy.model import InputError
 from psplib_energy.model.errors import import_extra, notes
 from psplib_energy.model.result import Result
 from psplib_energy.model.version import VERSION
-from psplib_energy.solvers.running.planning import Task
-from psplib_energy.solvers.running.pools import POLL, attempt, failure
+from psplib_energy.solvers.parts.run import Stop
+from psplib_energy.solvers.running.interrupts import POLL_SECONDS
+from psplib_energy.solvers.running.pipeline import attempt
+from psplib_energy.solvers.running.recording import record_failure
+from psplib_energy.solvers.running.task import Task
 
 _IN_FLIGHT = 2000  # tasks handed to a cluster at a time
 _CONNECT_SECONDS = 10
@@ -26,29 +29,34 @@ _ROLL_CALL_SECONDS = 2  # without a result, before we look whether any worker is
 def on_cluster(
     tasks: Sequence[Task], address: str, interrupted: Callable[[], bool]
 ) -> Generator[Result, None, None]:
-    """Each task travels with its instance and each result comes back whole, so no disk is shared."""
+    """Each task's result as it finishes.
+
+    A task travels with its instance and a result comes back whole: no disk is shared.
+    """
     client = _connect(address)
     with _quiet_once_lost(client), client:
         try:
             yield from _results(client, address, tasks, interrupted)
         except (Exception, asyncio.CancelledError) as error:
-            if client.status == "running" and not isinstance(
-                error, OSError | CancelledError
-            ):
+            is_about_connection = isinstance(error, OSError | CancelledError)
+            if client.status == "running" and not is_about_connection:
                 raise
             raise InputError(
                 f"the connection to the Dask scheduler {address} is lost",
-                "Start it again and repeat the command; the runs in an output folder are kept.",
+                "Start it again and repeat the command; the runs in an output folder "
+                "are kept.",
             ) from None
 
 
 def _results(
     client: Any, address: str, tasks: Sequence[Task], interrupted: Callable[[], bool]
 ) -> Generator[Result, None, None]:
+    """Keep the cluster supplied with tasks, and say so if it has no workers."""
     pending = iter(tasks)
     running: dict[Any, Task] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    had_workers, last_news = True, time.monotonic()
+    had_workers = True
+    last_news = time.monotonic()
     while not interrupted():
         while len(running) < _IN_FLIGHT and (task := next(pending, None)):
             future = client.submit(_Parcel(task).run, pure=False)
@@ -59,24 +67,26 @@ def _results(
         if client.status != "running":
             raise ConnectionError
         try:
-            future = finished.get(timeout=POLL)
+            future = finished.get(timeout=POLL_SECONDS)
         except queue.Empty:
             if time.monotonic() - last_news > _ROLL_CALL_SECONDS:
                 has_workers = bool(client.nthreads())
                 if had_workers and not has_workers:
                     notes.warning(
-                        "The Dask scheduler %s has no workers. Waiting for one; Ctrl-C stops.",
+                        "The Dask scheduler %s has no workers. Waiting for one; "
+                        "Ctrl-C stops.",
                         address,
                     )
-                had_workers, last_news = has_workers, time.monotonic()
+                had_workers = has_workers
+                last_news = time.monotonic()
             continue
         task = running.pop(future)
-        # A task's own failure, such as killing every worker that tries it, must not be taken for a lost scheduler.
-        result = (
-            failure(task, future.exception())
-            if future.status == "error"
-            else future.result()
-        )
+        # A task's own failure, such as killing every worker that tries it, must not be
+        # taken for a lost scheduler.
+        if future.status == "error":
+            result = record_failure(task, future.exception())
+        else:
+            result = future.result()
         future.release()
         last_news = time.monotonic()
         yield result
@@ -84,7 +94,7 @@ def _results(
 
 @contextmanager
 def _quiet_once_lost(client: Any) -> Iterator[None]:
-    """Dask logs tracebacks of its attempts to reconnect, which add nothing to our one error."""
+    """Hide the tracebacks of Dask's attempts to reconnect; our one error says all."""
 
     def is_connected(record: logging.LogRecord) -> bool:
         return client.status == "running"
@@ -98,13 +108,14 @@ def _quiet_once_lost(client: Any) -> Iterator[None]:
 
 
 def _connect(address: str) -> Any:
+    """A client of a scheduler whose versions match ours."""
     distributed = import_extra("distributed", "cluster")
     try:
-        # In a thread of its own, because a notebook's thread has an event loop running already.
+        # In a thread of its own, because a notebook's thread has an event loop running
+        # already.
         with ThreadPoolExecutor(1) as thread:
-            theirs = thread.submit(
-                asyncio.run, _packages(distributed, address)
-            ).result()
+            asking = thread.submit(asyncio.run, _packages(distributed, address))
+            theirs = asking.result()
         _check_versions(address, theirs, distributed.__version__)
         return distributed.Client(
             address, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -112,20 +123,23 @@ def _connect(address: str) -> Any:
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        cause = (
-            f"cannot reach the Dask scheduler {address} ({str(error) or 'no answer'})"
-        )
+        reason = str(error) or "no answer"
+        cause = f"cannot reach the Dask scheduler {address} ({reason})"
         raise InputError(cause, "Check the address, and that it is running.") from None
     except Exception as error:
         cause = f"{address} does not answer like a Dask scheduler ({error!r})"
         raise InputError(
             cause,
-            f"Check the address, and that it has distributed {distributed.__version__}.",
+            "Check the address, and that it has distributed "
+            f"{distributed.__version__}.",
         ) from None
 
 
 async def _packages(distributed: ModuleType, address: str) -> dict[str, str]:
-    """The scheduler's versions. This request works between releases whose clients and schedulers do not."""
+    """The scheduler's versions.
+
+    This request works between releases whose clients and schedulers do not.
+    """
     security = distributed.Security().get_connection_args("client")
     async with distributed.rpc(
         address, timeout=_CONNECT_SECONDS, connection_args=security
@@ -142,8 +156,10 @@ def _check_versions(
         their_parts = theirs[package].split(".")[:3]
         if their_parts[:2] != version.split(".")[:2]:
             raise InputError(
-                f"the Dask scheduler {address} has {package} {'.'.join(their_parts)}, but this program has {version}",
-                "Install the same version for the scheduler, the workers and this program.",
+                f"the Dask scheduler {address} has {package} {'.'.join(their_parts)}, "
+                f"but this program has {version}",
+                "Install the same version for the scheduler, the workers and this "
+                "program.",
             )
 
 
@@ -155,4 +171,11 @@ class _Parcel:
         self.version = VERSION
 
     def run(self) -> Result:
-        return attempt(self.task, version=self.version)
+        """The task's result, unless the worker has another release than the client."""
+        if self.version != VERSION:
+            mismatch = InputError(
+                f"a worker has psplib-energy {VERSION}, not {self.version}",
+                "Install the same release on all.",
+            )
+            return record_failure(self.task, mismatch)
+        return attempt(self.task, Stop())

@@ -1,71 +1,22 @@
-"""One run to be done: checked when it is planned, and complete enough to send to another machine."""
+"""Step 1, plan: check a request, and fill in its defaults."""
 
 import importlib
 import math
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
-from psplib_energy.formats.stored.runs import run_key
 from psplib_energy.model import InputError, Instance, Objective, limits
+from psplib_energy.model.constraints import constraints_of
 from psplib_energy.model.errors import did_you_mean, excerpt, import_extra
-from psplib_energy.model.version import VERSION
-from psplib_energy.solvers.running.catalogue import METHODS, Method
+from psplib_energy.solvers.running.catalogue import METHODS, PLUGIN
+from psplib_energy.solvers.running.method import Method
+from psplib_energy.solvers.running.task import Task
 
 Solver = str | Callable[..., object]
 
-_OWN = Method("outside.python_solver:run_plugin", "A user's solver.")
-
-
-@dataclass(frozen=True)
-class Task:
-    instance: Instance
-    solver: str
-    settings: dict[str, Any]
-    seed: int
-    plugin: Callable[..., object] | None = None
-
-    @property
-    def method(self) -> Method:
-        return _OWN if self.plugin else METHODS[self.solver]
-
-    @property
-    def key(self) -> str:
-        return run_key(
-            self.instance.name,
-            self.instance.fingerprint,
-            self.solver,
-            self.settings,
-            self.seed,
-            VERSION,
-        )
-
-
-def _find_plugin(solver: Solver) -> tuple[str, Callable[..., object] | None]:
-    if callable(solver):
-        return (
-            f"{solver.__module__}:{getattr(solver, '__qualname__', type(solver).__name__)}",
-            solver,
-        )
-    if solver.lower() in METHODS:
-        return solver.lower(), None
-    module, _, name = solver.partition(":")
-    if not module or not name:
-        remedy = f"{did_you_mean(solver, METHODS)}Choose from {', '.join(METHODS)}, or give module:function."
-        raise InputError(f"there is no solver {excerpt(solver)}", remedy)
-    sys.path.append(
-        ""
-    )  # a script's path lacks the working folder, where users keep their solver
-    try:
-        return solver, getattr(importlib.import_module(module), name)
-    except Exception as error:
-        raise InputError(
-            f"cannot load the solver {solver} ({error!r})",
-            "Check the module and the name.",
-        ) from error
-    finally:
-        sys.path.pop()
+_LARGEST_COST = 2**60
+_LONGEST_TIME_LIMIT = 10_000_000
 
 
 def plan(
@@ -79,54 +30,136 @@ def plan(
     alpha: float = 0.5,
     parameters: Mapping[str, Any] | None = None,
 ) -> Task:
-    """Check a request and fill in its defaults."""
-    name, plugin = _find_plugin(solver)
-    method = _OWN if plugin else METHODS[name]
+    """The task for a request. Whatever is wrong with it raises `InputError`."""
+    name, plugin = _find_solver(solver)
+    method = PLUGIN if plugin else METHODS[name]
     if method.needs_ortools:
         import_extra("ortools", "exact")
-    limits.check_range("the seed", seed, 0, 2**63 - 1)
-    if schedules is not None:
-        limits.check_range("the number of schedules", schedules, 1, limits.SCHEDULES)
-    if time_limit is not None and not (
-        math.isfinite(time_limit) and 0 < time_limit <= 1e7
-    ):
-        raise InputError(
-            f"the time limit is {time_limit}",
-            "Give a number of seconds above 0 and up to 10,000,000.",
-        )
-    jobs = len(instance.jobs) - 2
-    if (
-        time_limit is None
-        and method.seconds
-        and (schedules is None or method.needs_ortools)
-    ):
-        time_limit = method.seconds(jobs)
+    limits.check_range("the seed", seed, 0, limits.SEED)
+    _check_budget(schedules, time_limit)
+    objective = Objective.of(instance, objective, alpha).name
+    _check_support(name, method, instance, objective)
+
+    real_jobs = len(instance.jobs) - 2
+    # Schedules alone cannot end a method on OR-Tools, so it keeps its time limit.
+    needs_time_limit = schedules is None or method.needs_ortools
+    if time_limit is None and method.seconds and needs_time_limit:
+        time_limit = method.seconds(real_jobs)
     if time_limit is None and schedules is None and method.schedules:
-        schedules = method.schedules(jobs)
-    goal = Objective.of(instance, objective, alpha)
+        schedules = method.schedules(real_jobs)
+
+    given = dict(parameters or {})
     settings = {
-        "objective": goal.name,
-        "alpha": float(alpha) if goal.name == "weighted" else None,
+        "objective": objective,
+        "alpha": float(alpha) if objective == "weighted" else None,
         "schedules": schedules,
         "time_limit": None if time_limit is None else float(time_limit),
-        "parameters": dict(parameters or {})
-        if plugin
-        else _parameters(name, method, parameters or {}),
+        "parameters": given if plugin else _parameters(name, method, given),
     }
     return Task(instance, name, settings, seed, plugin)
 
 
+def known_parameters(solver: Solver, given: Mapping[str, Any]) -> set[str]:
+    """The parameters that a solver takes. A user's own takes all that are given."""
+    name, plugin = _find_solver(solver)
+    return set(given if plugin else METHODS[name].parameters)
+
+
+def fits_64_bits(instance: Instance, objective: Objective) -> bool:
+    """Whether the kernels can hold the cost of every schedule."""
+    return objective.cost(instance.safe_horizon, instance.e_max) <= _LARGEST_COST
+
+
+def check_solvable(instance: Instance, objective: Objective) -> None:
+    """Refuse what would overflow the kernels' tables or their 64-bit costs.
+
+    This is apart from `plan`, so that in a campaign it fails one run and not all.
+    """
+    if instance.safe_horizon > limits.SOLVER_HORIZON:
+        raise InputError(
+            f"the durations of {instance.name} add up to {instance.safe_horizon:,}, "
+            f"past the solvers' limit of {limits.SOLVER_HORIZON:,}",
+            "Use a coarser unit of time.",
+        )
+    if not fits_64_bits(instance, objective):
+        raise InputError(
+            f"the times and energies of {instance.name} are too large for 64-bit "
+            "arithmetic",
+            "Use coarser units.",
+        )
+
+
+def _find_solver(solver: Solver) -> tuple[str, Callable[..., object] | None]:
+    """The name under which runs are stored and, for a user's solver, its function."""
+    if callable(solver):
+        name = getattr(solver, "__qualname__", type(solver).__name__)
+        return f"{solver.__module__}:{name}", solver
+    if solver.lower() in METHODS:
+        return solver.lower(), None
+    return solver, _import_plugin(solver)
+
+
+def _import_plugin(solver: str) -> Callable[..., object]:
+    module, _, name = solver.partition(":")
+    if not module or not name:
+        raise InputError(
+            f"there is no solver {excerpt(solver)}",
+            f"{did_you_mean(solver, METHODS)}"
+            f"Choose from {', '.join(METHODS)}, or give module:function.",
+        )
+    # A script's path lacks the working folder, where users keep their solver.
+    sys.path.append("")
+    try:
+        return getattr(importlib.import_module(module), name)
+    except Exception as error:
+        raise InputError(
+            f"cannot load the solver {solver} ({error!r})",
+            "Check the module and the name.",
+        ) from error
+    finally:
+        sys.path.pop()
+
+
+def _check_budget(schedules: int | None, time_limit: float | None) -> None:
+    if schedules is not None:
+        limits.check_range("the number of schedules", schedules, 1, limits.SCHEDULES)
+    if time_limit is None:
+        return
+    if not (math.isfinite(time_limit) and 0 < time_limit <= _LONGEST_TIME_LIMIT):
+        raise InputError(
+            f"the time limit is {time_limit}",
+            f"Give a number of seconds above 0 and up to {_LONGEST_TIME_LIMIT:,}.",
+        )
+
+
+def _check_support(
+    name: str, method: Method, instance: Instance, objective: str
+) -> None:
+    """Refuse what a method does not declare, and name the methods that would do."""
+    constraints = constraints_of(instance)
+    lacking = method.supports.lacks(constraints, objective)
+    if not lacking:
+        return
+    able = [
+        other_name
+        for other_name, other in METHODS.items()
+        if other.finds_schedules == method.finds_schedules
+        and not other.supports.lacks(constraints, objective)
+    ]
+    raise InputError(
+        f"{name} does not support {' or '.join(lacking)}",
+        f"Choose from {', '.join(able)}." if able else "No other method can take this.",
+        place=instance.name,
+    )
+
+
 def _parameters(name: str, method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
+    """All of a method's parameters: the given ones, parsed, and the defaults."""
     for key in given.keys() - method.parameters.keys():
-        remedy = f"{did_you_mean(key, method.parameters)}It has: {', '.join(method.parameters) or 'none'}."
+        known = ", ".join(method.parameters) or "none"
+        remedy = f"{did_you_mean(key, method.parameters)}It has: {known}."
         raise InputError(f"{name} has no parameter {excerpt(key)}", remedy)
     return {
-        key: known.parse(key, given.get(key, known.default))
-        for key, known in method.parameters.items()
+        key: parameter.parse(key, given.get(key, parameter.default))
+        for key, parameter in method.parameters.items()
     }
-
-
-def known_parameters(solver: Solver, given: Mapping[str, Any]) -> set[str]:
-    """The parameters that a solver takes. A user's own solver takes all that are given."""
-    name, plugin = _find_plugin(solver)
-    return set(given if plugin else METHODS[name].parameters)

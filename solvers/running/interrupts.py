@@ -1,0 +1,58 @@
+"""Ctrl-C that loses nothing: work is asked to stop, and gives what it has."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TypeVar
+
+from psplib_energy.solvers.parts.run import Stop
+
+Outcome = TypeVar("Outcome")
+
+POLL_SECONDS = 0.2  # between looks at Ctrl-C
+
+
+def interruptible(work: Callable[[Stop], Outcome]) -> Outcome:
+    """Do ``work`` in a thread, so that Ctrl-C reaches it even in compiled code."""
+    stop = Stop()
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(work, stop)
+        while not future.done():
+            try:
+                wait([future], POLL_SECONDS)
+                if stop.requested:
+                    # Again, for an engine that was just starting and missed it.
+                    stop.request()
+            except KeyboardInterrupt:
+                stop.request(by_user=True)
+        return future.result()
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[Callable[[], bool]]:
+    """Turn Ctrl-C into a flag and raise it after the block, never in mid-write.
+
+    A second Ctrl-C is raised at once.
+    """
+    pressed = False
+
+    def handle(*_: object) -> None:
+        nonlocal pressed
+        if pressed:
+            raise KeyboardInterrupt
+        pressed = True
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    has_default_handler = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    may_handle = in_main_thread and has_default_handler
+    if may_handle:
+        signal.signal(signal.SIGINT, handle)
+    try:
+        yield lambda: pressed
+    finally:
+        if may_handle:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    if pressed:
+        raise KeyboardInterrupt
