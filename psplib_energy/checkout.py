@@ -1,7 +1,8 @@
-"""Running from a clone without symbolic links, which is what git makes on Windows by default.
+"""Running from a clone without symbolic links, as git makes on Windows by default.
 
-Four subpackages live in top-level folders and are linked into this one. Where git has written those links as
-text files, ``python -m psplib_energy`` in the clone finds this folder before any installed copy, but not them.
+Four subpackages live in top-level folders and are linked into this one. Where git has
+written those links as text files, ``python -m psplib_energy`` in the clone finds this
+folder before any installed copy, but not them.
 """
 
 import sys

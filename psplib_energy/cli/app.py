@@ -1,30 +1,38 @@
-"""The command group, and the one place where errors become messages and exit statuses."""
+"""The command group, and the one place where errors become messages and statuses."""
 
 import errno
 import gc
 import os
 import sys
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
-from psplib_energy.cli import (
-    checking,
+from psplib_energy.cli import spelling, suggesting
+from psplib_energy.cli.commands import (
+    best,
+    bound,
+    compare,
+    convert,
     demo,
-    exporting,
-    instances,
+    download,
+    export,
+    front,
+    generate,
+    info,
     library,
-    plotting,
-    results,
-    solving,
-    spelling,
-    suggesting,
+    plot,
+    reproduce,
+    score,
+    solve,
+    validate,
 )
 from psplib_energy.cli.console import UNUSABLE, noting, say
 from psplib_energy.model import InputError
 from psplib_energy.model.version import VERSION
 
-_INTERRUPTED, _PIPE_CLOSED = 130, 141
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
 _REMEDIES = {
     errno.ENOSPC: "Free some space and run the command again.",
     errno.EDQUOT: "Free some space and run the command again.",
@@ -39,7 +47,14 @@ def _discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
+def _fail(message: str, status: int = UNUSABLE) -> NoReturn:
+    say(message)
+    raise click.exceptions.Exit(status)
+
+
 class _App(suggesting.Group):
+    """Lists its commands in the order of use, and explains errors without a trace."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
@@ -48,33 +63,29 @@ class _App(suggesting.Group):
             with noting():
                 return super().invoke(ctx)
         except InputError as error:
-            message, status = f"Error: {error}", UNUSABLE
+            _fail(f"Error: {error}")
         except KeyboardInterrupt:
-            message, status = (
+            _fail(
                 "Interrupted. Finished work is kept, and nothing is half-written.",
                 _INTERRUPTED,
             )
         except BrokenPipeError:
             _discard_output()
-            message, status = (
-                "Stopped: the reader of the output has closed it.",
-                _PIPE_CLOSED,
-            )
+            _fail("Stopped: the reader of the output has closed it.", _PIPE_CLOSED)
         except OSError as error:
             _discard_output()
             place = f"{error.filename}: " if error.filename else ""
-            message = f"Error: {place}{error.strerror or error}. {_REMEDIES.get(error.errno or 0, 'Check the path.')}"
-            status = UNUSABLE
+            remedy = _REMEDIES.get(error.errno or 0, "Check the path.")
+            _fail(f"Error: {place}{error.strerror or error}. {remedy}")
         except UnicodeEncodeError as error:
-            message = f"Error: this system cannot write the name {error.object!a}. Set PYTHONUTF8=1, or use plain letters."
-            status = UNUSABLE
-        except MemoryError:
-            message, status = (
-                "Error: out of memory. Use fewer workers or fewer instances at a time.",
-                UNUSABLE,
+            _fail(
+                f"Error: this system cannot write the name {error.object!a}. "
+                "Set PYTHONUTF8=1, or use plain letters."
             )
-        say(message)
-        ctx.exit(status)
+        except MemoryError:
+            _fail(
+                "Error: out of memory. Use fewer workers or fewer instances at a time."
+            )
 
 
 @click.group(
@@ -83,12 +94,15 @@ class _App(suggesting.Group):
 )
 @click.version_option(VERSION, prog_name="psplib-energy")
 def app() -> None:
-    """Instances, a checker, solvers and records for energy-aware project scheduling (MRCPSP-ENERGY).
+    """Instances, a checker, solvers and records for energy-aware project scheduling
+    (MRCPSP-ENERGY).
 
-    INSTANCES is a file, folder, archive or set name. j30, j60, j90 and j120 are the energy sets;
-    j30.sm, j10.mm and the like are PSPLIB's originals. They are fetched on first use.
+    INSTANCES is a file, folder, archive or set name. j30, j60, j90 and j120 are the
+    energy sets; j30.sm, j10.mm and the like are PSPLIB's originals. They are fetched on
+    first use.
 
-    Exit status: 0 done and all valid; 1 something is invalid or failed; 2 wrong usage or unusable input.
+    Exit status: 0 done and all valid; 1 something is invalid or failed; 2 wrong usage
+    or unusable input.
 
     \b
     Example:
@@ -98,21 +112,21 @@ def app() -> None:
 
 for _command in (
     demo.demo,
-    instances.download,
-    instances.convert,
-    instances.generate,
-    instances.info,
-    checking.validate,
-    checking.score,
-    solving.solve,
-    solving.bound,
-    solving.front,
-    results.best,
-    results.compare,
-    results.reproduce,
+    download.download,
+    convert.convert,
+    generate.generate,
+    info.info,
+    validate.validate,
+    score.score,
+    solve.solve,
+    bound.bound,
+    front.front,
+    best.best,
+    compare.compare,
+    reproduce.reproduce,
     library.library,
-    plotting.plot,
-    exporting.export,
+    plot.plot,
+    export.export,
 ):
     app.add_command(_command)
 
@@ -120,7 +134,6 @@ for _command in (
 def main() -> None:
     """Run the command line."""
     spelling.spell_out_on_streams()
-    gc.set_threshold(
-        100_000
-    )  # instances are many small tuples without cycles, so frequent collections find nothing
+    # Instances are many small tuples without cycles: frequent collections find nothing.
+    gc.set_threshold(100_000)
     app(prog_name="psplib-energy")

@@ -5,7 +5,7 @@ import logging
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
@@ -13,17 +13,19 @@ import click
 
 from psplib_energy.cli import spelling
 from psplib_energy.model.errors import notes
-from psplib_energy.reports.tables.table import printable
+from psplib_energy.reports.tables.table import Table, printable
 
 if TYPE_CHECKING:
     from psplib_energy.reports.tables.overview import Sheet
 
-INVALID, UNUSABLE = 1, 2
+INVALID = 1  # exit statuses
+UNUSABLE = 2
 _REPEATS_SHOWN = 3
 _QUIET_SECONDS = 10  # between progress lines when standard error is no terminal
 
 
 def say(text: str) -> None:
+    """Print to standard error, unless that is closed."""
     with suppress(OSError):
         click.echo(printable(text), file=sys.stderr)
 
@@ -37,14 +39,16 @@ class _Notes(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.msg == "%s: %s" and isinstance(record.args, tuple):
-            self.seen[str(record.args[1])] += 1
-            if self.seen[str(record.args[1])] > _REPEATS_SHOWN:
+            _place, note = map(str, record.args)
+            self.seen[note] += 1
+            if self.seen[note] > _REPEATS_SHOWN:
                 return
         say(record.getMessage())
 
 
 @contextmanager
 def noting() -> Iterator[None]:
+    """Print the package's notes while the block runs."""
     handler = _Notes()
     notes.addHandler(handler)
     try:
@@ -58,7 +62,10 @@ def noting() -> Iterator[None]:
 
 @contextmanager
 def progress(what: str) -> Iterator[Callable[[int, int | None], None]]:
-    """A function of the amount done and the total: a bar on a terminal, else a line now and then."""
+    """A function of the amount done and the total, which shows progress.
+
+    A terminal gets a bar, and anything else a line now and then.
+    """
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.markup import escape
@@ -76,32 +83,53 @@ def progress(what: str) -> Iterator[Callable[[int, int | None], None]]:
         nonlocal last
         if time.monotonic() - last > _QUIET_SECONDS:
             last = time.monotonic()
-            say(f"{what}: {done:,}" + (f" of {total:,}" if total else ""))
+            of_total = f" of {total:,}" if total else ""
+            say(f"{what}: {done:,}{of_total}")
 
     yield report
 
 
 def _about(name: str, problem: str) -> str:
-    """A problem under its instance's name. An unreadable file goes by its path, which the problem has already."""
-    return (
-        problem
-        if problem.startswith((f"{name}, line ", f"{name}: "))
-        else f"{name}: {problem}"
-    )
+    """A problem under its instance's name.
+
+    An unreadable file goes by its path, which the problem has already.
+    """
+    if problem.startswith((f"{name}, line ", f"{name}: ")):
+        return problem
+    return f"{name}: {problem}"
 
 
-def show(sheet: "Sheet", as_json: bool) -> None:
+def show(overview: "Sheet", as_json: bool) -> None:
+    """Print an outcome: its table, problems and remarks, or one JSON object."""
     if as_json:
-        click.echo(json.dumps({"instances": sheet.rows, "summary": sheet.summary}))
+        click.echo(
+            json.dumps({"instances": overview.rows, "summary": overview.summary})
+        )
         return
+    table = spelling.render(overview.table) if overview.table.columns else ""
+    problems = [_about(name, problem) for name, problem in overview.problems]
     parts = [
-        (spelling.render(sheet.table).rstrip("\n") if sheet.table.columns else ""),
-        "\n".join(printable(_about(name, problem)) for name, problem in sheet.problems),
-        "\n".join(map(printable, sheet.remarks)),
+        table.rstrip("\n"),
+        "\n".join(map(printable, problems)),
+        "\n".join(map(printable, overview.remarks)),
     ]
-    click.echo("\n\n".join(filter(None, parts)))
+    click.echo("\n\n".join(part for part in parts if part))
+
+
+def show_tables(tables: Sequence[Table], form: str, as_json: bool) -> None:
+    """Print tables in one of their forms, or as one JSON object."""
+    if as_json:
+        fields = [
+            {"title": table.title, "caption": table.caption, "rows": table.rows}
+            for table in tables
+        ]
+        click.echo(json.dumps({"tables": fields}))
+    else:
+        rendered = [spelling.render(table, form) for table in tables]
+        click.echo("\n".join(rendered), nl=False)
 
 
 def finish(is_good: bool) -> None:
+    """End with the status for something invalid, unless all is good."""
     if not is_good:
         raise click.exceptions.Exit(INVALID)

@@ -1,4 +1,7 @@
-"""Output in an encoding that lacks our symbols, such as Windows-1252 when it is redirected on Windows."""
+"""Output in an encoding that lacks our symbols.
+
+Windows-1252 is one, and redirected output gets it on Windows.
+"""
 
 import codecs
 import io
@@ -28,13 +31,17 @@ _SPELLINGS = {
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    """A symbol becomes its name. Any other character becomes an escape, so that users' names stay distinct."""
+    """A symbol becomes its name.
+
+    Any other character becomes an escape, so that users' names stay distinct.
+    """
     if not isinstance(error, UnicodeEncodeError):
         raise error
     lacking = error.object[error.start : error.end]
-    return "".join(
+    spelled = [
         _SPELLINGS.get(character) or ascii(character)[1:-1] for character in lacking
-    ), error.end
+    ]
+    return "".join(spelled), error.end
 
 
 codecs.register_error(SPELL_OUT, _spell_out)
@@ -48,7 +55,10 @@ def spell_out_on_streams() -> None:
 
 
 def render(table: Table, form: str = "text") -> str:
-    """A table for standard output. Text is spelled out before it is padded, which keeps the columns aligned."""
+    """A table for standard output.
+
+    Text is spelled out before it is padded, which keeps the columns aligned.
+    """
     if form != "text":
         return table.render(form)
     encoding = sys.stdout.encoding or "utf-8"

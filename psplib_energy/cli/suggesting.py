@@ -14,14 +14,10 @@ class Group(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         typed = args[0]
-        if (
-            typed not in self.commands
-            and not typed.startswith("-")
-            and not ctx.resilient_parsing
-        ):
-            ctx.fail(
-                f"No such command {excerpt(typed)}. {did_you_mean(typed, self.commands)}".strip()
-            )
+        is_unknown = typed not in self.commands and not typed.startswith("-")
+        if is_unknown and not ctx.resilient_parsing:
+            nearest = did_you_mean(typed, self.commands)
+            ctx.fail(f"No such command {excerpt(typed)}. {nearest}".strip())
         return super().resolve_command(ctx, args)
 
 
@@ -29,4 +25,5 @@ class Choice(click.Choice):
     """A choice that answers an unknown value with the nearest one."""
 
     def get_invalid_choice_message(self, value: Any, ctx: click.Context | None) -> str:
-        return f"{super().get_invalid_choice_message(value, ctx)} {did_you_mean(value, self.choices)}".strip()
+        message = super().get_invalid_choice_message(value, ctx)
+        return f"{message} {did_you_mean(value, self.choices)}".strip()

@@ -8,7 +8,7 @@ from psplib_energy.model.errors import InputError, excerpt
 
 
 def exact_decimal(what: str, value: object, low: str, high: str) -> Decimal:
-    """A number as it was written, so that 1.1 is eleven tenths and not the nearest float."""
+    """A number as it was written: 1.1 is eleven tenths, not the nearest float."""
     try:
         number = Decimal(str(value).strip())
         if Decimal(low) <= number <= Decimal(high) and number == round(number, 6):
@@ -52,15 +52,14 @@ class EnergyModel:
                 "State both or neither.",
             )
         if self.seed is not None and self.energy_range is not None:
-            limits.check_range("the seed", self.seed, 0, 2**63 - 1)
+            limits.check_range("the seed", self.seed, 0, limits.SEED)
             if len(self.energy_range) != 2:
                 raise InputError(
                     "the energy range needs two values",
                     "Give the least and the greatest.",
                 )
             low, high = self.energy_range
-            limits.check_range("the least standard energy", low, 1, limits.DEMAND // 10)
-            limits.check_range(
-                "the greatest standard energy", high, low, limits.DEMAND // 10
-            )
+            most = limits.DEMAND // 10  # an energy level is at most 10
+            limits.check_range("the least standard energy", low, 1, most)
+            limits.check_range("the greatest standard energy", high, low, most)
             object.__setattr__(self, "energy_range", (low, high))

@@ -61,9 +61,10 @@ def excerpt(value: object) -> str:
 
 
 def did_you_mean(typed: str, names: Iterable[str]) -> str:
-    """``Did you mean 'j30'? `` for the name nearest to a mistyped one, or ``""`` if none is near.
+    """``Did you mean 'j30'? `` for the nearest name, or ``""`` if none is near.
 
-    Letter case is ignored. The text ends in a space, so that it can stand in front of any remedy.
+    Letter case is ignored. The text ends in a space, so that it can stand in front of
+    any remedy.
     """
     by_lower_case = {name.lower(): name for name in names}
     nearest = difflib.get_close_matches(str(typed).lower(), by_lower_case, n=1)
@@ -71,7 +72,7 @@ def did_you_mean(typed: str, names: Iterable[str]) -> str:
 
 
 def choose_from(typed: str, names: Collection[str]) -> str:
-    """The remedy for a name that is none of ``names``: the nearest one, then all of them."""
+    """The remedy for a name that is none of ``names``: the nearest, then all."""
     return f"{did_you_mean(typed, names)}Choose from {', '.join(names)}."
 
 

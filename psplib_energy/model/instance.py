@@ -14,7 +14,17 @@ from psplib_energy.model.limits import check_range
 
 
 class Mode(NamedTuple):
-    """One way to run a job: its duration, renewable demands per period and non-renewable consumption."""
+    """One way to run a job.
+
+    Attributes
+    ----------
+    duration
+        In periods.
+    demands
+        Of each renewable resource, per period.
+    consumption
+        Of each non-renewable resource, in total.
+    """
 
     duration: int
     demands: tuple[int, ...]
@@ -31,19 +41,16 @@ class Job(NamedTuple):
 def _normalised(job: Job) -> Job:
     modes, successors = job
     ordered = tuple(sorted(set(successors)))
-    return (
-        job
-        if type(modes) is tuple and ordered == successors
-        else Job(tuple(modes), ordered)
-    )
+    if type(modes) is tuple and ordered == successors:
+        return job
+    return Job(tuple(modes), ordered)
 
 
 def is_dummy(job: Job) -> bool:
     """Whether a job has one mode, all zero."""
     first = job.modes[0]
-    return len(job.modes) == 1 and not (
-        first.duration or any(first.demands) or any(first.consumption)
-    )
+    uses_anything = first.duration or any(first.demands) or any(first.consumption)
+    return len(job.modes) == 1 and not uses_anything
 
 
 @dataclass(frozen=True)
@@ -168,19 +175,21 @@ class Instance:
             numbers.append(len(successors))
             for successor in successors:
                 numbers.append(successor + 1)
+        # One format call joins all the integers at once.
         text = "%d " * len(numbers) % tuple(numbers)
         return hashlib.sha256(text[:-1].encode()).hexdigest()[:16]
 
     def energy_of(self, mode: Mode) -> int:
         """A mode's energy; 0 without an energy resource."""
-        return (
-            0
-            if self.energy_resource is None
-            else mode.consumption[self.energy_resource]
-        )
+        if self.energy_resource is None:
+            return 0
+        return mode.consumption[self.energy_resource]
 
     def can_run(self, mode: Mode) -> bool:
-        """Whether a mode fits the renewable capacities. A mode of duration 0 occupies no period."""
+        """Whether a mode fits the renewable capacities.
+
+        A mode of duration 0 occupies no period.
+        """
         return not mode.duration or all(map(int.__le__, mode.demands, self.capacities))
 
 
@@ -192,40 +201,46 @@ def _check_sizes(instance: Instance) -> None:
             check_range(
                 f"the availability of {kind} {number}", amount, 0, limits.CAPACITY
             )
-    if instance.energy_resource is not None and instance.energy_resource not in range(
-        len(instance.limits)
-    ):
+    marked = instance.energy_resource
+    if marked is not None and marked not in range(len(instance.limits)):
         raise InputError(
-            f"there is no resource N {instance.energy_resource + 1} to mark as energy",
+            f"there is no resource N {marked + 1} to mark as energy",
             f"The project has {len(instance.limits)} non-renewable resources.",
         )
 
 
 def _all_within(values: Sequence[int], high: int) -> bool:
+    """Whether all values are whole numbers from 0 to ``high``."""
+    if not set(map(type, values)) <= {int}:
+        return False
     distinct = set(values)
-    return set(map(type, values)) <= {int} and (
-        not distinct or (min(distinct) >= 0 and max(distinct) <= high)
+    return not distinct or (min(distinct) >= 0 and max(distinct) <= high)
+
+
+def _all_modes_are_sound(instance: Instance) -> bool:
+    """A quick test of whole columns, which cannot name an offender."""
+    counts = {len(job.modes) for job in instance.jobs}
+    if min(counts) < 1 or max(counts) > limits.MODES:
+        return False
+    modes = (mode for job in instance.jobs for mode in job.modes)
+    durations, demands, consumption = zip(*modes, strict=True)
+    if set(map(type, demands + consumption)) != {tuple}:
+        return False
+    amounts = list(chain.from_iterable({*demands, *consumption}))
+    return (
+        set(map(len, demands)) == {len(instance.capacities)}
+        and set(map(len, consumption)) == {len(instance.limits)}
+        and _all_within(durations, limits.DURATION)
+        and _all_within(amounts, limits.DEMAND)
     )
 
 
 def _check_modes(instance: Instance) -> None:
-    # Whole columns are tested first; the slow walk below only runs to name the offender.
-    renewable, nonrenewable = len(instance.capacities), len(instance.limits)
-    counts = {len(job.modes) for job in instance.jobs}
-    if min(counts) >= 1 and max(counts) <= limits.MODES:
-        durations, demands, consumption = zip(
-            *(mode for job in instance.jobs for mode in job.modes), strict=True
-        )
-        if (
-            set(map(type, demands + consumption)) == {tuple}
-            and set(map(len, demands)) == {renewable}
-            and set(map(len, consumption)) == {nonrenewable}
-            and _all_within(durations, limits.DURATION)
-            and _all_within(
-                list(chain.from_iterable({*demands, *consumption})), limits.DEMAND
-            )
-        ):
-            return
+    """Name the first mode that is out of range or has the wrong number of demands."""
+    if _all_modes_are_sound(instance):
+        return
+    renewable = len(instance.capacities)
+    nonrenewable = len(instance.limits)
     for number, job in enumerate(instance.jobs, 1):
         check_range(
             f"the number of modes of job {number}", len(job.modes), 1, limits.MODES
@@ -253,7 +268,10 @@ def check_mode(what: str, mode: Mode) -> None:
 
 
 def check_successors(number: int, successors: Sequence[int], count: int) -> None:
-    """Refuse 0-based successors of the 1-based job ``number`` that are not among ``count`` jobs."""
+    """Refuse successors that are not among ``count`` jobs.
+
+    The job's ``number`` is 1-based, and its successors are 0-based.
+    """
     for successor in successors:
         if type(successor) is not int or not 0 <= successor < count:
             raise InputError(
@@ -263,6 +281,7 @@ def check_successors(number: int, successors: Sequence[int], count: int) -> None
 
 
 def _check_network(instance: Instance) -> None:
+    """Refuse all but an acyclic network from one source to one sink."""
     jobs = instance.jobs
     check_range(
         "the number of arcs", sum(map(len, instance.successors)), 1, limits.ARCS
@@ -279,9 +298,11 @@ def _check_network(instance: Instance) -> None:
         )
     preceded = set(heads)
     for index in order:
-        if (index in preceded) == (index == 0) or bool(jobs[index].successors) == (
-            index == len(jobs) - 1
-        ):
+        is_source = index == 0
+        is_sink = index == len(jobs) - 1
+        has_predecessor = index in preceded
+        has_successor = bool(jobs[index].successors)
+        if has_predecessor == is_source or has_successor == is_sink:
             raise InputError(
                 f"job {index + 1} does not lie between the source and the sink",
                 "Link it to both, directly or not.",

@@ -17,7 +17,10 @@ def reverse(successors: Arcs) -> tuple[tuple[int, ...], ...]:
 
 
 def topological_order(successors: Arcs) -> tuple[int, ...]:
-    """The jobs, each after its predecessors. A cycle is an error that names its jobs."""
+    """The jobs, each after its predecessors.
+
+    A cycle is an error that names its jobs.
+    """
     waiting = [0] * len(successors)
     for following in successors:
         for successor in following:
@@ -39,14 +42,18 @@ def topological_order(successors: Arcs) -> tuple[int, ...]:
 
 
 def _cycle(successors: Arcs, waiting: list[int]) -> list[int]:
-    # Every job that still waits has a predecessor that waits, so walking back must meet itself.
+    """A cycle among the jobs that a topological sort left waiting.
+
+    Each of them has a predecessor that waits, so walking back must meet itself.
+    """
     predecessors = reverse(successors)
     job = next(job for job, count in enumerate(waiting) if count)
     seen: dict[int, int] = {}
     while job not in seen:
         seen[job] = len(seen)
         job = next(before for before in predecessors[job] if waiting[before])
-    return [job, *reversed(list(seen)[seen[job] :])]
+    walked_back = list(seen)[seen[job] :]
+    return [job, *reversed(walked_back)]
 
 
 def earliest_starts(

@@ -6,7 +6,9 @@ SINGLE_MODE_SUFFIXES = (".sm", ".rcp")
 
 
 class Origin(NamedTuple):
-    """Kept so that a verdict can name a cause and an export loses nothing. None of it is checked.
+    """Kept so that a verdict can name a cause and an export loses nothing.
+
+    None of it is checked.
 
     Attributes
     ----------
@@ -17,11 +19,13 @@ class Origin(NamedTuple):
     lists_dummies
         Whether the format always lists the source and the sink.
     kind
-        What the makespan is said to be, in Ghent's words: ``optimal``, ``heuristic`` or ``upper bound``.
+        What the makespan is said to be, in Ghent's words: ``optimal``, ``heuristic`` or
+        ``upper bound``.
     milliseconds
         The time that it took, as it was written.
     credits
-        Pairs of key and value as in the header of a Ghent file, such as ``Author(s)`` and ``Reference``.
+        Pairs of key and value as in the header of a Ghent file, such as ``Author(s)``
+        and ``Reference``.
     """
 
     suffix: str = ""

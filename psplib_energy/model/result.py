@@ -5,13 +5,11 @@ from typing import Any
 
 from psplib_energy.model.solution import Solution
 
-OPTIMAL, FEASIBLE, NONE_FOUND, INFEASIBLE, FAILED = (
-    "optimal",
-    "feasible",
-    "none found",
-    "infeasible",
-    "failed",
-)
+OPTIMAL = "optimal"
+FEASIBLE = "feasible"
+NONE_FOUND = "none found"
+INFEASIBLE = "infeasible"
+FAILED = "failed"
 
 
 @dataclass(frozen=True)
@@ -23,22 +21,25 @@ class Result:
     instance, fingerprint
         The instance.
     solver, settings, seed, version
-        What was run. ``settings`` holds the budget, the objective and the method's parameters.
+        What was run. ``settings`` holds the budget, the objective and the method's
+        parameters.
     status
-        ``optimal`` (proven), ``feasible``, ``none found``, ``infeasible`` (proven) or ``failed``.
+        ``optimal`` (proven), ``feasible``, ``none found``, ``infeasible`` (proven) or
+        ``failed``.
     solution
         The best schedule. It has passed the validator.
     efficiency
         Its η, on an energy instance.
     value, cost
-        The objective as people read it (η, makespan or F), and as the integer that was minimised.
+        The objective as people read it (η, makespan or F), and as the integer that was
+        minimised.
     bound, cost_bound
         The proven limit on each of those, if the method gives one.
     schedules, seconds
         The effort used.
     trace
-        ``(schedules, seconds, value)`` at each improvement. Compiled methods do not read the clock,
-        so their seconds are interpolated from the schedules.
+        ``(schedules, seconds, value)`` at each improvement. Compiled methods do not
+        read the clock, so their seconds are interpolated from the schedules.
     interrupted
         Whether Ctrl-C ended the run early.
     message

@@ -34,7 +34,8 @@ class Solution:
     energy: int | None = None
     jobs: tuple[int, ...] | None = None
 
-    # Not a field: it takes no part in equality, and a changed copy does not inherit another's authors or claims.
+    # Not a field: it takes no part in equality, and a changed copy does not inherit
+    # another's authors or claims.
     origin = Origin()
 
     def __post_init__(self) -> None:
@@ -47,15 +48,18 @@ class Solution:
                 raise InputError(
                     f"{name} is {excerpt(values)}", "Give a list of whole numbers."
                 ) from None
-        if self.jobs is not None and not len(self.jobs) == len(self.modes) == len(
-            self.starts
-        ):
+        if self.jobs is None:
+            return
+        if not len(self.jobs) == len(self.modes) == len(self.starts):
             raise InputError(
                 "jobs, modes and starts differ in length", "Give one of each per row."
             )
 
     def with_origin(self, origin: Origin) -> "Solution":
-        """An equal solution that remembers what its file said about it. For the package's own use."""
+        """An equal solution that remembers what its file said about it.
+
+        For the package's own use.
+        """
         solution = copy.copy(self)
         object.__setattr__(solution, "origin", origin)
         return solution

@@ -1,4 +1,4 @@
-"""The ``demo`` command: the real commands, one after another, on small generated projects."""
+"""The ``demo`` command: the real commands in turn, on small generated projects."""
 
 import shlex
 from pathlib import Path
@@ -19,7 +19,8 @@ For the real sets, which are fetched from PSPLIB on first use:
 @click.option("-o", "--output", metavar="DIR", default="demo-output", show_default=True)
 @click.pass_context
 def demo(context: click.Context, output: str) -> None:
-    """Convert, validate, solve, score and report on four small projects. Needs no download.
+    """Convert, validate, solve, score and report on four small projects. Needs no
+    download.
 
     \b
     Example:
@@ -30,10 +31,11 @@ def demo(context: click.Context, output: str) -> None:
 
     group = context.find_root().command
     assert isinstance(group, click.Group)
-    projects, instances, solutions, report, gantt = (
-        str(Path(output, name))
-        for name in ("projects", "instances", "solutions", "report.html", "gantt.png")
-    )
+    projects = str(Path(output, "projects"))
+    instances = str(Path(output, "instances"))
+    solutions = str(Path(output, "solutions"))
+    report = str(Path(output, "report.html"))
+    gantt = str(Path(output, "gantt.png"))
     for file in sorted((SHIPPED / "demo").iterdir()):
         write_file(Path(projects, file.name), file.read_bytes())
     for name, *arguments in (

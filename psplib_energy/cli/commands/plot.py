@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from psplib_energy.cli import suggesting
-from psplib_energy.cli.inputs import Batch, reading_options
+from psplib_energy.cli.batch import Batch
+from psplib_energy.cli.options import reading_options
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import did_you_mean, excerpt
 
@@ -46,7 +47,7 @@ def gantt(source: str, solutions: str, output: str, **reading: Any) -> None:
     Example:
       psplib-energy plot gantt j30:j301_1 results -o gantt.pdf
     """
-    from psplib_energy.api import score
+    from psplib_energy.api.checking import score
 
     instance = Batch([source], **reading).one()
     verdict = score([instance], solutions)
@@ -110,4 +111,6 @@ def trace(sources: tuple[str, ...], instance: str | None, output: str) -> None:
         raise InputError(
             f"there are no runs on {excerpt(instance)}", did_you_mean(instance, names)
         )
-    _draw([result for result in results if instance in (None, result.instance)], output)
+    if instance is not None:
+        results = [result for result in results if result.instance == instance]
+    _draw(results, output)

@@ -6,12 +6,14 @@ from typing import Any
 
 import click
 
+from psplib_energy.cli.batch import Batch
 from psplib_energy.cli.console import finish, say
-from psplib_energy.cli.inputs import Batch, instances_argument, reading_options
+from psplib_energy.cli.options import instances_argument, reading_options
 from psplib_energy.cli.suggesting import Choice
 from psplib_energy.model import InputError
 
-# Suffixes that promise a format, with the formats that keep the promise. Any other, such as .txt, takes them all.
+# Suffixes that promise a format, with the formats that keep the promise. Any other,
+# such as .txt, takes them all.
 _FORMATS_OF_SUFFIX = {
     ".csv": ("csv", "ghent"),
     ".json": ("json",),
@@ -32,6 +34,7 @@ def _is_folder(output: str) -> bool:
 
 
 def _refuse_contradiction(output: str, form: str | None) -> None:
+    """Refuse a file name whose suffix promises another format."""
     suffix = Path(output).suffix.lower()
     fitting = _FORMATS_OF_SUFFIX.get(suffix)
     if form is None or fitting is None or form in fitting or _is_folder(output):
@@ -39,11 +42,9 @@ def _refuse_contradiction(output: str, form: str | None) -> None:
     own_suffix = next(
         suffix for suffix, forms in _FORMATS_OF_SUFFIX.items() if form in forms
     )
-    remedy = (
-        "Give it another suffix"
-        if form == "psplib"
-        else f"End the name in {own_suffix}"
-    )
+    remedy = f"End the name in {own_suffix}"
+    if form == "psplib":
+        remedy = "Give it another suffix"
     raise InputError(
         f"the suffix {suffix} contradicts --format {form}",
         f"{remedy}, or choose another format.",
@@ -54,7 +55,8 @@ def _refuse_contradiction(output: str, form: str | None) -> None:
 def _export_solutions(
     batch: Batch, solutions: tuple[str, ...], output: str, form: str | None
 ) -> bool:
-    from psplib_energy import api
+    """Write the valid solutions to one file, and return whether all were valid."""
+    from psplib_energy.api import writing
     from psplib_energy.datasets.library.origins import entries_with_origins
     from psplib_energy.formats.solutions.entry import with_file_suffix
     from psplib_energy.reports.tables.overview import plural
@@ -77,7 +79,7 @@ def _export_solutions(
         say(f"Left out {plural(verdict.without_schedule, 'row')} without a schedule.")
     if not valid:
         raise InputError("there is no valid solution to write", "`score` says why.")
-    api.write(valid, output, format=form, instances=instances)
+    writing.write(valid, output, format=form, instances=instances)
     click.echo(
         f"Wrote {plural(len(valid), 'solution')} to {click.format_filename(output)}"
     )
@@ -85,31 +87,31 @@ def _export_solutions(
 
 
 def _export_instances(batch: Batch, output: str, form: str | None) -> None:
-    from psplib_energy import api
+    """Write one instance to a file, or each to its own file in a folder."""
+    from psplib_energy.api import writing
     from psplib_energy.formats.files.output import file_stem, staged
     from psplib_energy.formats.instances import psplib_writer
     from psplib_energy.reports.tables.overview import plural
 
-    if Path(output).suffix.lower().lstrip(".") in (
-        *api.INSTANCE_FORMATS,
-        "sm",
-        "mm",
-    ) and not _is_folder(output):
-        api.write(batch.one(), output, format=form)
+    extension = Path(output).suffix.lower().lstrip(".")
+    names_a_file = extension in (*writing.INSTANCE_FORMATS, "sm", "mm")
+    if names_a_file and not _is_folder(output):
+        writing.write(batch.one(), output, format=form)
         click.echo(f"Wrote {click.format_filename(output)}")
         return
-    if form is None or form not in api.INSTANCE_FORMATS:
+    if form is None or form not in writing.INSTANCE_FORMATS:
+        forms = ", ".join(writing.INSTANCE_FORMATS)
         raise click.UsageError(
-            f"Instances need --format {', '.join(api.INSTANCE_FORMATS)}; solutions need --solutions."
+            f"Instances need --format {forms}; solutions need --solutions."
         )
+    rendered = batch.each(
+        lambda instance: (instance, writing.render_instance(instance, form))
+    )
     with staged(output) as stage:
-        for instance, text in batch.each(
-            lambda instance: (instance, api.render_instance(instance, form))
-        ):
+        for instance, text in rendered:
             suffix = psplib_writer.suffix(instance) if form == "psplib" else f".{form}"
-            (stage / (file_stem(instance.name) + suffix)).write_bytes(
-                text.encode(errors="replace")
-            )
+            file = stage / (file_stem(instance.name) + suffix)
+            file.write_bytes(text.encode(errors="replace"))
         count = len(list(stage.iterdir()))
     click.echo(f"Wrote {plural(count, 'file')} to {click.format_filename(output)}")
 
@@ -127,7 +129,9 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
     "--format",
     "form",
     type=Choice(("json", "psplib", "dzn", "lp", "mps", "ghent", "csv")),
-    help="Instances: json, psplib, dzn, lp, mps. Solutions: json, psplib, ghent, csv.  [default: by the file's suffix]",
+    help="Instances: json, psplib, dzn, lp, mps. Solutions: json, psplib, ghent, "
+    "csv.  "
+    "[default: by the file's suffix]",
 )
 @click.option(
     "--solutions",
@@ -143,7 +147,8 @@ def export(
     solutions: tuple[str, ...],
     **reading: Any,
 ) -> None:
-    """Write instances as JSON, MiniZinc data or da Silva's MIP (LP, MPS), or solutions in any of the four formats.
+    """Write instances as JSON, MiniZinc data or da Silva's MIP (LP, MPS), or solutions
+    in any of the four formats.
 
     \b
     Examples:

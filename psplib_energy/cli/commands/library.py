@@ -7,7 +7,7 @@ import click
 
 from psplib_energy.cli import spelling, suggesting
 from psplib_energy.cli.console import finish, progress, show
-from psplib_energy.cli.inputs import (
+from psplib_energy.cli.options import (
     instances_argument,
     json_option,
     mirror_option,
@@ -16,13 +16,15 @@ from psplib_energy.cli.inputs import (
 )
 
 if TYPE_CHECKING:
-    from psplib_energy.library import Library
+    from psplib_energy.api.library import Library
+    from psplib_energy.datasets.library.intake import Verdict
+    from psplib_energy.reports.tables.overview import Sheet
 
 _folder_argument = click.argument("folder", metavar="DIR")
 
 
 def _open(folder: str, mirror: str | None = None) -> "Library":
-    from psplib_energy.library import Library
+    from psplib_energy.api.library import Library
 
     return Library(folder, mirror=mirror)
 
@@ -37,7 +39,8 @@ def _summarise(opened: "Library") -> None:
     cls=suggesting.Group, short_help="Keep a collection of instances with its records."
 )
 def library() -> None:
-    """Keep a benchmark collection: a folder of plain text with instances, submissions and bounds.
+    """Keep a benchmark collection: a folder of plain text with instances, submissions
+    and bounds.
 
     \b
     Example:
@@ -52,13 +55,14 @@ def library() -> None:
 @click.option("--empty", is_flag=True, help="Do not start from the shipped records.")
 @reading_options
 def init(folder: str, sources: tuple[str, ...], **options: Any) -> None:
-    """Make a library. Named sets are referred to; any other instances are copied into it.
+    """Make a library. Named sets are referred to; any other instances are copied into
+    it.
 
     \b
     Example:
       psplib-energy library init my-library j30 j60
     """
-    from psplib_energy.library import Library
+    from psplib_energy.api.library import Library
 
     _summarise(Library.init(folder, *sources, **options))
 
@@ -80,53 +84,53 @@ def submit(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Give each solution a verdict, and store the valid ones. Submitting the same again changes nothing.
+    """Give each solution a verdict, and store the valid ones. Submitting the same again
+    changes nothing.
 
     \b
     Example:
       psplib-energy library submit my-library results --author "My group" --method "tabu search"
-    """
+    """  # noqa: E501
+    verdicts = _open(folder, mirror).submit(solutions, **options)
+    overview = _verdict_overview(verdicts)
+    if options["dry_run"]:
+        overview.remarks.append("This was a dry run, so nothing was stored.")
+    show(overview, as_json)
+    finish(not overview.summary["invalid"] and not overview.summary["alarms"])
+
+
+def _verdict_overview(verdicts: "list[Verdict]") -> "Sheet":
+    """A row for each schedule of a submission, and the count of each verdict."""
     from psplib_energy.datasets.library import intake
     from psplib_energy.reports.tables.overview import Sheet
 
-    verdicts = _open(folder, mirror).submit(solutions, **options)
     counts = Counter(verdict.verdict for verdict in verdicts)
     rows = [
         vars(verdict) | {"valid": verdict.makespan is not None}
         for verdict in verdicts
         if verdict.verdict != intake.NO_SCHEDULE
     ]
-    valid, alarms = (
-        sum(row["valid"] for row in rows),
-        sum(verdict.alarm for verdict in verdicts),
-    )
-    summary: dict[str, Any] = {
+    valid = sum(row["valid"] for row in rows)
+    summary = {
         "count": len(rows),
         "valid": valid,
         "invalid": len(rows) - valid,
         "missing": 0,
+        "alarms": sum(verdict.alarm for verdict in verdicts),
+        "verdicts": counts,
     }
-    summary |= {"alarms": alarms, "verdicts": counts}
-    remarks = [
-        "; ".join(f"{verdict}: {count:,}" for verdict, count in counts.items()) + "."
-    ]
-    if unproven := sum(
+    tally = "; ".join(f"{verdict}: {count:,}" for verdict, count in counts.items())
+    remarks = [f"{tally}."]
+    unproven = sum(
         verdict.claims_optimal and not verdict.optimal for verdict in verdicts
-    ):
-        remarks.append(
-            f"Claims of optimality that no bound of the library meets, and that do not count: {unproven:,}."
-        )
-    remarks += ["This was a dry run, so nothing was stored."] * options["dry_run"]
-    show(
-        Sheet(
-            rows,
-            "instance verdict makespan energy efficiency optimal",
-            summary,
-            remarks,
-        ),
-        as_json,
     )
-    finish(valid == len(rows) and not alarms)
+    if unproven:
+        remarks.append(
+            "Claims of optimality that no bound of the library meets, and that do "
+            f"not count: {unproven:,}."
+        )
+    columns = "instance verdict makespan energy efficiency optimal"
+    return Sheet(rows, columns, summary, remarks)
 
 
 @library.command(short_help="Show the records and the leaderboard.")
@@ -145,20 +149,18 @@ def status(folder: str, as_json: bool) -> None:
     from psplib_energy.reports.tables.result_overviews import standings_sheet
 
     store = Store(folder)
-    sheet, boards = (
-        standings_sheet(store.standings()),
-        leaderboards(store.catalogue.listings, store.submissions()),
-    )
-    sheet.summary["leaderboard"] = {
+    overview = standings_sheet(store.standings())
+    boards = leaderboards(store.catalogue.listings, store.submissions())
+    overview.summary["leaderboard"] = {
         name: [vars(rank) for rank in ranks] for name, ranks in boards.items()
     }
-    show(sheet, as_json)
-    for name, ranks in () if as_json else boards.items():
-        for table in ranking_tables(ranks):
-            click.echo(
-                f"\n{click.format_filename(name)}: {spelling.render(table)}", nl=False
-            )
-    finish(not sheet.summary["invalid"])
+    show(overview, as_json)
+    if not as_json:
+        for name, ranks in boards.items():
+            title = click.format_filename(name)
+            for table in ranking_tables(ranks):
+                click.echo(f"\n{title}: {spelling.render(table)}", nl=False)
+    finish(not overview.summary["invalid"])
 
 
 @library.command(short_help="Recheck the whole library from its files.")
@@ -166,7 +168,8 @@ def status(folder: str, as_json: bool) -> None:
 @mirror_option
 @json_option
 def verify(folder: str, mirror: str | None, as_json: bool) -> None:
-    """Recheck every instance, every stored schedule, and every record against its bound.
+    """Recheck every instance, every stored schedule, and every record against its
+    bound.
 
     \b
     Example:
@@ -175,20 +178,11 @@ def verify(folder: str, mirror: str | None, as_json: bool) -> None:
     from psplib_energy.reports.tables.overview import Sheet, plural
 
     problems = _open(folder, mirror).verify()
-    verdict = (
-        f"The library has {plural(len(problems), 'problem')}."
-        if problems
-        else "The library is valid."
-    )
-    show(
-        Sheet(
-            [],
-            "",
-            {"invalid": len(problems), "problems": problems},
-            [*problems, verdict],
-        ),
-        as_json,
-    )
+    verdict = "The library is valid."
+    if problems:
+        verdict = f"The library has {plural(len(problems), 'problem')}."
+    summary = {"invalid": len(problems), "problems": problems}
+    show(Sheet([], "", summary, [*problems, verdict]), as_json)
     finish(not problems)
 
 
@@ -203,7 +197,8 @@ def verify(folder: str, mirror: str | None, as_json: bool) -> None:
 @workers_option
 @mirror_option
 def bound(folder: str, mirror: str | None, **options: Any) -> None:
-    """Prove and store bounds, by LP or with `exact`. Only these make a record optimal. Needs the 'exact' extra.
+    """Prove and store bounds, by LP or with `exact`. Only these make a record optimal.
+    Needs the 'exact' extra.
 
     \b
     Example:

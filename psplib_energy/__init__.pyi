@@ -1,0 +1,39 @@
+# The public API. Type checkers and editors read this file, and so does `__init__.py`.
+
+from .api.bounding import Bound as Bound
+from .api.bounding import bound as bound
+from .api.checking import score as score
+from .api.checking import validate as validate
+from .api.generating import generate as generate
+from .api.library import Library as Library
+from .api.reading import read as read
+from .api.reading import read_solutions as read_solutions
+from .api.solving import solve as solve
+from .api.writing import write as write
+from .datasets.library.intake import Verdict as Verdict
+from .datasets.library.standings import Record as Record
+from .datasets.library.standings import Standing as Standing
+from .datasets.records import best as best
+from .datasets.sets.named_sets import load_set as load_set
+from .generator.conversion import convert as convert
+from .generator.measures import Info as Info
+from .generator.measures import info as info
+from .model import EnergyModel as EnergyModel
+from .model import InputError as InputError
+from .model import Instance as Instance
+from .model import Job as Job
+from .model import Mode as Mode
+from .model import Solution as Solution
+from .model.result import Result as Result
+from .reports.comparing.comparison import compare as compare
+from .reports.pictures.plotting import plot as plot
+from .reports.reproduce import reproduce as reproduce
+from .reports.tables.table import Table as Table
+from .solvers.exact.front import FrontPoint as FrontPoint
+from .solvers.exact.front import front as front
+from .solvers.outside.python_solver import Search as Search
+from .validators.instance import Validation as Validation
+from .validators.scoring import SetScore as SetScore
+from .validators.solution import Score as Score
+
+__version__: str

@@ -1,0 +1,1 @@
+"""The public functions that draw on several layers, a module for each topic."""

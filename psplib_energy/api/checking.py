@@ -1,0 +1,66 @@
+"""Verdicts on instances and on solutions."""
+
+import os
+from typing import overload
+
+from psplib_energy.api.arguments import Instances, as_list
+from psplib_energy.datasets.sets import named_sets
+from psplib_energy.formats.files.sources import Source
+from psplib_energy.formats.instances.instance_files import InstanceFile
+from psplib_energy.formats.solutions import solution_files
+from psplib_energy.formats.solutions.solution_files import Solutions
+from psplib_energy.model import Instance, Solution
+from psplib_energy.validators.instance import (
+    Validation,
+    check_instance,
+    check_instances,
+    mark_clashes,
+)
+from psplib_energy.validators.scoring import SetScore, score_entries
+from psplib_energy.validators.solution import Score, check_solution
+
+
+@overload
+def validate(instances: Instance) -> Validation: ...
+@overload
+def validate(instances: Instances) -> list[Validation]: ...
+def validate(instances: Instance | Instances) -> Validation | list[Validation]:
+    """Check an instance, or each one of a list, file, folder, archive or named set.
+
+    Files are also checked against the values that they state and against their
+    manifest. A file that cannot be read gives an invalid verdict, not an exception.
+    """
+    if isinstance(instances, Instance):
+        return check_instance(InstanceFile(instances.name, "", instances))
+    if isinstance(instances, str | os.PathLike):
+        manifests: list[Source] = []
+        return check_instances(
+            named_sets.files(instances, manifests=manifests), manifests
+        )
+    return mark_clashes(validate(instance) for instance in instances)
+
+
+@overload
+def score(instances: Instance, solutions: Solution, *, alpha: float = ...) -> Score: ...  # type: ignore[overload-overlap]
+@overload
+def score(
+    instances: Instance | Instances, solutions: Solutions, *, alpha: float = ...
+) -> SetScore: ...
+def score(
+    instances: Instance | Instances, solutions: Solutions, *, alpha: float = 0.5
+) -> Score | SetScore:
+    """Check and score a solution against its instance, or a submission against a set.
+
+    Parameters
+    ----------
+    instances
+        An instance, a list, a path or a set's name.
+    solutions
+        A solution, a path, or a list of either. In a submission they are matched to
+        instances by name.
+    alpha
+        The weight of the makespan in F(α).
+    """
+    if isinstance(instances, Instance) and isinstance(solutions, Solution):
+        return check_solution(instances, solutions, alpha)
+    return score_entries(as_list(instances), solution_files.entries(solutions), alpha)

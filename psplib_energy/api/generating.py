@@ -1,0 +1,43 @@
+"""Generating instances."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from psplib_energy.formats.files.sources import PathLike
+from psplib_energy.formats.stored import recipe_file
+from psplib_energy.formats.stored.manifest import write_set
+from psplib_energy.generator import projects
+from psplib_energy.generator.recipe import make_recipe
+from psplib_energy.model import Instance
+
+
+def generate(
+    recipe: PathLike | Mapping[str, Any] | None = None,
+    *,
+    output: PathLike | None = None,
+    **settings: Any,
+) -> list[Instance]:
+    """Generate new instances.
+
+    Parameters
+    ----------
+    recipe
+        A TOML file, the manifest of a generated set, or settings by name.
+    output
+        A folder to write them to, with a manifest that holds the recipe.
+    **settings
+        These override the recipe: ``like``, ``jobs``, ``count``, ``seed``, ``nc``,
+        ``rf``, ``rs``, ``resources``, ``durations``, ``demands``, ``start_jobs``,
+        ``finish_jobs``, ``fan_in``, ``fan_out``, ``name``, ``single_mode``, ``levels``,
+        ``energy_range`` and ``budget``.
+    """
+    if isinstance(recipe, str | os.PathLike):
+        base = recipe_file.read(recipe)
+    else:
+        base = dict(recipe or {})
+    checked = make_recipe(base | settings)
+    made = list(projects.instances(checked))
+    if output is not None:
+        write_set(made, output, checked.recorded())
+    return made

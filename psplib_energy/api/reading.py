@@ -1,0 +1,40 @@
+"""Reading instances and solutions."""
+
+from psplib_energy.datasets.sets import named_sets
+from psplib_energy.formats.files.sources import PathLike
+from psplib_energy.formats.solutions import solution_files
+from psplib_energy.model import InputError, Instance, Solution
+
+
+def read(path: PathLike, *, energy_resource: str | None = None) -> Instance:
+    """Read one instance, in any supported format.
+    ``"j30:j301_1"``.
+
+    Parameters
+    ----------
+    path
+        A file, or a member of a set as in ``"j30:j301_1"``.
+    energy_resource
+        The energy resource of a ``.mm`` file without an energy block, such as ``"N1"``.
+    """
+    files = named_sets.files(path, energy_resource=energy_resource)
+    instance = next(files).require()
+    if next(files, None):
+        raise InputError(
+            "there are several instances here",
+            "Name one file, or load them as a set.",
+            place=str(path),
+        )
+    return instance
+
+
+def read_solutions(path: PathLike) -> list[Solution]:
+    """Read the solutions in a file, folder or archive, unchecked.
+
+    An unreadable one raises `InputError`.
+    """
+    entries = list(solution_files.scan(path))
+    for entry in entries:
+        if entry.error:
+            raise entry.error
+    return [entry.solution for entry in entries if entry.solution]

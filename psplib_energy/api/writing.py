@@ -1,0 +1,112 @@
+"""Writing instances and solutions."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from psplib_energy.api.arguments import Instances, as_list
+from psplib_energy.datasets.sets import named_sets
+from psplib_energy.formats.files.output import write_file
+from psplib_energy.formats.files.sources import PathLike
+from psplib_energy.formats.instances import instance_files
+from psplib_energy.formats.solutions import solution_files
+from psplib_energy.formats.solutions.entry import with_file_suffix
+from psplib_energy.formats.stored.manifest import write_set
+from psplib_energy.model import InputError, Instance, Solution
+from psplib_energy.model.errors import choose_from
+from psplib_energy.solvers.running.mip_export import export_mip
+from psplib_energy.validators.scoring import index_by_name
+from psplib_energy.validators.solution import check_solution
+
+INSTANCE_FORMATS = (*instance_files.WRITERS, "lp", "mps")
+SOLUTION_FORMATS = tuple(solution_files.WRITERS)
+_BY_SUFFIX = {
+    ".sm": "psplib",
+    ".mm": "psplib",
+    ".txt": "psplib",
+    ".sol": "psplib",
+    ".jsonl": "json",
+}
+
+
+def write(
+    content: Instance | Solution | Iterable[Instance] | Iterable[Solution],
+    path: PathLike,
+    *,
+    format: str | None = None,
+    instances: Instance | Instances = (),
+) -> None:
+    """Write an instance or solutions to a file, or several instances to a folder.
+
+    A folder gets a manifest.
+    manifest.
+
+    Parameters
+    ----------
+    format
+        For an instance ``psplib``, ``json``, ``dzn``, ``lp`` or ``mps``. For solutions
+        ``json``, ``psplib``, ``ghent`` or ``csv``. By default the path's suffix
+        decides.
+    instances
+        The solutions' instances. With them, solutions are checked and completed before
+        they are written.
+    """
+    if isinstance(content, Instance):
+        form = _format(path, format, INSTANCE_FORMATS)
+        write_file(path, render_instance(content, form))
+        return
+    items: list[Any] = [content] if isinstance(content, Solution) else list(content)
+    if not items:
+        raise InputError("there is nothing to write", place=str(path))
+    if isinstance(items[0], Instance):
+        _format(path, format or "psplib", ("psplib",))
+        write_set(items, path, {"command": "write"})
+        return
+    form = _format(path, format, SOLUTION_FORMATS)
+    pairs = _with_instances(items, instances)
+    write_file(path, solution_files.WRITERS[form](pairs))
+
+
+def render_instance(instance: Instance, form: str) -> str:
+    """An instance as text in one of `INSTANCE_FORMATS`."""
+    if form in instance_files.WRITERS:
+        return instance_files.WRITERS[form](instance)
+    return export_mip(instance, form)
+
+
+def _format(path: PathLike, given: str | None, known: Sequence[str]) -> str:
+    """The format that is given, or else the one that the suffix implies."""
+    suffix = Path(path).suffix.lower()
+    form = given or _BY_SUFFIX.get(suffix, suffix.lstrip("."))
+    if form not in known:
+        raise InputError(
+            f"'{form}' is no format for this", choose_from(form, known), place=str(path)
+        )
+    return form
+
+
+def _with_instances(
+    solutions: list[Solution], instances: Instance | Instances
+) -> list[tuple[Solution, Instance | None]]:
+    """Each solution with its instance, checked and completed if there are instances."""
+    places: dict[str, str] = {}
+    if isinstance(instances, str | os.PathLike):
+        files = list(instance_files.distinct(named_sets.files(instances)))
+        instances = [file.require() for file in files]
+        places = {file.name: file.place for file in files}
+    index = index_by_name(as_list(instances))
+    if not index:
+        return [(solution, None) for solution in solutions]
+
+    pairs: list[tuple[Solution, Instance | None]] = []
+    for solution in solutions:
+        instance = index.get(instance_files.name_key(solution.instance))
+        if instance is None:
+            raise InputError(f"{solution.instance}: there is no such instance")
+        score = check_solution(instance, solution)
+        if score.solution is None:
+            raise InputError(f"{solution.instance}: {score.problems[0]}")
+        place = places.get(score.instance, "")
+        pairs.append((with_file_suffix(score.solution, place), instance))
+    return pairs

@@ -1,0 +1,1 @@
+"""A module for each command. `psplib_energy.cli.app` lists them."""

@@ -1,0 +1,88 @@
+"""The ``convert`` command."""
+
+from typing import Any
+
+import click
+
+from psplib_energy.cli.batch import Batch
+from psplib_energy.cli.console import finish, show
+from psplib_energy.cli.options import (
+    energy_options,
+    instances_argument,
+    json_option,
+    mirror_option,
+    set_folder_option,
+)
+from psplib_energy.model import InputError, Instance
+
+
+@click.command(short_help="Turn single-mode projects into energy instances.")
+@instances_argument
+@set_folder_option
+@energy_options
+@mirror_option
+@json_option
+def convert(
+    sources: tuple[str, ...],
+    output: str,
+    energies: str | None,
+    mirror: str | None,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Turn single-mode projects into energy instances. The defaults give the standard
+    sets.
+
+    \b
+    Example:
+      psplib-energy convert j30.sm -o my-j30 --seed 7 --budget 0.5
+    """
+    from psplib_energy.formats.instances import energies as energy_file
+    from psplib_energy.formats.instances.instance_files import name_key
+    from psplib_energy.formats.stored.manifest import write_set
+    from psplib_energy.generator import conversion
+    from psplib_energy.generator.recipe import parse_range
+    from psplib_energy.reports.tables.instance_overviews import written_sheet
+
+    seed = given["seed"]
+    span = given["energy_range"]
+    energy_range = conversion.ENERGY_RANGE
+    if span is not None:
+        energy_range = parse_range("the energy range", span)
+    options = {
+        "seed": seed or 0,
+        "levels": conversion.LEVELS if given["levels"] is None else given["levels"],
+        "energy_range": energy_range,
+        "budget": given["budget"],
+    }
+    recipe = {"command": "convert"} | conversion.settings(**options)
+    table = None
+    if energies is not None:
+        if span is not None or seed is not None:
+            raise click.UsageError(
+                "--energies replaces the draw, so it cannot go with --seed or "
+                "--energy-range."
+            )
+        table = energy_file.read(energies)
+        recipe |= {
+            "seed": None,
+            "energy_range": None,
+            "energies": energy_file.digest(table),
+        }
+
+    def converted(project: Instance) -> Instance:
+        if table is None:
+            return conversion.convert(project, **options)
+        if name_key(project.name) not in table:
+            raise InputError(
+                f"{energies} has no rows for {project.name}",
+                "Add them, or leave this project out.",
+            )
+        own_energies = table[name_key(project.name)]
+        return conversion.convert(project, energies=own_energies, **options)
+
+    batch = Batch(sources, mirror=mirror)
+    entries = write_set(batch.each(converted), output, recipe)
+    overview = batch.count_failures(written_sheet(entries, output), as_json)
+    show(overview, as_json)
+    finish(not batch.failures)

@@ -1,0 +1,65 @@
+"""The ``score`` command."""
+
+from typing import Any
+
+import click
+
+from psplib_energy.cli.batch import Batch
+from psplib_energy.cli.campaigns import prove_bounds
+from psplib_energy.cli.console import finish, show
+from psplib_energy.cli.options import alpha_option, reading_options, result_options
+from psplib_energy.model import InputError, Objective
+
+
+@click.command(short_help="Check solutions and score them.")
+@click.argument("source", metavar="INSTANCES")
+@click.argument("solutions", metavar="SOLUTIONS...", nargs=-1, required=True)
+@alpha_option
+@reading_options
+@result_options
+def score(
+    source: str,
+    solutions: tuple[str, ...],
+    alpha: float,
+    with_bound: bool,
+    report: str | None,
+    as_json: bool,
+    **reading: Any,
+) -> None:
+    """List every violation, recompute every claim, and give makespan, energy,
+    efficiency and F.
+
+    SOLUTIONS are files, folders or archives of JSON, PSPLIB submission text, Ghent
+    results CSV or plain CSV.
+
+    \b
+    Example:
+      psplib-energy score j30 my-solutions.csv --report report.html
+    """
+    from psplib_energy.formats.solutions.solution_files import entries
+    from psplib_energy.reports.tables.result_overviews import score_sheet
+    from psplib_energy.validators.scoring import score_entries
+
+    batch = Batch([source], **reading)
+    instances = batch.load()
+    Objective.of(instances[0], None, alpha)  # refuses a bad alpha before any work
+    found = list(entries(solutions))
+    verdict = score_entries(instances, found, alpha)
+    if len(found) == 1 and found[0].error and not found[0].instance:
+        raise found[0].error
+    if verdict.unmatched and not verdict.scores:
+        raise InputError(
+            "no solution matches an instance: the solutions name "
+            f"{verdict.unmatched[0]}, the instances {instances[0].name}",
+            "They are matched by name, so check the set.",
+        )
+    solved = [instance for instance in instances if instance.name in verdict.best]
+    proofs = prove_bounds(solved) if with_bound else {}
+    overview = batch.count_failures(score_sheet(instances, verdict, proofs), as_json)
+    if report:
+        from psplib_energy.reports.pages.rendering import write_report
+
+        best = [score.solution for score in verdict.best.values() if score.solution]
+        write_report(report, "Scores", overview, instances, best)
+    show(overview, as_json)
+    finish(not batch.failures and all(score.valid for score in verdict.scores))

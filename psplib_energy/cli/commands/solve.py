@@ -1,0 +1,172 @@
+"""The ``solve`` command."""
+
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from psplib_energy.cli.batch import Batch
+from psplib_energy.cli.campaigns import prove_bounds, run_with_progress
+from psplib_energy.cli.console import finish, show
+from psplib_energy.cli.options import (
+    instances_argument,
+    objective_options,
+    reading_options,
+    result_options,
+    workers_option,
+)
+from psplib_energy.model import Objective
+from psplib_energy.model.result import Result
+
+if TYPE_CHECKING:
+    from psplib_energy.solvers.running.method import Method, Parameter
+
+
+def _list_methods(
+    context: click.Context, option: click.Parameter, wanted: bool
+) -> None:
+    if not wanted:
+        return
+    from psplib_energy.solvers.running.catalogue import METHODS
+
+    for name, method in METHODS.items():
+        if method.finds_schedules:
+            click.echo(_describe_method(name, method))
+            for key, parameter in method.parameters.items():
+                click.echo(_describe_parameter(key, parameter))
+    context.exit()
+
+
+def _describe_method(name: str, method: "Method") -> str:
+    text = method.description
+    if method.needs_ortools:
+        text += " Needs the 'exact' extra."
+    return textwrap.fill(
+        text, 100, initial_indent=f"{name:<10}", subsequent_indent=" " * 10
+    )
+
+
+def _describe_parameter(name: str, parameter: "Parameter") -> str:
+    default = parameter.default
+    setting = (
+        f"{name}={default}" if isinstance(default, str) else f"{name}={default:.4g}"
+    )
+    line = f"{'':12}{setting:<22}{parameter.meaning}"
+    if parameter.choices:
+        line += f" ({', '.join(parameter.choices)})"
+    return line
+
+
+def _parse_parameters(
+    context: click.Context, option: click.Parameter, settings: tuple[str, ...]
+) -> dict[str, str]:
+    parameters = {}
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise click.BadParameter("write it as NAME=VALUE.")
+        parameters[name.strip().replace("-", "_")] = value.strip()
+    return parameters
+
+
+@click.command(short_help="Run solvers, and keep every run.")
+@instances_argument
+@click.option(
+    "-o",
+    "--output",
+    metavar="DIR",
+    help="Folder for the best solutions and runs.jsonl. A rerun does only what is "
+    "missing.",
+)
+@click.option(
+    "--solver",
+    "solvers",
+    metavar="NAME",
+    multiple=True,
+    help="A method or module:function; may be repeated or a comma list.  "
+    "[default: memetic]",
+)
+@click.option(
+    "--list",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_list_methods,
+    help="Describe the methods and their parameters.",
+)
+@click.option("--schedules", type=int, help="Budget of a run, in schedules.")
+@click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Budget of a run, in seconds."
+)
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option(
+    "--runs",
+    type=int,
+    default=1,
+    show_default=True,
+    help="Runs per instance and solver, with consecutive seeds.",
+)
+@click.option(
+    "--set",
+    "parameters",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=_parse_parameters,
+    help="Change a method's parameter.",
+)
+@objective_options
+@workers_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
+@reading_options
+@result_options
+def solve(
+    sources: tuple[str, ...],
+    solvers: tuple[str, ...],
+    output: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    energy_resource: str | None,
+    mirror: str | None,
+    with_bound: bool,
+    report: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Solve instances. Every schedule passes the validator. On Ctrl-C the best so far
+    is kept and shown.
+
+    \b
+    Examples:
+      psplib-energy solve j30 -o results
+      psplib-energy solve j30 -o results --solver tp-ga,memetic --schedules 5000 --runs 3
+    """  # noqa: E501
+    from psplib_energy.reports.tables.result_overviews import best_runs, solve_sheet
+    from psplib_energy.solvers.running.campaign import plan_campaign
+
+    objective = options["objective"]
+    batch = Batch(sources, energy_resource, mirror)
+    instances = batch.load(lambda instance: Objective.of(instance, objective))
+    names = ",".join(solvers or ["memetic"]).split(",")
+    tasks = plan_campaign(instances, [name.strip() for name in names], **options)
+
+    proofs: dict[str, Result] = {}
+    if with_bound:
+        proofs = prove_bounds(
+            instances, workers, objective=objective, alpha=options["alpha"]
+        )
+    done: list[Result] = []
+    try:
+        results = run_with_progress(
+            "Solving", tasks, done, folder=output, workers=workers, scheduler=scheduler
+        )
+    except KeyboardInterrupt:
+        show(solve_sheet(instances, done, proofs), as_json)
+        raise
+    overview = batch.count_failures(solve_sheet(instances, results, proofs), as_json)
+    if report:
+        from psplib_energy.reports.pages.rendering import write_report
+
+        best = [run.solution for run in best_runs(results).values() if run.solution]
+        write_report(report, "Results", overview, instances, best)
+    show(overview, as_json)
+    finish(not overview.summary["invalid"] and not overview.summary["failed_runs"])
