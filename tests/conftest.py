@@ -1,3 +1,5 @@
+"""Fixtures that all tests share."""
+
 import os
 from pathlib import Path
 
@@ -10,7 +12,10 @@ from psplib_energy.cli.app import app
 
 @pytest.fixture(scope="session", autouse=True)
 def offline(tmp_path_factory):
-    """No test may reach PSPLIB or the user's cache: the mirror is an empty folder unless a test names another."""
+    """No test may reach PSPLIB or the user's cache.
+
+    The mirror is an empty folder unless a test names another.
+    """
     os.environ["PSPLIB_ENERGY_HOME"] = str(tmp_path_factory.mktemp("home"))
     os.environ["PSPLIB_ENERGY_MIRROR"] = str(tmp_path_factory.mktemp("empty-mirror"))
     os.environ["NO_PROXY"] = os.environ["no_proxy"] = "127.0.0.1,localhost"

@@ -1,4 +1,4 @@
-"""Slow and obvious versions of what the package does quickly, and random instances to hold them against."""
+"""Slow and obvious versions of what the package does, and instances to try them on."""
 
 import itertools
 from pathlib import Path
@@ -12,10 +12,23 @@ ROOT = Path(__file__).parent.parent
 SAMPLES = Path(__file__).parent / "samples"
 
 
+def chain(*durations, demand=1):
+    """A single-mode project whose jobs follow one another."""
+    idle = (pe.Mode(0, (0,)),)
+    jobs = [
+        pe.Job((pe.Mode(duration, (demand,)),), (job + 1,))
+        for job, duration in enumerate(durations, 1)
+    ]
+    return pe.Instance("chain", (pe.Job(idle, (1,)), *jobs, pe.Job(idle, ())), (2,))
+
+
 def random_instance(
     seed, jobs=6, *, kind="general", longest=5, resources=None, scale=1
 ):
-    """Jobs are not numbered in precedence order, and some take no time. ``kind`` is general, energy or budget."""
+    """A small instance whose ``kind`` is general, energy or budget.
+
+    Jobs are not numbered in precedence order, and some take no time.
+    """
     random = Random(seed)
     resources = random.randint(1, 3) if resources is None else resources
     capacities = tuple(random.randint(3, 6) * scale for _ in range(resources))
@@ -131,12 +144,11 @@ def _can_start(instance, modes, before, starts, job, time):
 
 def schedule(instance, order, modes, parallel=False, backward=False):
     """Start times by the textbook schemes, one period at a time."""
-    before, order = (
-        (instance.successors, order[::-1])
-        if backward
-        else (instance.predecessors, order)
-    )
-    starts, time = {}, 0
+    before = instance.successors if backward else instance.predecessors
+    if backward:
+        order = order[::-1]
+    starts = {}
+    time = 0
     while len(starts) < len(order):
         waiting = [job for job in order if job not in starts]
         ready = [
@@ -157,7 +169,10 @@ def schedule(instance, order, modes, parallel=False, backward=False):
 
 
 def _earliest(instance, modes, starts, job):
-    """A job starts at 0 or as another one ends, and usage rises only where one starts. So long jobs cost nothing."""
+    """A job starts at 0 or as another one ends, and usage rises only where one starts.
+
+    So long jobs cost nothing.
+    """
     ends = {other: start + modes[other].duration for other, start in starts.items()}
     ready = max((ends[other] for other in instance.predecessors[job]), default=0)
     for time in sorted({ready, *(end for end in ends.values() if end > ready)}):
@@ -186,13 +201,17 @@ def _shortest(instance, modes, starts, best):
 
 
 def exhaustive_front(instance):
-    """All non-dominated pairs of makespan and energy, shortest first. Empty if the instance is infeasible."""
+    """All non-dominated pairs of makespan and energy, shortest first.
+
+    Empty if the instance is infeasible.
+    """
     choices = [
         modes
         for modes in itertools.product(*(set(job.modes) for job in instance.jobs))
         if keeps_limits(instance, modes)
     ]
-    shortest, best = {}, instance.horizon + 1
+    shortest = {}
+    best = instance.horizon + 1
     for energy, modes in sorted(
         (sum(map(instance.energy_of, modes)), modes) for modes in choices
     ):
@@ -202,17 +221,19 @@ def exhaustive_front(instance):
 
 
 def extreme_instance(seed, largest, longest=9):
-    """Up to four jobs that mix tiny amounts with ones up to ``largest``, where limits are met or missed by one unit.
+    """Up to four jobs, where limits are met or missed by one unit.
 
-    Some modes take no time. There are up to three non-renewable resources, and one may be a copy of the energy.
+    They mix tiny amounts with ones up to ``largest``.
+
+    Some modes take no time. There are up to three non-renewable resources, and one may
+    be a copy of the energy.
     """
     random = Random(seed)
-    count, renewable, nonrenewable = (
-        random.randint(2, 4),
-        random.randint(1, 2),
-        random.randint(1, 3),
-    )
-    has_twin, shares_demands = random.random() < 0.3, random.random() < 0.5
+    count = random.randint(2, 4)
+    renewable = random.randint(1, 2)
+    nonrenewable = random.randint(1, 3)
+    has_twin = random.random() < 0.3
+    shares_demands = random.random() < 0.5
 
     def amount(most=largest):
         return random.choice(
@@ -251,7 +272,8 @@ def extreme_instance(seed, largest, longest=9):
         else near(sum(mode.consumption[k] for mode in picked))
         for k in range(nonrenewable)
     ]
-    idle, sink = (pe.Mode(0, (0,) * renewable, (0,) * nonrenewable),), count + 1
+    idle = (pe.Mode(0, (0,) * renewable, (0,) * nonrenewable),)
+    sink = count + 1
     jobs = [
         pe.Job(
             own,

@@ -1,4 +1,4 @@
-"""The package as a whole: the direction of imports, the wheel, the public names, and the frozen formats."""
+"""The package as a whole: imports, the wheel, public names and frozen formats."""
 
 import ast
 import os
@@ -11,11 +11,11 @@ from pathlib import Path
 
 import pytest
 from naive import ROOT, SAMPLES
+from package_files import MAPPED, shipped_files
 
 import psplib_energy as pe
 from psplib_energy.formats.stored import runs
 
-MAPPED = ("generator", "validators", "solvers", "datasets")
 LAYERS = {
     "model": 0,
     "formats": 1,
@@ -25,90 +25,70 @@ LAYERS = {
     "datasets": 4,
     "reports": 5,
     "api": 6,
-    "library": 6,
+    "library": 7,
     "cli": 7,
 }
 
 
-def shipped_files():
-    """Each file of the package by its name in the wheel."""
-    for folder in ("psplib_energy", *MAPPED):
-        for path in (ROOT / folder).rglob("*"):
-            parts = path.relative_to(ROOT).parts
-            if (
-                path.is_file()
-                and "__pycache__" not in parts
-                and (folder in MAPPED or parts[1] not in MAPPED)
-            ):
-                yield (
-                    "/".join(("psplib_energy", *parts[folder == "psplib_energy" :])),
-                    path,
-                )
-
-
 def modules():
+    """The name, layer and syntax nodes of each module that belongs to a layer."""
     for name, path in shipped_files():
-        if (
-            name.endswith(".py")
-            and (layer := name.split("/")[1].removesuffix(".py")) in LAYERS
-        ):
-            yield (
-                name,
-                layer,
-                list(ast.walk(ast.parse(path.read_text(encoding="utf-8")))),
-            )
+        layer = name.split("/")[1].removesuffix(".py")
+        if name.endswith(".py") and layer in LAYERS:
+            tree = ast.parse(path.read_text(encoding="utf-8"))
+            yield name, layer, list(ast.walk(tree))
+
+
+def imported_names(nodes):
+    """The full dotted name of everything imported. A relative one starts with a dot."""
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = "." * node.level + (node.module or "")
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def copy_without_links(target):
+    for folder in ("psplib_energy", *MAPPED):
+        ignored = shutil.ignore_patterns("__pycache__", *MAPPED)
+        shutil.copytree(ROOT / folder, target / folder, ignore=ignored)
 
 
 def test_imports_point_one_way():
     for name, layer, nodes in modules():
-        for node in (
-            node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)
-        ):
-            assert not getattr(node, "level", 0), name
-            for alias in node.names:
-                top, other, *_ = f"{getattr(node, 'module', '')}.{alias.name}.".lstrip(
-                    "."
-                ).split(".")
-                assert top not in MAPPED, name
-                if top == "psplib_energy" and other != layer:
-                    assert LAYERS[other] < LAYERS[layer], f"{name} imports {other}"
+        for imported in imported_names(nodes):
+            assert not imported.startswith("."), name
+            top, _, below = imported.partition(".")
+            other = below.partition(".")[0]
+            assert top not in MAPPED, name
+            if top == "psplib_energy" and other != layer:
+                assert LAYERS[other] < LAYERS[layer], f"{name} imports {other}"
 
 
 def test_only_the_command_line_prints_or_exits():
     for name, layer, nodes in modules():
         calls = {ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call)}
-        assert layer == "cli" or not calls & {
-            "print",
-            "sys.exit",
-            "exit",
-            "click.echo",
-        }, name
+        forbidden = {"print", "sys.exit", "exit", "click.echo"}
+        assert layer == "cli" or not calls & forbidden, name
 
 
 def test_only_solving_imports_numba(tmp_path):
     code = (
         "import sys, psplib_energy as pe, psplib_energy.cli\n"
         "assert not {'numpy', 'rich', 'requests', 'jinja2'} & set(sys.modules)\n"
-        f"pe.validate({str(SAMPLES / 'v1/set')!r}); pe.score({str(SAMPLES / 'v1/set')!r}, "
-        f"{str(SAMPLES / 'v1/solution.json')!r})\n"
-        "pe.plot(pe.generate(jobs=9)[0], 'x.svg'); pe.Library; pe.compare; pe.reproduce\n"
+        f"instances = {str(SAMPLES / 'v1/set')!r}\n"
+        "pe.validate(instances)\n"
+        f"pe.score(instances, {str(SAMPLES / 'v1/solution.json')!r})\n"
+        "pe.plot(pe.generate(jobs=9)[0], 'x.svg')\n"
+        "pe.Library, pe.compare, pe.reproduce\n"
         "assert 'numba' not in sys.modules"
     )
-    assert (
-        subprocess.run(
-            [sys.executable, "-c", code], cwd=tmp_path, check=False
-        ).returncode
-        == 0
-    )
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
 
 
 def test_the_wheel_holds_every_file_once_and_needs_no_links(tmp_path):
-    for folder in ("psplib_energy", *MAPPED):
-        shutil.copytree(
-            ROOT / folder,
-            tmp_path / folder,
-            ignore=shutil.ignore_patterns("__pycache__", *MAPPED),
-        )
+    copy_without_links(tmp_path)
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, tmp_path)
     subprocess.run(
@@ -125,15 +105,11 @@ def test_the_wheel_holds_every_file_once_and_needs_no_links(tmp_path):
 
 
 def test_a_clone_whose_links_are_text_files_runs(tmp_path):
-    for folder in ("psplib_energy", *MAPPED):
-        shutil.copytree(
-            ROOT / folder,
-            tmp_path / folder,
-            ignore=shutil.ignore_patterns("__pycache__", *MAPPED),
-        )
+    copy_without_links(tmp_path)
     for folder in MAPPED:
         (tmp_path / "psplib_energy" / folder).write_text(f"../{folder}")
-    # An editable install has a finder of its own, which would hide the fault. -S leaves it out.
+    # An editable install has a finder of its own, which would hide the fault. -S leaves
+    # it out.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(site.getsitepackages())}
     for arguments in (
         "generate --jobs 9 -o set",
@@ -157,7 +133,8 @@ def test_the_public_names_stay_and_are_documented():
     released = (
         "Bound EnergyModel FrontPoint Info InputError Instance Job Library Mode "
         "Record Result Score Search SetScore Solution Standing "
-        "Table Validation Verdict best bound compare convert front generate info load_set "
+        "Table Validation Verdict best bound compare convert front generate info "
+        "load_set "
         "plot read read_solutions reproduce score solve validate write"
     )
     manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
@@ -178,17 +155,13 @@ def test_files_of_format_version_1_open_whole():
     assert [verdict.valid for verdict in pe.validate(frozen / "set")] == [True]
     (solution,) = pe.read_solutions(frozen / "solution.json")
     (run,) = runs.read(frozen / "runs.jsonl")
-    assert (
-        pe.score(instance, solution).solution == run.solution
-        and run.optimal
-        and run.trace
-    )
+    assert pe.score(instance, solution).solution == run.solution
+    assert run.optimal
+    assert run.trace
     library = pe.Library(frozen / "library")
-    assert (
-        library.verify() == []
-        and library.status()[0].optimal
-        and library.status()[0].record.solution == solution
-    )
+    assert library.verify() == []
+    assert library.status()[0].optimal
+    assert library.status()[0].record.solution == solution
     assert pe.generate(frozen / "generated/manifest.json") == pe.load_set(
         frozen / "generated"
     )

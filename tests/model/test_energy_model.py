@@ -1,25 +1,14 @@
-"""The instance type, the objectives and the energy model."""
+"""The energy model, as conversion applies it: modes, draws and budgets."""
 
 import hashlib
-from dataclasses import FrozenInstanceError, replace
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
-from naive import SAMPLES, random_instance
+from naive import SAMPLES, chain, random_instance
 
 import psplib_energy as pe
 from psplib_energy.generator.energy import modes_of
-from psplib_energy.model import Objective
-
-IDLE = (pe.Mode(0, (0,)),)
-
-
-def chain(*durations, demand=1):
-    jobs = [
-        pe.Job((pe.Mode(d, (demand,)),), (index + 2,))
-        for index, d in enumerate(durations)
-    ]
-    return pe.Instance("chain", (pe.Job(IDLE, (1,)), *jobs, pe.Job(IDLE, ())), (2,))
 
 
 def pairs(instance):
@@ -62,15 +51,8 @@ def test_the_draw_follows_its_definition():
 
 def test_the_draw_ignores_name_and_file_format():
     projects = [pe.read(SAMPLES / name) for name in ("tiny.sm", "tiny.rcp", "tiny.prb")]
-    assert (
-        len(
-            {
-                pe.convert(replace(project, name=str(k))).fingerprint
-                for k, project in enumerate(projects)
-            }
-        )
-        == 1
-    )
+    renamed = [replace(project, name=str(k)) for k, project in enumerate(projects)]
+    assert len({pe.convert(project).fingerprint for project in renamed}) == 1
     assert (
         pe.convert(projects[0], seed=1).fingerprint
         != pe.convert(projects[0]).fingerprint
@@ -101,36 +83,3 @@ def test_budget_is_exact():
 def test_conversion_refuses_with_the_reason(project, options, cause):
     with pytest.raises(pe.InputError, match=cause):
         pe.convert(project, **options)
-
-
-def test_an_instance_is_frozen_and_names_its_offender():
-    good = chain(1, 2, 3)
-    with pytest.raises(FrozenInstanceError):
-        good.name = "other"
-    for job, cause in (
-        (good.jobs[2]._replace(successors=(1, 3)), "cycle: 2 -> 3 -> 2"),
-        (good.jobs[2]._replace(successors=(9,)), "job 3 is linked to job 10"),
-        (pe.Job((pe.Mode(-1, (1,)),), (3,)), "duration of job 3, mode 1 is -1"),
-        (pe.Job((pe.Mode(1.5, (1,)),), (3,)), "whole number"),
-        (pe.Job((pe.Mode(1, (1, 1)),), (3,)), "job 3, mode 1 has 2 renewable"),
-    ):
-        with pytest.raises(pe.InputError, match=cause):
-            replace(good, jobs=(*good.jobs[:2], job, *good.jobs[3:]))
-
-
-def test_weighted_objective_follows_its_formula_and_drops_a_zero_divisor():
-    instance = pe.convert(chain(3, 5), energies={2: 5, 3: 4})
-    assert (instance.lb0, instance.horizon, instance.e_min, instance.e_max) == (
-        6,
-        11,
-        7,
-        11,
-    )
-    objective = Objective.of(instance, "weighted", 0.25)
-    assert objective.value(objective.cost(8, 9)) == pytest.approx(
-        0.25 * 2 / 5 + 0.75 * 2 / 4
-    )
-    flat = Objective.of(
-        pe.convert(chain(3, 5), levels=(1,), energies={2: 5, 3: 4}), "weighted", 0.25
-    )
-    assert flat.value(flat.cost(20, 9)) == 0

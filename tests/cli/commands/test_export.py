@@ -1,4 +1,4 @@
-"""An export keeps what was known of a solution, and its file is what its name says."""
+"""An export keeps what was known of a solution, and is what its name says."""
 
 import json
 import os
@@ -81,7 +81,8 @@ def test_a_run_keeps_its_time_and_proof(cli, solutions):
     Path("runs/makespan").mkdir()
     shutil.copy("runs/pat1.json", "runs/makespan")
     text = exported(cli, "pat1.rcp", solutions)
-    assert "\npat1.rcp;optimal;7;1250;0;" in text and ", cp\n" in text
+    assert "\npat1.rcp;optimal;7;1250;0;" in text
+    assert ", cp\n" in text
 
 
 def test_a_library_gives_its_records_with_their_authors(cli):
@@ -130,3 +131,10 @@ def test_a_format_that_contradicts_the_suffix_is_refused(cli, arguments):
 def test_a_suffix_that_promises_nothing_else_takes_the_format(cli, arguments, written):
     cli("export", "pat1.rcp", *arguments.split())
     assert Path(written).read_text().startswith("{")
+
+
+@pytest.mark.parametrize("form", ["json", "psplib", "ghent", "csv"])
+def test_exported_solutions_score_the_same(small_set, cli, tmp_path, form):
+    cli("solve", "set", "-o", "out", "--schedules", 50)
+    cli("export", "set", "--solutions", "out", "--format", form, "-o", "all.txt")
+    assert cli("score", "set", "all.txt").stdout == cli("score", "set", "out").stdout

@@ -1,0 +1,96 @@
+"""Campaigns on a Dask cluster on this machine."""
+
+import json
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+from processes import COMMAND, lines, outcomes, started, wait_for
+
+import psplib_energy as pe
+
+DASK = [sys.executable, "-m", "dask"]
+
+
+LOOPBACK = [
+    "--host",
+    "127.0.0.1",
+    "--no-dashboard",
+    "--dashboard-address",
+    "127.0.0.1:0",
+]
+
+
+@pytest.fixture
+def scheduler(tmp_path):
+    contact = tmp_path / "scheduler.json"
+    command = [*DASK, "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", contact]
+    with started(*command, stderr=subprocess.DEVNULL) as process:
+        wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
+        process.address = json.loads(contact.read_text())["address"]
+        yield process
+
+
+def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(
+    small_set, tmp_path, scheduler
+):
+    settings = {"schedules": 30000, "runs": 12}
+    pe.solve(small_set, "tp-ga", output=tmp_path / "local", **settings)
+    worker = [
+        *DASK,
+        "worker",
+        scheduler.address,
+        *LOOPBACK,
+        "--nthreads",
+        1,
+        "--no-nanny",
+    ]
+    with (
+        started(*worker, cwd="/", stderr=subprocess.DEVNULL) as doomed,
+        started(*worker, cwd="/", stderr=subprocess.DEVNULL),
+    ):
+        killer = threading.Thread(
+            target=lambda: (
+                wait_for(lambda: lines(tmp_path / "cluster") >= 8),
+                doomed.kill(),
+            )
+        )
+        killer.start()
+        pe.solve(
+            small_set,
+            "tp-ga",
+            output=tmp_path / "cluster",
+            scheduler=scheduler.address,
+            **settings,
+        )
+        killer.join()
+        assert doomed.wait(10) == -signal.SIGKILL
+    assert outcomes(tmp_path / "cluster") == outcomes(tmp_path / "local")
+
+
+def test_waiting_for_workers_is_said_and_a_lost_scheduler_is_named_once(
+    small_set, tmp_path, scheduler
+):
+    command = [*COMMAND, "solve", "set", "-o", "out", "--scheduler", scheduler.address]
+    with (
+        open(tmp_path / "log", "w") as log,
+        started(*command, cwd=tmp_path, stderr=log) as process,
+    ):
+        wait_for(lambda: "has no workers" in (tmp_path / "log").read_text())
+        scheduler.kill()
+        assert process.wait(60) == 2
+    waiting, lost = (tmp_path / "log").read_text().splitlines()
+    assert scheduler.address in waiting
+    assert f"{scheduler.address} is lost" in lost
+    assert lines(tmp_path / "out") == 0
+
+
+def test_a_scheduler_of_another_version_is_refused(small_set, scheduler, monkeypatch):
+    monkeypatch.setattr("distributed.__version__", "2020.12.0")
+    with pytest.raises(
+        pe.InputError,
+        match=r"has distributed 20\d\d\.\d+\.\d+, but this program has 2020\.12\.0",
+    ):
+        pe.solve(small_set, scheduler=scheduler.address)
