@@ -1,4 +1,4 @@
-"""The proven bound on an objective, from the two LPs."""
+"""The proven bound on an objective, from the two LP relaxations."""
 
 from collections.abc import Sequence
 
@@ -21,21 +21,27 @@ def publish(run: Run, envelope: Envelope) -> None:
 def relax(
     run: Run, choices: Sequence[Sequence[int]], tighten: bool = True
 ) -> tuple[Envelope, FeasibleSetLP | None]:
+    """Solve the LP relaxations, the cheaper one first, and publish their bounds.
+
+    The feasible-set LP is returned, if it was used, so that a search can ask it for
+    more prices.
+    """
     envelope = Envelope(run.instance, run.objective)
     TimeEnergyLP(run, choices, envelope).tighten(cliques=tighten)
     publish(run, envelope)
     if not tighten or len(run.instance.jobs) > MAX_JOBS or run.solved:
         return envelope, None
-    sets = FeasibleSetLP(run, choices)
-    sets.tighten(envelope)
+    feasible_set_lp = FeasibleSetLP(run, choices)
+    feasible_set_lp.tighten(envelope)
     publish(run, envelope)
-    return envelope, sets
+    return envelope, feasible_set_lp
 
 
 def solve(run: Run) -> None:
     """The method behind `bound`: it proves, and looks for no schedule."""
-    choices = reduce_modes(run.instance, run.objective.name != "makespan")
+    energy_matters = run.objective.name != "makespan"
+    choices = reduce_modes(run.instance, energy_matters)
     if choices is None:
         run.infeasible = True
     else:
-        relax(run, choices, run.parameters["tighten"] == "yes")
+        relax(run, choices, tighten=run.parameters["tighten"] == "yes")

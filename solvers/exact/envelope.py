@@ -1,16 +1,34 @@
-"""What is proven about an instance: for each makespan, the least energy that a schedule can have.
+"""What is proven about an instance: for each makespan, the least possible energy.
 
-Everything here is in whole numbers. No figure from a floating-point solver enters unchecked.
+Everything here is in whole numbers. No figure from a floating-point solver enters
+unchecked.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from psplib_energy.model import Instance, Objective
+from psplib_energy.model.objective import cost_of
 from psplib_energy.solvers.kernels.arrays import Array
 
 _FINEST_SCALE = 2**36  # times any makespan, this fits 64 bits
+
+
+class Cut(NamedTuple):
+    """Σ over jobs of weight · duration ≤ factor · makespan, in every schedule."""
+
+    weights: dict[int, int]
+    factor: int
+
+
+class Allowance(NamedTuple):
+    """The makespans at which a schedule could be better, each with its most energy."""
+
+    makespans: Array
+    most_energies: Array
 
 
 def _divide_up(dividend: int, divisor: int) -> int:
@@ -19,41 +37,47 @@ def _divide_up(dividend: int, divisor: int) -> int:
 
 @dataclass
 class Envelope:
-    """Lower limits on makespan and energy, and the inequalities on durations that were found on the way."""
+    """Lower limits on makespan and energy, and the cuts that were found on the way.
+
+    ``makespans`` holds those that are not ruled out, and ``energies`` the least energy
+    at each. No schedule has more energy than ``budget``.
+    """
 
     instance: Instance
     objective: Objective
-    # Each cut says: the sum over jobs of weight times duration is at most the factor times the makespan.
-    cuts: list[tuple[dict[int, int], int]] = field(default_factory=list)
+    cuts: list[Cut] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         instance = self.instance
-        self.makespans = np.arange(instance.lb0, instance.horizon + 1, dtype=np.int64)
+        self.longest = instance.safe_horizon
+        self.makespans = np.arange(instance.lb0, self.longest + 1, dtype=np.int64)
         self.energies = np.full(len(self.makespans), instance.e_min or 0, np.int64)
-        resource = instance.energy_resource
-        self.budget = (
-            0
-            if resource is None
-            else min(instance.limits[resource], instance.e_max or 0)
-        )
+        self.budget = 0
+        if instance.energy_resource is not None:
+            limit = instance.limits[instance.energy_resource]
+            self.budget = min(limit, instance.e_max or 0)
+
+    @property
+    def empty(self) -> bool:
+        """Whether every makespan is ruled out."""
+        return not len(self.makespans)
 
     def _keep(self, possible: Array) -> None:
-        self.makespans, self.energies = (
-            self.makespans[possible],
-            self.energies[possible],
-        )
+        self.makespans = self.makespans[possible]
+        self.energies = self.energies[possible]
 
     def clear(self) -> None:
         """Rule out every makespan."""
         self._keep(np.zeros(len(self.makespans), bool))
 
     def add_line(self, intercept: int, slope: int, scale: int) -> None:
-        """Record that scale · energy ≥ intercept − slope · makespan, for a slope and a scale of 0 or more.
+        """Record that scale · energy ≥ intercept − slope · makespan.
 
-        With a scale of 0 this limits the makespan alone. The numbers may be of any size.
+        The slope and the scale are 0 or more, and with a scale of 0 the line limits
+        the makespan alone. The numbers may be of any size.
         """
         excess = intercept - scale * self.budget
-        if excess > slope * self.instance.horizon:
+        if excess > slope * self.longest:
             self.clear()
         elif excess > 0:
             self._keep(self.makespans >= _divide_up(excess, slope))
@@ -62,62 +86,66 @@ class Envelope:
             self._keep(self.energies <= self.budget)
 
     def _raise_energies(self, intercept: int, slope: int, scale: int) -> None:
-        """Evaluate a line that keeps the budget at every makespan left, with no product that passes 64 bits."""
+        """Evaluate a line that keeps the budget at every makespan left.
+
+        The line is shifted, rescaled and split so that no product passes 64 bits.
+        """
         shortest = int(self.makespans[0])
         height = intercept - slope * shortest
         if height <= 0:
             return
-        slope = min(
-            slope, height
-        )  # a steeper line is as useless from the next makespan on
+        # A steeper line is as useless from the next makespan on.
+        slope = min(slope, height)
         if scale > _FINEST_SCALE:  # both roundings lower the line
             height = height * _FINEST_SCALE // scale
             slope = _divide_up(slope * _FINEST_SCALE, scale)
             scale = _FINEST_SCALE
         delays = self.makespans - shortest
         if slope:
-            delays = np.minimum(
-                delays, min(_divide_up(height, slope), self.instance.horizon)
-            )
+            delay_to_zero = min(_divide_up(height, slope), self.longest)
+            delays = np.minimum(delays, delay_to_zero)
         whole_height, height_rest = divmod(height, scale)
         whole_slope, slope_rest = divmod(slope, scale)
-        least = (
-            whole_height
-            - whole_slope * delays
-            - (slope_rest * delays - height_rest) // scale
-        )
-        self.energies = np.maximum(self.energies, least)
+        whole = whole_height - whole_slope * delays
+        rest_rounded_up = -((slope_rest * delays - height_rest) // scale)
+        self.energies = np.maximum(self.energies, whole + rest_rounded_up)
+
+    def raise_lowest(self, add_line_at: Callable[[int], bool]) -> None:
+        """Ask for a line where the envelope is lowest, until it is exact there.
+
+        Each line holds for all makespans, so the lowest point moves. ``add_line_at``
+        returns False to give up.
+        """
+        visited = set()
+        while not self.empty:
+            lowest = int(self.makespans[self._costs().argmin()])
+            if lowest in visited or not add_line_at(lowest):
+                return
+            visited.add(lowest)
 
     def _costs(self) -> Array:
+        """The least cost at each makespan."""
         objective = self.objective
-        return (
-            objective.product * self.makespans + objective.energy
-        ) * self.energies + objective.time * self.makespans
+        weights = objective.product, objective.time, objective.energy
+        return cost_of(self.makespans, self.energies, *weights)
 
-    @property
-    def empty(self) -> bool:
-        return not len(self.makespans)
-
-    def lowest(self) -> tuple[int, int]:
-        """The makespan at which the bound on the cost is lowest, and that bound."""
-        costs = self._costs()
-        return int(self.makespans[costs.argmin()]), int(costs.min())
-
-    def allowance(self, cost: int) -> tuple[Array, Array]:
-        """The makespans at which a schedule could cost less than ``cost``, and the most energy it could then have."""
+    def allowance(self, cost: int) -> Allowance:
+        """Where a schedule could cost less than ``cost``."""
         objective = self.objective
         makespans = self.makespans[self._costs() < cost]
+        left_for_energy = cost - 1 - objective.time * makespans
         per_energy = objective.product * makespans + objective.energy
-        most = (cost - 1 - objective.time * makespans) // np.maximum(per_energy, 1)
-        return makespans, np.where(
-            per_energy > 0, np.minimum(most, self.budget), self.budget
-        )
+        affordable = left_for_energy // np.maximum(per_energy, 1)
+        within_budget = np.minimum(affordable, self.budget)
+        most_energies = np.where(per_energy > 0, within_budget, self.budget)
+        return Allowance(makespans, most_energies)
 
     def bound(self, incumbent: int | None) -> int | None:
-        """The proven least cost, given that lines may have been derived for improving schedules only."""
-        costs = [] if self.empty else [self.lowest()[1]]
-        return (
-            min([*costs, incumbent])
-            if incumbent is not None
-            else min(costs, default=None)
-        )
+        """The proven least cost, or None if there is no schedule.
+
+        Some lines hold for improving schedules only, so the incumbent caps the bound.
+        """
+        if self.empty:
+            return incumbent
+        least = int(self._costs().min())
+        return least if incumbent is None else min(least, incumbent)

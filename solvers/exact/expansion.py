@@ -1,25 +1,22 @@
-"""One level of the search over partial schedules: start one more job, bound, and drop what is dominated."""
+"""One level of the search: start one more job, bound, and drop what is dominated."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from psplib_energy.solvers.exact.dominance import (
-    ENERGY,
-    HIGH,
-    LANES,
-    LONGEST,
-    LOW,
+from psplib_energy.solvers.exact.dominance import drop_dominated, pays
+from psplib_energy.solvers.exact.feasible_sets import SCALE
+from psplib_energy.solvers.exact.partial_schedules import (
+    MAX_DURATION,
+    MAX_LEAVES,
     MODE_BITS,
-    ORIGIN,
-    SCORE,
-    TIME,
-    pays,
-    sift,
+    Level,
+    Row,
+    list_leaves,
+    pack_time_left,
     time_left,
 )
-from psplib_energy.solvers.exact.feasible_sets import SCALE
+from psplib_energy.solvers.exact.search_tables import Tables
 from psplib_energy.solvers.kernels.arrays import STOP, Array, Project
 from psplib_energy.solvers.kernels.compiler import (
     allocating,
@@ -29,112 +26,151 @@ from psplib_energy.solvers.kernels.compiler import (
     unsigned,
 )
 
-_MIX = 0x2545F4914F6CDD1D
+GAVE_UP = -1
+_HASH_MULTIPLIER = 0x2545F4914F6CDD1D
+_HASH_SLOTS = 2**15
 
 
-class Tables(NamedTuple):
-    before: Array  # [job]: bit set of direct predecessors
-    after: Array
-    need: Array  # [job]: packed demands
-    tail: Array  # [job]: the shortest path from its finish to the project's end
-    reach: Array  # [job]: the same from its start
-    least_energy: Array  # [job]
-    prices: Array  # [job, cut]
-    worth: Array  # [job, cut]
-    most_energy: Array  # [makespan]: of a better schedule that is at least this long
-    most_score: Array  # [makespan]: the same for SCALE · energy + rate · makespan
-    rate: int
-    rates: tuple[
-        int, int
-    ]  # the least and the most that a period can be worth to a better schedule
+class Steps(NamedTuple):
+    """Each way to start one more job after a set of a level, sorted by ``reached``."""
+
+    reached: Array  # the bit set with the job started
+    source: Array  # the position of the set without it in `Level.sets`
+    job: Array
 
 
-class Level(NamedTuple):
-    sets: Array
-    first: Array  # [set]: its first row
-    rows: Array
+class _Unstarted(NamedTuple):
+    """What the jobs outside a set come to."""
+
+    eligible_count: int
+    least_energy: int
+    least_time: int
 
 
-class _Scratch(NamedTuple):
-    jobs: Array  # [0]: running, [1]: by lane, [2]: eligible; [3]: each job's lane in the set reached
-    left: Array  # time left of the running jobs
-    sums: Array  # [0, cut]: worth of the jobs not started; [1, cut]: with the running ones
-    latest: Array  # a row, by the hash of its lanes
+class _Child(NamedTuple):
+    """A partial schedule that has no row and no score yet."""
+
+    low_word: int
+    high_word: int
+    time: int
+    energy: int
+    origin: int
 
 
-@inline
-def _into_lane(time: int, lane: int) -> tuple[int, int]:
-    shifted = time << 8 * (lane & 7)
-    return (shifted, 0) if lane < 8 else (0, shifted)
+class _Buffers(NamedTuple):
+    """Working space. The numbers of entries in use are passed beside it."""
 
-
-@inline
-def list_lanes(after: Array, started: int, lanes: Array) -> int:
-    count, rest = 0, started
-    while rest:
-        job = trailing_zeros(rest)
-        rest &= rest - 1
-        lanes[count] = job
-        count += after[job] & started == 0
-    return count
+    running: Array  # jobs
+    time_left: Array  # of each of `running`
+    leaves: Array  # jobs, by leaf
+    leaf_of: Array  # [job]: its leaf in the set reached
+    eligible: Array  # jobs that may start after the set reached
+    unstarted_worth: Array  # [cut]
+    open_worth: Array  # [cut]: the same with what is left of the running jobs
+    latest_row: Array  # [hash of the times left]
 
 
 @inline
 def _wait(
-    project: Project, tables: Tables, job: int, running: Array, left: Array, count: int
+    project: Project, tables: Tables, job: int, work: _Buffers, running_count: int
 ) -> int:
-    """How long a job must wait for the running ones."""
+    """How long a job must wait for its running predecessors, and then for capacity."""
     wait = 0
-    for index in range(count):
-        if tables.before[job] >> running[index] & 1:
-            wait = max(wait, left[index])
+    for index in range(running_count):
+        if tables.predecessors[job] >> work.running[index] & 1:
+            wait = max(wait, work.time_left[index])
+    capacity = project.lanes[0, 0]
+    guards = project.lanes[1, 0]
     while True:
-        free, release = project.lanes[0, 0], LONGEST
-        for index in range(count):
-            if left[index] > wait:
-                free -= tables.need[unsigned(running[index])]
-                release = min(release, left[index])
-        if (free - tables.need[job]) & project.lanes[1, 0] == project.lanes[1, 0]:
+        free = capacity
+        next_finish = MAX_DURATION
+        for index in range(running_count):
+            if work.time_left[index] > wait:
+                free -= tables.demand[unsigned(work.running[index])]
+                next_finish = min(next_finish, work.time_left[index])
+        if (free - tables.demand[job]) & guards == guards:
             return wait
-        wait = release
+        wait = next_finish
+
+
+@inline
+def _least_wait(
+    project: Project,
+    tables: Tables,
+    work: _Buffers,
+    eligible_count: int,
+    running_count: int,
+) -> int:
+    """How long until any eligible job can start."""
+    least = MAX_DURATION
+    for index in range(eligible_count):
+        if least:
+            wait = _wait(project, tables, work.eligible[index], work, running_count)
+            least = min(least, wait)
+    return least
+
+
+@inline
+def _load_running(work: _Buffers, parent: Row, leaf_count: int) -> int:
+    """List the running jobs of a partial schedule, and return their number."""
+    count = 0
+    for leaf in range(leaf_count):
+        periods = time_left(parent, leaf)
+        work.running[unsigned(count)] = work.leaves[leaf]
+        work.time_left[unsigned(count)] = periods
+        count += periods > 0
+    return count
+
+
+@inline
+def _let_time_pass(work: _Buffers, running_count: int, periods: int) -> int:
+    """Keep the jobs that still run after some periods, and return their number."""
+    count = 0
+    for index in range(running_count):
+        remaining = work.time_left[index] - periods
+        work.running[unsigned(count)] = work.running[index]
+        work.time_left[unsigned(count)] = remaining
+        count += remaining > 0
+    return count
+
+
+@inline
+def _time_to_end(tables: Tables, job: int, remaining: int) -> int:
+    """The least time until the project's end that a job asks for, if it still runs."""
+    return remaining + tables.tail_from_finish[job] if remaining else 0
 
 
 @inline
 def _collect(
-    tables: Tables,
-    work: _Scratch,
-    out: Array,
-    first: int,
-    size: int,
-    child: tuple[int, int, int, int, int],
+    tables: Tables, work: _Buffers, rows: Array, first: int, size: int, child: _Child
 ) -> int:
-    """Append a child unless the latest one with the same lanes dominates it, which a hash table finds at once."""
-    low, high, time, energy, origin = child
-    slot = unsigned((low * _MIX + high) * _MIX >> 40 & len(work.latest) - 1)
-    row = work.latest[slot]
-    if first <= row < size and out[row, LOW] == low and out[row, HIGH] == high:
-        delay, saved = out[row, TIME] - time, energy - out[row, ENERGY]
-        if pays(tables.rates, delay, saved):
-            return size
-        if not pays(tables.rates, -delay, -saved):
-            row = size
-    else:
-        row = size
-    work.latest[slot] = row
-    (
-        out[row, LOW],
-        out[row, HIGH],
-        out[row, TIME],
-        out[row, ENERGY],
-        out[row, ORIGIN],
-    ) = (
-        low,
-        high,
-        time,
-        energy,
-        origin,
-    )
-    return size + (row == size)
+    """Add a child to ``rows[first:size]``, and return the new size.
+
+    The latest row with the same times left, which a hash table finds at once, may
+    dominate the child or be replaced by it.
+    """
+    mixed = (child.low_word * _HASH_MULTIPLIER + child.high_word) * _HASH_MULTIPLIER
+    slot = unsigned((mixed >> 40) & (_HASH_SLOTS - 1))
+    latest = work.latest_row[slot]
+    target = size
+    if first <= latest < size:
+        rival = rows[latest]
+        same_low = rival["low_word"] == child.low_word
+        if same_low and rival["high_word"] == child.high_word:
+            delay = rival["time"] - child.time
+            saved = child.energy - rival["energy"]
+            if pays(tables.rates, delay, saved):
+                return size
+            if pays(tables.rates, -delay, -saved):
+                target = latest
+    work.latest_row[slot] = target
+    row = rows[target]
+    row["low_word"] = child.low_word
+    row["high_word"] = child.high_word
+    row["time"] = child.time
+    row["energy"] = child.energy
+    row["origin"] = child.origin
+    return size + (target == size)
 
 
 @kernel
@@ -142,135 +178,111 @@ def _extend(
     project: Project,
     tables: Tables,
     level: Level,
-    step: Array,
-    rest: tuple[int, int, int],
-    work: _Scratch,
-    out: Array,
+    source: int,
+    job: int,
+    unstarted: _Unstarted,
+    work: _Buffers,
+    rows: Array,
     first: int,
     size: int,
 ) -> int:
-    """Start a job in each mode after each partial schedule of a set. Appends to ``out`` and returns its new size."""
-    group, job = step[1], step[2]
-    eligible, rest_energy, rest_time = rest
-    running, left, lanes = work.jobs[0], work.left, work.jobs[1]
-    width = list_lanes(tables.after, level.sets[group], lanes)
-    own_lane = work.jobs[3, job]
-    for row in range(level.first[group], level.first[group + 1]):
-        count = 0
-        for lane in range(width):
-            running[unsigned(count)], left[unsigned(count)] = (
-                lanes[lane],
-                time_left(level.rows[row], lane),
-            )
-            count += left[unsigned(count)] > 0
-        wait = _wait(project, tables, job, running, left, count)
-        kept = 0
-        for index in range(count):
-            remaining = left[index] - wait
-            running[unsigned(kept)], left[unsigned(kept)] = running[index], remaining
-            kept += remaining > 0
-        # The first moment at which another job can start: beside this one, or once this one has finished.
-        running[kept], left[kept] = job, LONGEST
-        beside, afterwards = LONGEST, 0 if eligible == 0 else LONGEST
-        for index in range(eligible):
-            if beside:
-                beside = min(
-                    beside,
-                    _wait(
-                        project, tables, work.jobs[2, index], running, left, kept + 1
-                    ),
-                )
-        for index in range(eligible):
-            if beside and afterwards:
-                afterwards = min(
-                    afterwards,
-                    _wait(project, tables, work.jobs[2, index], running, left, kept),
-                )
-        for mode in range(
-            signed(project.first_mode[job]), signed(project.first_mode[job + 1])
-        ):
+    """Start a job in each mode after each partial schedule of the set ``source``.
+
+    Adds the children to ``rows[first:size]`` and returns the new size, or GAVE_UP.
+    """
+    leaf_count = list_leaves(tables.successors, level.sets[source], work.leaves)
+    eligible_count = unstarted.eligible_count
+    own_leaf = work.leaf_of[job]
+    first_mode = signed(project.first_mode[job])
+    end_mode = signed(project.first_mode[job + 1])
+    for parent_row in range(level.first_row[source], level.first_row[source + 1]):
+        parent = level.rows[parent_row]
+        count = _load_running(work, parent, leaf_count)
+        wait = _wait(project, tables, job, work, count)
+        count = _let_time_pass(work, count, wait)
+        start = parent["time"] + wait
+
+        # When can another job start: beside this one, or once this one has finished?
+        work.running[count] = job
+        work.time_left[count] = MAX_DURATION
+        beside = _least_wait(project, tables, work, eligible_count, count + 1)
+        afterwards = 0
+        if beside and eligible_count:
+            afterwards = _least_wait(project, tables, work, eligible_count, count)
+
+        for mode in range(first_mode, end_mode):
             duration = project.duration[mode]
             advance = min(beside, max(duration, afterwards))
-            time, energy = (
-                level.rows[row, TIME] + wait + advance,
-                level.rows[row, ENERGY] + project.energy[mode],
-            )
             remaining = max(duration - advance, 0)
-            makespan = time + max(
-                rest_time, remaining + tables.tail[job] if remaining else 0
-            )
-            low, high = _into_lane(remaining, own_lane)
-            for index in range(kept):
-                remaining = max(left[index] - advance, 0)
-                makespan = max(
-                    makespan,
-                    time + remaining + tables.tail[unsigned(running[index])]
-                    if remaining
-                    else 0,
-                )
-                more_low, more_high = _into_lane(
-                    remaining, work.jobs[3, unsigned(running[index])]
-                )
-                low, high = low | more_low, high | more_high
-            if (
-                makespan < len(tables.most_energy)
-                and energy + rest_energy <= tables.most_energy[makespan]
-            ):
-                if size == len(out):
-                    return -1
-                size = _collect(
-                    tables,
-                    work,
-                    out,
-                    first,
-                    size,
-                    (low, high, time, energy, row << MODE_BITS | mode),
-                )
+            to_end = max(unstarted.least_time, _time_to_end(tables, job, remaining))
+            low_word, high_word = pack_time_left(remaining, own_leaf)
+            for index in range(count):
+                other = unsigned(work.running[index])
+                remaining = max(work.time_left[index] - advance, 0)
+                to_end = max(to_end, _time_to_end(tables, other, remaining))
+                low_bits, high_bits = pack_time_left(remaining, work.leaf_of[other])
+                low_word |= low_bits
+                high_word |= high_bits
+
+            time = start + advance
+            energy = parent["energy"] + project.energy[mode]
+            least_makespan = time + to_end
+            if least_makespan >= len(tables.most_energy):
+                continue
+            if energy + unstarted.least_energy > tables.most_energy[least_makespan]:
+                continue
+            if size == len(rows):
+                return GAVE_UP
+            origin = parent_row << MODE_BITS | mode
+            child = _Child(low_word, high_word, time, energy, origin)
+            size = _collect(tables, work, rows, first, size, child)
     return size
 
 
 @inline
 def _score(
-    tables: Tables, work: _Scratch, child: Array, width: int, rest_time: int
+    tables: Tables, work: _Buffers, child: Row, leaf_count: int, least_time: int
 ) -> bool:
-    """Store the best bound that the cuts give, and say whether the child can still lead to a better schedule."""
-    sums, base, longest = work.sums[1], work.sums[0], rest_time
-    for cut in range(len(sums)):
-        sums[cut] = base[cut]
-    for lane in range(width):
-        left, job = np.int32(time_left(child, lane)), work.jobs[1, lane]
-        if left:
-            longest, prices = max(longest, left + tables.tail[job]), tables.prices[job]
-            for cut in range(len(sums)):
-                sums[cut] += np.int32(left * prices[cut])
-    largest = np.int32(0)
-    for cut in range(len(sums)):
-        largest = max(largest, sums[cut])
-    child[SCORE] = SCALE * child[ENERGY] + tables.rate * child[TIME] + largest
-    return child[SCORE] <= tables.most_score[child[TIME] + longest]
+    """Store the best bound that the cuts give. True if the child may still improve."""
+    worth = work.open_worth
+    for cut in range(len(worth)):
+        worth[cut] = work.unstarted_worth[cut]
+    to_end = least_time
+    for leaf in range(leaf_count):
+        remaining = np.int32(time_left(child, leaf))
+        if remaining:
+            job = work.leaves[leaf]
+            to_end = max(to_end, remaining + tables.tail_from_finish[job])
+            prices = tables.prices[job]
+            for cut in range(len(worth)):
+                worth[cut] += np.int32(remaining * prices[cut])
+    to_come = np.int32(0)
+    for cut in range(len(worth)):
+        to_come = max(to_come, worth[cut])
+    so_far = SCALE * child["energy"] + tables.rate * child["time"]
+    child["score"] = so_far + to_come
+    return child["score"] <= tables.most_score[child["time"] + to_end]
 
 
 @inline
-def _prepare(
-    project: Project, tables: Tables, started: int, work: _Scratch
-) -> tuple[int, int, int]:
-    """What all partial schedules of a set share: eligible jobs, the rest's least energy and time, the cuts' sums."""
-    eligible = energy = time = 0
-    sums = work.sums[0]
-    for cut in range(len(sums)):
-        sums[cut] = 0
+def _survey_unstarted(
+    project: Project, tables: Tables, started: int, work: _Buffers
+) -> _Unstarted:
+    """What all partial schedules of a set share, with `eligible` and its worth."""
+    eligible_count = least_energy = least_time = 0
+    total_worth = work.unstarted_worth
+    for cut in range(len(total_worth)):
+        total_worth[cut] = 0
     for job in range(project.jobs):
         if not started >> job & 1:
-            energy, time = (
-                energy + tables.least_energy[job],
-                max(time, tables.reach[job]),
-            )
-            work.jobs[2, eligible] = job
-            eligible += tables.before[job] & ~started == 0
+            least_energy += tables.least_energy[job]
+            least_time = max(least_time, tables.tail_from_start[job])
+            work.eligible[eligible_count] = job
+            eligible_count += (tables.predecessors[job] & ~started) == 0
             worth = tables.worth[job]
-            for cut in range(len(sums)):
-                sums[cut] += worth[cut]
-    return eligible, energy, time
+            for cut in range(len(total_worth)):
+                total_worth[cut] += worth[cut]
+    return _Unstarted(eligible_count, least_energy, least_time)
 
 
 @allocating
@@ -278,50 +290,56 @@ def expand(
     project: Project,
     tables: Tables,
     level: Level,
-    steps: Array,
+    steps: Steps,
     following: Level,
     counters: Array,
 ) -> int:
-    """Fill ``following`` from ``steps`` (set reached, set left, job; sorted).
-
-    Returns its number of sets, or −1 to give up.
-    """
-    work = _Scratch(
-        np.zeros((4, project.jobs + 1), np.int64),
-        np.zeros(LANES + 2, np.int64),
-        np.zeros((2, tables.prices.shape[1]), np.int32),
-        np.zeros(2**15, np.int32),
+    """Fill the following level, set by set. Returns its number of sets, or GAVE_UP."""
+    cut_count = tables.prices.shape[1]
+    work = _Buffers(
+        running=np.zeros(project.jobs + 1, np.int64),
+        time_left=np.zeros(MAX_LEAVES + 2, np.int64),
+        leaves=np.zeros(project.jobs + 1, np.int64),
+        leaf_of=np.zeros(project.jobs + 1, np.int64),
+        eligible=np.zeros(project.jobs + 1, np.int64),
+        unstarted_worth=np.zeros(cut_count, np.int32),
+        open_worth=np.zeros(cut_count, np.int32),
+        latest_row=np.zeros(_HASH_SLOTS, np.int32),
     )
     rows = following.rows
-    step = sets = size = 0
-    while step < len(steps):
-        started = steps[step, 0]
-        width = list_lanes(tables.after, started, work.jobs[1])
-        if width > LANES:
-            return -1
-        for lane in range(width):
-            work.jobs[3, work.jobs[1, lane]] = lane
-        rest = _prepare(project, tables, started, work)
+    step = set_count = size = 0
+    while step < len(steps.reached):
+        started = steps.reached[step]
+        leaf_count = list_leaves(tables.successors, started, work.leaves)
+        if leaf_count > MAX_LEAVES:
+            return GAVE_UP
+        for leaf in range(leaf_count):
+            work.leaf_of[work.leaves[leaf]] = leaf
+        unstarted = _survey_unstarted(project, tables, started, work)
+
+        # Reach the set from each of its sources.
         first = end = size
-        while step < len(steps) and steps[step, 0] == started:
+        while step < len(steps.reached) and steps.reached[step] == started:
+            source = steps.source[step]
+            job = steps.job[step]
             end = _extend(
-                project, tables, level, steps[step], rest, work, rows, first, end
+                project, tables, level, source, job, unstarted, work, rows, first, end
             )
             step += 1
-            if end < 0 or counters[STOP]:
-                return -1
-        list_lanes(tables.after, started, work.jobs[1])
+            if end == GAVE_UP or counters[STOP]:
+                return GAVE_UP
+
+        # Keep the children that pass the bound, then those that are not dominated.
+        list_leaves(tables.successors, started, work.leaves)
         for row in range(first, end):
-            if _score(tables, work, rows[row], width, rest[2]):
-                for column in range(rows.shape[1]):
-                    rows[size, column] = rows[row, column]
+            if _score(tables, work, rows[row], leaf_count, unstarted.least_time):
+                rows[size] = rows[row]
                 size += 1
-        size = first + sift(rows[first:size], width, tables.rates, counters)
-        if size > first:
-            following.sets[sets], following.first[sets], following.first[sets + 1] = (
-                started,
-                first,
-                size,
-            )
-            sets += 1
-    return sets
+        kept = drop_dominated(rows[first:size], leaf_count, tables.rates, counters)
+        size = first + kept
+        if kept:
+            following.sets[set_count] = started
+            following.first_row[set_count] = first
+            following.first_row[set_count + 1] = size
+            set_count += 1
+    return set_count

@@ -1,24 +1,25 @@
-"""The search over partial schedules, level by level, with cuts fitted to the partial schedules that survive."""
+"""The search over partial schedules, level by level.
 
-from dataclasses import replace
+Before each level it adds cuts that are fitted to the partial schedules that survive.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from psplib_energy.model import network
-from psplib_energy.solvers.exact import expansion
 from psplib_energy.solvers.exact.cliques import members
-from psplib_energy.solvers.exact.dominance import (
-    ENERGY,
-    LONGEST,
+from psplib_energy.solvers.exact.envelope import Envelope
+from psplib_energy.solvers.exact.expansion import GAVE_UP, Steps, expand
+from psplib_energy.solvers.exact.feasible_sets import SCALE, FeasibleSetLP
+from psplib_energy.solvers.exact.partial_schedules import (
+    MAX_DURATION,
     MODE_BITS,
-    ORIGIN,
-    SCORE,
-    TIME,
+    PARTIAL_SCHEDULE,
+    Level,
     time_left,
 )
-from psplib_energy.solvers.exact.envelope import Envelope
-from psplib_energy.solvers.exact.expansion import Level, Tables
-from psplib_energy.solvers.exact.feasible_sets import SCALE, FeasibleSetLP
+from psplib_energy.solvers.exact.search_tables import Tables, build_tables
 from psplib_energy.solvers.kernels.arrays import STOP, Array, Project
 from psplib_energy.solvers.kernels.compiler import python
 from psplib_energy.solvers.outside.python_solver import Search
@@ -26,243 +27,190 @@ from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.parts.run import Run
 
 _TRIAL_ROWS = 150_000  # each direction gets this far before the deeper one goes on
-_POOL = 96  # cuts kept; the oldest gives way
+_CUTS_KEPT = 96  # the oldest gives way
 _ROWS_PER_CUT = 4000
 _CUTS_A_LEVEL = 24
 
 
 def applies(run: Run, project: Project) -> bool:
-    """The search needs modes that differ in time and energy only, and numbers that fit its lanes."""
-    objective = run.objective
-    if (
-        run.cost is None
-        or not (objective.product or objective.energy)
-        or len(project.demand) > 1
-    ):
+    """Whether the search can run.
+
+    It needs a schedule to beat, modes that differ in time and energy only, demands
+    that fit one word and durations that fit one byte.
+    """
+    energy_counts = run.objective.product or run.objective.energy
+    if run.cost is None or not energy_counts or len(project.demand) > 1:
         return False
-    first = np.repeat(project.first_mode[:-1], np.diff(project.first_mode))
+    (demand,) = project.demand
+    first_mode_of_job = np.repeat(project.first_mode[:-1], np.diff(project.first_mode))
+    demands_are_fixed = (demand == demand[first_mode_of_job]).all()
     only_energy_binds = all(
-        (column == project.energy).all() for column in project.consumption.T
+        (consumption == project.energy).all() for consumption in project.consumption.T
     )
-    is_small = project.duration.max() <= LONGEST
-    return bool(
-        only_energy_binds
-        and is_small
-        and (project.demand[0] == project.demand[0, first]).all()
-    )
+    durations_fit = project.duration.max() <= MAX_DURATION
+    return bool(demands_are_fixed and only_energy_binds and durations_fit)
 
 
-def _rates(
-    run: Run, envelope: Envelope, makespans: Array, most: Array, has_budget: bool
-) -> tuple[int, int]:
-    """Just below the least and just above the most energy that one period is worth to any better schedule."""
-    objective = run.objective
-    least = envelope.energies[np.isin(envelope.makespans, makespans)]
-    per_energy = np.maximum(objective.product * makespans + objective.energy, 1)
-    low, high = (
-        SCALE * ((objective.product * energy + objective.time) / per_energy)
-        for energy in (least, most)
-    )
-    # Spending more energy to be earlier could break a budget.
-    return 0 if has_budget else max(0, int(low.min()) - 1), int(high.max()) + 2
+def _steps(tables: Tables, sets: Array) -> Steps:
+    """Pair each set with each job that it lacks and whose predecessors it holds."""
+    sources_by_job = [
+        np.flatnonzero(sets & (predecessors | 1 << job) == predecessors)
+        for job, predecessors in enumerate(tables.predecessors)
+    ]
+    counts = [len(sources) for sources in sources_by_job]
+    jobs = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
+    sources = np.concatenate(sources_by_job).astype(np.int64)
+    reached = sets[sources] | 1 << jobs
+    order = np.argsort(reached, kind="stable")
+    return Steps(reached[order], sources[order], jobs[order])
 
 
-def _tables(
-    run: Run, engine: Engine, envelope: Envelope, backward: bool
-) -> Tables | None:
-    assert run.cost is not None
-    instance, project = run.instance, engine.project
-    makespans, most = envelope.allowance(run.cost)
-    if len(
-        project.limit
-    ):  # each limit that binds is one on the energy, whichever resource states it
-        most = np.minimum(most, project.limit.min())
-    # The slope of the chord is the single rate that loses least over the makespans still open.
-    per_energy = run.objective.product * makespans[0] + run.objective.energy
-    slope = (run.objective.product * int(most[-1]) + run.objective.time) / max(
-        per_energy, 1
-    )
-    rate = round(SCALE * slope)
-    rates = _rates(run, envelope, makespans, most, len(project.limit) > 0)
-    if (
-        max(rate, rates[1]) * (instance.horizon + LONGEST)
-        + SCALE * (instance.e_max or 0)
-        >= 2**30
-    ):
-        return None
-    by_makespan = np.full((2, makespans[-1] + 1), -1, np.int64)
-    by_makespan[:, makespans] = most, SCALE * most + rate * makespans
-    most_energy, most_score = np.maximum.accumulate(by_makespan[:, ::-1], axis=1)[
-        :, ::-1
-    ].copy()
-    shortest = project.duration[engine.shortest_modes()]
-    sides = (
-        (instance.successors, instance.predecessors)
-        if backward
-        else (instance.predecessors, instance.successors)
-    )
-    last_first = instance.order[:: 1 if backward else -1]
-    tail = np.array(
-        network.earliest_starts(sides[0], last_first, shortest.tolist()), np.int64
-    )
-    before, after = (
-        np.array([sum(1 << job for job in own) for own in side], np.int64)
-        for side in sides
-    )
-    least_energy = np.minimum.reduceat(
-        project.energy, project.first_mode[:-1].astype(np.int64)
-    )
-    cuts = np.zeros((project.jobs, 0), np.int32)
-    need = project.demand[0, project.first_mode[:-1]]
-    return Tables(
-        before,
-        after,
-        need,
-        tail,
-        tail + shortest,
-        least_energy,
-        cuts,
-        cuts,
-        most_energy,
-        most_score,
-        rate,
-        rates,
-    )
+def _newest_by_job(cuts: Sequence[Sequence[int]], job_count: int) -> Array:
+    """[job, cut] for the cuts that are kept."""
+    by_cut = np.array(cuts[-_CUTS_KEPT:], np.int32).reshape(-1, job_count)
+    return by_cut.T.copy()
 
 
-def _steps(tables: Tables, sets: Array) -> Array:
-    parts = []
-    for job, before in enumerate(tables.before):
-        (groups,) = np.nonzero(sets & (before | 1 << job) == before)
-        parts.append(
-            np.column_stack(
-                [sets[groups] | 1 << job, groups, np.full(len(groups), job, np.int64)]
-            )
+@dataclass
+class _OneWaySearch:
+    """The search in one direction. One direction is often several times cheaper."""
+
+    engine: Engine
+    envelope: Envelope
+    lp: FeasibleSetLP
+    tables: Tables
+    backward: bool
+
+    def __post_init__(self) -> None:
+        self.level = Level(  # nothing has started
+            sets=np.zeros(1, np.int64),
+            first_row=np.arange(2, dtype=np.int64),
+            rows=np.zeros(1, PARTIAL_SCHEDULE),
         )
-    steps = np.concatenate(parts)
-    return steps[np.argsort(steps[:, 0], kind="stable")]
+        self.origins: list[Array] = []  # [level][row]
+        self.random = np.random.default_rng(self.engine.run.seed)
 
+    @property
+    def rows_so_far(self) -> int:
+        return sum(map(len, self.origins))
 
-def _with_cuts(
-    tables: Tables, level: Level, lp: FeasibleSetLP, random: np.random.Generator
-) -> Tables:
-    """Add the prices that bound a sample of the level's partial schedules best."""
-    prices, worth = list(tables.prices.T), list(tables.worth.T)
-    for row in np.sort(
-        random.integers(
-            len(level.rows),
-            size=min(_CUTS_A_LEVEL, 1 + len(level.rows) // _ROWS_PER_CUT),
-        )
-    ):
-        started = int(level.sets[np.searchsorted(level.first, row, side="right") - 1])
-        lanes = [job for job in members(started) if not tables.after[job] & started]
-        running = {
-            job: int(python(time_left)(level.rows[row], lane))
-            for lane, job in enumerate(lanes)
-        }
-        if (found := lp.prices_for(tables.rate, started, running)) is not None:
-            prices.append(found)
-            worth.append(lp.worth_at(found))
-    columns = (
-        np.array(cuts[-_POOL:], np.int32).reshape(-1, len(tables.before)).T.copy()
-        for cuts in (prices, worth)
-    )
-    return tables._replace(prices=next(columns), worth=next(columns))
+    @property
+    def progress(self) -> tuple[int, int]:
+        """Greater for the deeper search, and at equal depth for the narrower one."""
+        return len(self.origins), -len(self.level.rows)
 
-
-class _Search:
-    """The search in one direction. Running the project backwards is often several times cheaper, or dearer."""
-
-    def __init__(
-        self,
-        engine: Engine,
-        envelope: Envelope,
-        lp: FeasibleSetLP,
-        tables: Tables,
-        backward: bool,
-    ) -> None:
-        self.engine, self.envelope, self.lp, self.tables, self.backward = (
-            engine,
-            envelope,
-            lp,
-            tables,
-            backward,
-        )
-        self.level = Level(
-            np.zeros(1, np.int64),
-            np.arange(2, dtype=np.int64),
-            np.zeros((1, ORIGIN + 1), np.int64),
-        )
-        self.history: list[Array] = []
-        self.random = np.random.default_rng(engine.run.seed)
-
-    def advance(self, room: int) -> bool:
+    def advance(self, max_rows: int) -> bool:
         """Go one level deeper. False if the search has ended, settled or not."""
-        engine, run = self.engine, self.engine.run
-        self.tables = tables = _with_cuts(self.tables, self.level, self.lp, self.random)
-        steps = _steps(tables, self.level.sets)
-        rows = np.empty((room, ORIGIN + 1), np.int64)
-        following = Level(
-            np.zeros(len(steps), np.int64), np.zeros(len(steps) + 1, np.int64), rows
-        )
-        sets = expansion.expand(
-            engine.project, tables, self.level, steps, following, engine.space.counters
-        )
-        if sets < 0 or engine.space.counters[STOP]:
+        self._add_cuts()
+        following = self._following_level(max_rows)
+        if following is None:
             return False
-        self.level = Level(
-            following.sets[:sets],
-            following.first[: sets + 1],
-            rows[: following.first[sets]],
-        )
-        self.history.append(self.level.rows[:, ORIGIN].copy())
-        run.details["partial_schedules"] = run.details.get(
-            "partial_schedules", 0
-        ) + len(self.level.rows)
-        if sets and len(self.history) < engine.project.jobs:
-            self.envelope.add_line(
-                int(self.level.rows[:, SCORE].min()), tables.rate, SCALE
-            )
+        self.level = following
+        rows = following.rows
+        self.origins.append(rows["origin"].copy())
+        details = self.engine.run.details
+        details["partial_schedules"] = details.get("partial_schedules", 0) + len(rows)
+
+        is_complete = len(self.origins) == self.engine.project.jobs
+        if len(rows) and not is_complete:
+            self.envelope.add_line(int(rows["score"].min()), self.tables.rate, SCALE)
             return not self.envelope.empty
-        if sets:
-            self._recover()
+        if len(rows):
+            self._offer_best()
         self.envelope.clear()
         return False
 
-    def _recover(self) -> None:
-        """Follow the best complete schedule back to the start, and let the serial scheme set its times."""
-        engine, run = self.engine, self.engine.run
-        costs = [
-            run.objective.cost(*pair)
-            for pair in self.level.rows[:, [TIME, ENERGY]].tolist()
-        ]
-        row, order, modes = costs.index(min(costs)), [], engine.shortest_modes()
-        for origins in reversed(self.history):
+    def _add_cuts(self) -> None:
+        """Add the prices that bound a sample of the level's partial schedules best."""
+        tables = self.tables
+        prices = list(tables.prices.T)
+        worth = list(tables.worth.T)
+        row_count = len(self.level.rows)
+        sample_size = min(_CUTS_A_LEVEL, 1 + row_count // _ROWS_PER_CUT)
+        for row in np.sort(self.random.integers(row_count, size=sample_size)):
+            found = self.lp.prices_for(tables.rate, *self._started_and_running(row))
+            if found is not None:
+                prices.append(found)
+                worth.append(self.lp.worth_at(found))
+        job_count = self.engine.project.jobs
+        self.tables = tables._replace(
+            prices=_newest_by_job(prices, job_count),
+            worth=_newest_by_job(worth, job_count),
+        )
+
+    def _started_and_running(self, row: int) -> tuple[int, dict[int, int]]:
+        """A row's bit set of started jobs, and the time left of each of its leaves."""
+        level = self.level
+        position = np.searchsorted(level.first_row, row, side="right") - 1
+        started = int(level.sets[position])
+        successors = self.tables.successors
+        leaves = [job for job in members(started) if not successors[job] & started]
+        running = {
+            job: int(python(time_left)(level.rows[row], leaf))
+            for leaf, job in enumerate(leaves)
+        }
+        return started, running
+
+    def _following_level(self, max_rows: int) -> Level | None:
+        """The next level, or None if it is too large or the run was stopped."""
+        steps = _steps(self.tables, self.level.sets)
+        most_sets = len(steps.reached)
+        following = Level(
+            sets=np.zeros(most_sets, np.int64),
+            first_row=np.zeros(most_sets + 1, np.int64),
+            rows=np.empty(max_rows, PARTIAL_SCHEDULE),
+        )
+        project = self.engine.project
+        counters = self.engine.space.counters
+        set_count = expand(project, self.tables, self.level, steps, following, counters)
+        if set_count == GAVE_UP or counters[STOP]:
+            return None
+        row_count = following.first_row[set_count]
+        return Level(
+            sets=following.sets[:set_count],
+            first_row=following.first_row[: set_count + 1],
+            rows=following.rows[:row_count],
+        )
+
+    def _offer_best(self) -> None:
+        """Trace the best complete schedule back; the serial scheme sets its times."""
+        engine = self.engine
+        run = engine.run
+        ends = self.level.rows[["time", "energy"]].tolist()
+        costs = [run.objective.cost(makespan, energy) for makespan, energy in ends]
+        row = costs.index(min(costs))
+        modes = engine.shortest_modes()
+        last_first = []  # job numbers, which count from 1
+        for origins in reversed(self.origins):
             row, mode = divmod(int(origins[row]), 1 << MODE_BITS)
-            order.append(
-                int(np.searchsorted(engine.project.first_mode, mode, side="right"))
-            )
-            modes[order[-1] - 1] = mode
+            number = int(np.searchsorted(engine.project.first_mode, mode, side="right"))
+            last_first.append(number)
+            modes[number - 1] = mode
+        activity_list = last_first if self.backward else last_first[::-1]
         with Engine(replace(run, schedules=1)) as decoder:
-            jobs = order if self.backward else order[::-1]
             solution = Search(decoder).decode(
-                jobs, engine.mode_numbers(modes), backward=self.backward
+                activity_list, engine.mode_numbers(modes), backward=self.backward
             )
         run.offer(solution.modes, solution.starts)
 
 
-def search(engine: Engine, envelope: Envelope, lp: FeasibleSetLP, room: int) -> None:
-    """Settle the instance, or give up and leave the envelope tighter: when a level needs more than ``room`` rows."""
-    searches = []
+def search(
+    engine: Engine, envelope: Envelope, lp: FeasibleSetLP, max_rows: int
+) -> None:
+    """Settle the instance, or give up when a level needs more than ``max_rows``.
+
+    Giving up leaves the envelope tighter.
+    """
+    trials = []
     for backward in (False, True):
-        if (tables := _tables(engine.run, engine, envelope, backward)) is None:
+        tables = build_tables(engine, envelope, backward)
+        if tables is None:
             return
-        searches.append(_Search(engine, envelope, lp, tables, backward))
-        while sum(map(len, searches[-1].history)) < _TRIAL_ROWS:
-            if not searches[-1].advance(room):
+        trial = _OneWaySearch(engine, envelope, lp, tables, backward)
+        while trial.rows_so_far < _TRIAL_ROWS:
+            if not trial.advance(max_rows):
                 return
-    furthest = max(
-        searches, key=lambda search: (len(search.history), -len(search.level.rows))
-    )
-    while furthest.advance(room):
+        trials.append(trial)
+    furthest = max(trials, key=lambda trial: trial.progress)
+    while furthest.advance(max_rows):
         pass

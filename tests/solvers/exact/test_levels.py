@@ -1,0 +1,58 @@
+"""The search over partial schedules, against exhaustive search and CP-SAT."""
+
+import naive
+import pytest
+from small_cases import case, optimum
+
+import psplib_energy as pe
+from psplib_energy.model import Objective
+from psplib_energy.solvers.exact import levels, portfolio
+from psplib_energy.solvers.exact.bounds import publish, relax
+from psplib_energy.solvers.kernels.arrays import usable_modes
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.parts.run import Run
+
+CASES = naive.SAMPLES / "cases"
+
+
+def search_alone(instance, objective, schedules):
+    """The cost that the search reaches without CP-SAT, and that of its poor start."""
+    run = Run(instance, Objective.of(instance, objective, 0.3), 0, None, None, {})
+    choices = usable_modes(instance)
+    poor = pe.solve(
+        instance, "sampling", schedules=schedules, objective=objective, alpha=0.3
+    )
+    run.offer(poor.solution.modes, poor.solution.starts)
+    envelope, lp = relax(run, choices)
+    if not run.solved:
+        with Engine(run, choices) as engine:
+            assert levels.applies(run, engine.project)
+            levels.search(engine, envelope, lp, 200_000)
+        publish(run, envelope)
+    assert run.solved
+    return run.cost, poor.cost
+
+
+@pytest.mark.parametrize("kind", ["energy", "budget"])
+@pytest.mark.parametrize("objective", ["efficiency", "weighted"])
+def test_the_search_over_partial_schedules_alone(objective, kind, monkeypatch):
+    improved = 0
+    for seed in range(15):
+        instance, front = case(seed, kind)
+        found, _ = search_alone(instance, objective, 1)
+        assert found == optimum(instance, front, objective)
+    monkeypatch.setattr(levels, "_TRIAL_ROWS", 5)  # either direction gets to finish
+    for seed in range(16):
+        instance = naive.random_instance(seed, 7, kind=kind, longest=9)
+        found, start = search_alone(instance, objective, 1 + 50 * (seed % 2))
+        assert found == pe.solve(instance, "cp", objective=objective, alpha=0.3).cost
+        improved += found < start
+    assert improved > 6
+
+
+def test_the_search_heeds_a_second_limit_on_the_energy(monkeypatch):
+    monkeypatch.setattr(portfolio, "_FIRST_TRY", 0)  # or CP-SAT would settle it first
+    result = pe.solve(pe.read(CASES / "twin.json"), "exact", schedules=1)
+    assert result.status == "optimal"
+    assert (result.solution.makespan, result.solution.energy) == (57, 76)
+    assert result.details["partial_schedules"]
