@@ -18,8 +18,7 @@ OURS = "psplib-energy"
 
 
 class Library:
-    """A benchmark collection: a folder of plain text with instances, submissions and
-    bounds.
+    """A benchmark collection: instances, submissions and bounds as plain text files.
 
     Parameters
     ----------

@@ -8,7 +8,6 @@ from psplib_energy.model import InputError, Instance, Solution
 
 def read(path: PathLike, *, energy_resource: str | None = None) -> Instance:
     """Read one instance, in any supported format.
-    ``"j30:j301_1"``.
 
     Parameters
     ----------

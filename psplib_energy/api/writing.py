@@ -40,7 +40,6 @@ def write(
     """Write an instance or solutions to a file, or several instances to a folder.
 
     A folder gets a manifest.
-    manifest.
 
     Parameters
     ----------

@@ -10,7 +10,8 @@ def test_one_bad_file_does_not_stop_a_batch(cli, tmp_path):
     (tmp_path / "in").mkdir()
     shutil.copy(SAMPLES / "tiny.sm", tmp_path / "in")
     (tmp_path / "in/bad.sm").write_text("nonsense")
-    assert "bad.sm, line 1" in cli("convert", "in", "-o", "out", status=1).stderr
+    errors = cli("convert", "in", "-o", "out", status=1).stderr
+    assert "bad.sm: this is not an instance" in errors
     assert (tmp_path / "out/tiny.mm").exists()
     for command in ("validate", "info", "solve"):
         shown = json.loads(cli(command, "in", "--json", status=1).stdout)
