@@ -5,9 +5,12 @@ from functools import cache
 
 from psplib_energy.generator.conversion import convert
 from psplib_energy.model import Instance, Job, Mode
+from psplib_energy.model.constraints import constraints_of
 from psplib_energy.solvers.parts.run import Stop
+from psplib_energy.solvers.running.catalogue import METHODS
 from psplib_energy.solvers.running.method import load
 from psplib_energy.solvers.running.planning import Solver, plan
+from psplib_energy.solvers.running.task import Task
 
 _compiling = threading.Lock()
 
@@ -25,16 +28,30 @@ def warm_up_plugins() -> None:
 
 @cache
 def _rehearse(solver: Solver) -> None:
-    task = plan(_toy(), solver, schedules=20, time_limit=1e6)
+    task = _toy_task(solver)
     rehearsal = load(task.method.rehearsal or task.method.function)
     rehearsal(task.start(Stop()))
 
 
-def _toy() -> Instance:
-    """An energy instance with one real job."""
+def _toy_task(solver: Solver) -> Task:
+    """The toy with energy, or without if the method does not support that."""
+    project = _toy_project()
+    toy = convert(project, energies=(0, 5, 0))
+    objective = "efficiency"
+    if isinstance(solver, str) and solver in METHODS:
+        supports = METHODS[solver].supports
+        if objective not in supports.objectives:
+            objective = supports.objectives[0]
+        if supports.lacks(constraints_of(toy), objective):
+            toy = project
+            objective = "makespan"
+    return plan(toy, solver, objective=objective, schedules=20, time_limit=1e6)
+
+
+def _toy_project() -> Instance:
+    """A project with one real job."""
     idle = (Mode(duration=0, demands=(0,)),)
     source = Job(idle, successors=(1,))
     job = Job((Mode(duration=3, demands=(1,)),), successors=(2,))
     sink = Job(idle, successors=())
-    project = Instance("toy", (source, job, sink), capacities=(1,))
-    return convert(project, energies=(0, 5, 0))
+    return Instance("toy", (source, job, sink), capacities=(1,))
