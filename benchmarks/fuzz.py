@@ -1,6 +1,12 @@
-"""Fuzz one reader. Anything but an `InputError` is a crash, and so is an instance that does not survive rewriting.
+"""Fuzz one reader.
 
-pip install atheris && python benchmarks/fuzz.py {instances,solutions,settings,stores,archives} -max_total_time=120
+Anything but an `InputError` is a crash, and so is an instance that does not survive
+rewriting.
+
+pip install atheris
+python benchmarks/fuzz.py TARGET -max_total_time=120
+
+TARGET is instances, solutions, settings, stores or archives.
 """
 
 import io
@@ -32,9 +38,8 @@ def read_instances(path: Path) -> None:
     pe.validate(path)
     for instance in pe.load_set(path):
         for form in ("psplib", "json"):
-            again = instance_files.parse(
-                instance_files.WRITERS[form](instance)
-            ).complete(instance.name)
+            text = instance_files.WRITERS[form](instance)
+            again = instance_files.parse(text).complete(instance.name)
             assert again.fingerprint == instance.fingerprint
 
 
@@ -47,24 +52,27 @@ def samples(*patterns: str) -> list[bytes]:
 
 
 def solution_samples() -> list[bytes]:
-    pairs = [
-        (solution, TINY) for solution in pe.read_solutions(SAMPLES / "v1/solution.json")
-    ]
-    return [
-        write(pairs).encode() for write in solution_files.WRITERS.values()
-    ] + samples("v1/runs.jsonl")
+    solutions = pe.read_solutions(SAMPLES / "v1/solution.json")
+    pairs = [(solution, TINY) for solution in solutions]
+    written = [write(pairs).encode() for write in solution_files.WRITERS.values()]
+    return written + samples("v1/runs.jsonl")
 
 
-def archive_samples() -> list[bytes]:
-    packed = [io.BytesIO() for _ in range(3)]
-    with zipfile.ZipFile(packed[0], "w") as archive:
+def zip_sample() -> bytes:
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
         archive.write(SAMPLES / "tiny.rcp", "set/tiny.rcp")
-    for stream, compressed in zip(packed[1:], (False, True), strict=True):
-        with tarfile.open(fileobj=stream, mode="w:gz" if compressed else "w") as tar:
-            tar.add(SAMPLES / "v1/set", "set")
-    return [stream.getvalue() for stream in packed]
+    return stream.getvalue()
 
 
+def tar_sample(compressed: bool) -> bytes:
+    stream = io.BytesIO()
+    with tarfile.open(fileobj=stream, mode="w:gz" if compressed else "w") as archive:
+        archive.add(SAMPLES / "v1/set", "set")
+    return stream.getvalue()
+
+
+# Each target's readers, and the valid files from which the fuzzer starts.
 TARGETS: dict[str, tuple[list[Callable[[Path], object]], list[bytes]]] = {
     "instances": (
         [read_instances],
@@ -90,7 +98,10 @@ TARGETS: dict[str, tuple[list[Callable[[Path], object]], list[bytes]]] = {
         ],
         samples("v1/**/*.jsonl", "v1/library/library.json"),
     ),
-    "archives": ([pe.validate], archive_samples()),
+    "archives": (
+        [pe.validate],
+        [zip_sample(), tar_sample(compressed=False), tar_sample(compressed=True)],
+    ),
 }
 
 
@@ -98,18 +109,21 @@ def main() -> None:
     notes.setLevel(logging.ERROR)
     readers, seeds = TARGETS[sys.argv[1]]
     with tempfile.TemporaryDirectory() as folder:
-        corpus, file = Path(folder, "corpus"), Path(folder, "tiny")
+        corpus = Path(folder, "corpus")
+        file = Path(folder, "tiny")
         corpus.mkdir()
         for number, data in enumerate(seeds):
             (corpus / str(number)).write_bytes(data)
 
-        def one(data: bytes) -> None:
+        def read_all(data: bytes) -> None:
             file.write_bytes(data)
             for reader in readers:
                 with suppress(pe.InputError):
                     reader(file)
 
-        atheris.Setup([sys.argv[0], str(corpus), "-timeout=10", *sys.argv[2:]], one)
+        atheris.Setup(
+            [sys.argv[0], str(corpus), "-timeout=10", *sys.argv[2:]], read_all
+        )
         atheris.Fuzz()
 
 

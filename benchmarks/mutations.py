@@ -1,4 +1,6 @@
-"""Add or drop one number in each line of Patterson and Boctor files, and count what the reader makes of it.
+"""Count what the reader makes of Patterson and Boctor files with one wrong number.
+
+Each mutant has a number added to one line, or dropped from it.
 
 python benchmarks/mutations.py FOLDER_OR_ARCHIVE... [--lines N]
 """
@@ -23,31 +25,29 @@ def mutants(
     for index in random.sample(filled, min(most_lines, len(filled))):
         fields = lines[index].split()
         at = random.randrange(len(fields))
-        appended = [*fields, str(random.randint(1, jobs))]
-        inserted = [*fields[:at], str(random.randint(0, 9)), *fields[at:]]
-        dropped = fields[:at] + fields[at + 1 :]
-        for kind, changed in (
-            ("appended", appended),
-            ("inserted", inserted),
-            ("dropped", dropped),
-        ):
-            yield (
-                kind,
-                index + 1,
-                "\n".join([*lines[:index], " ".join(changed), *lines[index + 1 :]]),
-            )
+        changes = {
+            "appended": [*fields, str(random.randint(1, jobs))],
+            "inserted": [*fields[:at], str(random.randint(0, 9)), *fields[at:]],
+            "dropped": fields[:at] + fields[at + 1 :],
+        }
+        for kind, changed in changes.items():
+            mutant = [*lines[:index], " ".join(changed), *lines[index + 1 :]]
+            yield kind, index + 1, "\n".join(mutant)
+
+
+def fingerprint_of(text: str, source: Source) -> str:
+    return instance_files.parse(text, source.suffix).complete(source.name).fingerprint
 
 
 def outcome(source: Source, fingerprint: str, line: int, mutant: str) -> str:
+    """What became of a mutant. "Another project" is a silent misreading."""
     try:
-        read = instance_files.parse(mutant, source.suffix).complete(source.name)
+        is_same = fingerprint_of(mutant, source) == fingerprint
     except InputError as error:
-        return (
-            "refused, naming the line"
-            if error.line == line
-            else "refused, naming another line"
-        )
-    return "the same project" if read.fingerprint == fingerprint else "another project"
+        if error.line == line:
+            return "refused, naming the line"
+        return "refused, naming another line"
+    return "the same project" if is_same else "another project"
 
 
 def main() -> None:
@@ -61,11 +61,7 @@ def main() -> None:
         random = Random(0)
         outcomes: Counter[tuple[str, str]] = Counter()
         for source in walk(path):
-            fingerprint = (
-                instance_files.parse(source.text(), source.suffix)
-                .complete(source.name)
-                .fingerprint
-            )
+            fingerprint = fingerprint_of(source.text(), source)
             for kind, line, mutant in mutants(source.text(), arguments.lines, random):
                 outcomes[kind, outcome(source, fingerprint, line, mutant)] += 1
         print(path)

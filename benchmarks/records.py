@@ -1,4 +1,6 @@
-"""Regenerate the shipped records and reference results. Stop it at any time: a rerun does only what is missing.
+"""Regenerate the shipped records and reference results.
+
+Stop it at any time: a rerun does only what is missing.
 
 python benchmarks/records.py [--work DIR] [--workers N] [--reference SOLVER] [SET ...]
 """
@@ -13,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from psplib_energy import Instance, Library
+from psplib_energy.api.library import adopt_runs
 from psplib_energy.datasets.library.standings import gap
 from psplib_energy.datasets.library.store import Store
 from psplib_energy.datasets.records import (
@@ -22,14 +25,14 @@ from psplib_energy.datasets.records import (
 )
 from psplib_energy.datasets.sets.named_sets import ENERGY_SETS
 from psplib_energy.formats.files.output import write_file
-from psplib_energy.library import adopt_runs
 from psplib_energy.model.result import Result
-from psplib_energy.reports.reproduce.bench import BUDGETS, Bench
+from psplib_energy.reports.reproduce.runner import BUDGETS, ExperimentRunner
 
-DATA = Path(__file__).resolve().parent.parent / "datasets" / "data"
+DATA = Path(__file__).resolve().parent.parent / "psplib_energy" / "datasets" / "data"
 REFERENCE_SOLVERS = ("basic-ga", "tp-ga", "fbi", "memetic")
 LONG_RUN = {"j60": 500_000, "j90": 200_000, "j120": 200_000}  # schedules
-# Each pass of `exact` takes the open instances whose gap is at most this many percent, with these settings.
+# Each pass of `exact` takes the open instances whose gap is at most this many percent,
+# with these settings.
 PROOFS: dict[str, list[tuple[float, dict[str, Any]]]] = {
     "j30": [
         (math.inf, {"time_limit": 30.0}),
@@ -42,68 +45,59 @@ PROOFS: dict[str, list[tuple[float, dict[str, Any]]]] = {
 
 
 def reference(
-    bench: Bench, name: str, solvers: Sequence[str] = REFERENCE_SOLVERS
+    runner: ExperimentRunner, name: str, solvers: Sequence[str] = REFERENCE_SOLVERS
 ) -> list[Result]:
     """Rewrite the reference runs of ``solvers``, and keep those of the others."""
     results = [
         result
         for solver in solvers
         for budget in BUDGETS
-        for result in bench.runs(name, solver, schedules=budget)
+        for result in runner.runs(name, solver, schedules=budget)
     ]
     path = DATA / "reference" / f"{name}.csv"
-    runs = (
-        [run for run in read_reference(path) if run.solver not in solvers]
-        if path.exists()
-        else []
-    )
-    runs += [
-        ReferenceRun(
-            own.instance,
-            own.solver,
-            own.settings["schedules"],
-            own.seed,
-            own.makespan or 0,
-            own.energy or 0,
-        )
-        for own in results
-    ]
-    write_file(
-        path,
-        render_reference(
-            sorted(runs, key=lambda run: REFERENCE_SOLVERS.index(run.solver))
-        ),
-    )
+    runs = []
+    if path.exists():
+        runs = [run for run in read_reference(path) if run.solver not in solvers]
+    runs += [reference_run(result) for result in results]
+    runs.sort(key=lambda run: REFERENCE_SOLVERS.index(run.solver))
+    write_file(path, render_reference(runs))
     return results
+
+
+def reference_run(result: Result) -> ReferenceRun:
+    return ReferenceRun(
+        result.instance,
+        result.solver,
+        result.settings["schedules"],
+        result.seed,
+        result.makespan or 0,
+        result.energy or 0,
+    )
 
 
 def still_open(
     instances: list[Instance], results: list[Result], widest: float
 ) -> list[Instance]:
+    """The instances without a proof whose gap is at most ``widest`` percent."""
     by_name = defaultdict(list)
     for result in results:
         by_name[result.instance].append(result)
-    gaps = {
-        name: gap(
-            min(run.cost for run in runs if run.cost),
-            max(run.cost_bound or 0 for run in runs),
-        )
-        for name, runs in by_name.items()
-    }
+    gaps = {}
+    for name, runs in by_name.items():
+        best_cost = min(run.cost for run in runs if run.cost)
+        best_bound = max(run.cost_bound or 0 for run in runs)
+        gaps[name] = gap(best_cost, best_bound)
     return [instance for instance in instances if 0 < gaps[instance.name] <= widest]
 
 
-def records(bench: Bench, name: str) -> None:
-    results = reference(bench, name) + bench.runs(name, "bound")
+def records(runner: ExperimentRunner, name: str) -> None:
+    """Replace a set's shipped library with the best schedules and bounds found."""
+    results = reference(runner, name) + runner.runs(name, "bound")
     if name in LONG_RUN:
-        results += bench.runs(name, "memetic", schedules=LONG_RUN[name])
+        results += runner.runs(name, "memetic", schedules=LONG_RUN[name])
     for widest, settings in PROOFS[name]:
-        results += bench.runs(
-            name,
-            "exact",
-            still_open(bench.instances(name), results, widest),
-            **settings,
-        )
+        unproven = still_open(runner.instances(name), results, widest)
+        results += runner.runs(name, "exact", unproven, **settings)
     with tempfile.TemporaryDirectory() as scratch:
         Library.init(scratch, name, name=name, empty=True)
         adopt_runs(Store(scratch), results, "best of our solvers")
@@ -125,11 +119,11 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     for name in arguments.sets:
-        bench = Bench(arguments.work, workers=arguments.workers)
+        runner = ExperimentRunner(arguments.work, workers=arguments.workers)
         if arguments.reference:
-            reference(bench, name, arguments.reference)
+            reference(runner, name, arguments.reference)
         else:
-            records(bench, name)
+            records(runner, name)
         print(f"{name}: done", flush=True)
 
 

@@ -1,4 +1,6 @@
-"""Time and memory at ten times the usual size, by jobs and by files. Needs no download.
+"""Time and memory at ten times the usual size, by jobs and by files.
+
+Needs no download.
 
 python benchmarks/scaling.py
 """
@@ -8,44 +10,33 @@ from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
 
-from measure import Cost, command, show
+from measure import Usage, command, show
 
 import psplib_energy as pe
 
-CASES = {
+CASES = {  # the usual and the tenfold size, each as jobs and files
     "120 to 1,200 jobs, 100 files": ((120, 100), (1200, 100)),
     "2,000 to 20,000 files, 30 jobs": ((30, 2000), (30, 20_000)),
 }
 
 
 def one_after_another(instance: pe.Instance) -> pe.Solution:
-    """A feasible schedule without a solver. Generated jobs are numbered in precedence order."""
-    starts = accumulate(
-        (job.modes[0].duration for job in instance.jobs[:-1]), initial=0
-    )
+    """A feasible schedule, since generated jobs are numbered in precedence order."""
+    durations = [job.modes[0].duration for job in instance.jobs[:-1]]
+    starts = accumulate(durations, initial=0)
     return pe.Solution(instance.name, (1,) * len(instance.jobs), tuple(starts))
 
 
-def costs(jobs: int, count: int) -> dict[str, Cost]:
+def usages(jobs: int, count: int) -> dict[str, Usage]:
     with tempfile.TemporaryDirectory() as folder:
-        projects, instances, solutions = (
-            Path(folder, name) for name in ("projects", "instances", "solutions.jsonl")
-        )
-        command(
-            "generate",
-            "--jobs",
-            jobs,
-            "--count",
-            count,
-            "--single-mode",
-            "-o",
-            projects,
-        )
+        projects = Path(folder, "projects")
+        instances = Path(folder, "instances")
+        solutions = Path(folder, "solutions.jsonl")
+        size = ("--jobs", jobs, "--count", count)
+        command("generate", *size, "--single-mode", "-o", projects)
         converted = command("convert", projects, "-o", instances)
-        pe.write(
-            (one_after_another(pe.read(file)) for file in instances.glob("*.mm")),
-            solutions,
-        )
+        files = instances.glob("*.mm")
+        pe.write((one_after_another(pe.read(file)) for file in files), solutions)
         return {
             "info": command("info", instances),
             "convert": converted,
@@ -54,26 +45,19 @@ def costs(jobs: int, count: int) -> dict[str, Cost]:
         }
 
 
-def rows(usual: dict[str, Cost], tenfold: dict[str, Cost]) -> Iterator[list[str]]:
+def rows(usual: dict[str, Usage], tenfold: dict[str, Usage]) -> Iterator[list[str]]:
     for name, small in usual.items():
         large = tenfold[name]
         yield [
             name,
-            *(
-                f"{small.seconds:.1f} → {large.seconds:.1f}",
-                f"{large.seconds / small.seconds:.1f}",
-            ),
-            *(
-                f"{small.megabytes:.0f} → {large.megabytes:.0f}",
-                f"{large.megabytes / small.megabytes:.1f}",
-            ),
+            f"{small.seconds:.1f} → {large.seconds:.1f}",
+            f"{large.seconds / small.seconds:.1f}",
+            f"{small.megabytes:.0f} → {large.megabytes:.0f}",
+            f"{large.megabytes / small.megabytes:.1f}",
         ]
 
 
 if __name__ == "__main__":
-    for title, sizes in CASES.items():
-        show(
-            title,
-            ("command", "seconds", "time factor", "MB", "memory factor"),
-            rows(*(costs(*size) for size in sizes)),
-        )
+    header = ("command", "seconds", "time factor", "MB", "memory factor")
+    for title, (usual, tenfold) in CASES.items():
+        show(title, header, rows(usages(*usual), usages(*tenfold)))

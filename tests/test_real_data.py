@@ -211,7 +211,7 @@ def test_every_experiment_runs_on_a_sample(data, tmp_path, monkeypatch, name):
     for file in [*(data / "psplib").iterdir(), *(data / "results").iterdir()]:
         (tmp_path / "mirror" / file.name).symlink_to(file)
     monkeypatch.setenv("PSPLIB_ENERGY_MIRROR", str(tmp_path / "mirror"))
-    monkeypatch.setattr("psplib_energy.reports.reproduce.bench.load_set", first_of_set)
+    monkeypatch.setattr("psplib_energy.reports.reproduce.runner.load_set", first_of_set)
     options = {
         "output": tmp_path,
         "sample": 1,

@@ -5,40 +5,19 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 
 
-def _within(angle: float, freedom: int) -> float:
-    """P(|t| ≤ √freedom · tan angle) for Student's t, by the finite series of Abramowitz and Stegun
-    26.7.3 and 26.7.4.
-    """
-    odd = freedom % 2
-    term, total = math.cos(angle) ** odd, 0.0
-    for k in range(odd, freedom - 1, 2):
-        total += term
-        term *= math.cos(angle) ** 2 * (k + 1) / (k + 2)
-    return (
-        2 / math.pi * (angle + math.sin(angle) * total)
-        if odd
-        else math.sin(angle) * total
-    )
+def t_quantile(degrees_of_freedom: int, confidence: float = 0.95) -> float:
+    """The two-sided critical value of Student's t."""
+    # Imported here, so that only a comparison waits for SciPy to load.
+    from scipy.special import stdtrit as inverse_t_distribution
 
-
-def t_quantile(freedom: int, confidence: float = 0.95) -> float:
-    """The two-sided critical value."""
-    low, high = 0.0, math.pi / 2
-    for _ in range(45):
-        middle = (low + high) / 2
-        low, high = (
-            (middle, high) if _within(middle, freedom) < confidence else (low, middle)
-        )
-    return math.sqrt(freedom) * math.tan(low)
+    return float(inverse_t_distribution(degrees_of_freedom, (1 + confidence) / 2))
 
 
 def interval(differences: Sequence[float]) -> tuple[float | None, float | None]:
     """The 95% confidence interval of the mean; undefined for a single pair."""
-    if len(differences) < 2:
+    pairs = len(differences)
+    if pairs < 2:
         return None, None
-    half = (
-        t_quantile(len(differences) - 1)
-        * stdev(differences)
-        / math.sqrt(len(differences))
-    )
-    return fmean(differences) - half, fmean(differences) + half
+    mean = fmean(differences)
+    margin = t_quantile(pairs - 1) * stdev(differences) / math.sqrt(pairs)
+    return mean - margin, mean + margin

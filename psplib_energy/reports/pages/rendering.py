@@ -14,8 +14,8 @@ from psplib_energy.model.version import VERSION
 from psplib_energy.reports.pictures.gantt import gantt
 from psplib_energy.reports.tables.overview import Sheet
 
-_CHARTS = 24
-_PROBLEMS = 2000
+_MOST_CHARTS = 24
+_MOST_PROBLEMS = 2000
 
 
 @cache
@@ -34,35 +34,38 @@ def _templates() -> Environment:
 
 
 def page(template: str, **values: Any) -> str:
+    """A filled template. Values are escaped, so users' text stays text."""
     return _templates().get_template(template).render(values)
 
 
 def chart(instance: Instance, solution: Solution) -> Markup:
+    """A Gantt chart as inline SVG, which escapes its own text."""
     return Markup(gantt(instance, solution).svg(f"Gantt chart of {instance.name}"))
 
 
 def write_report(
     path: PathLike,
     title: str,
-    sheet: Sheet,
+    overview: Sheet,
     instances: Iterable[Instance],
     solutions: Iterable[Solution],
 ) -> None:
+    """One page with the table, the problems and the first schedules."""
     by_name = {solution.instance: solution for solution in solutions}
     solved = [instance for instance in instances if instance.name in by_name]
     charts = [
         (instance.name, chart(instance, by_name[instance.name]))
-        for instance in solved[:_CHARTS]
+        for instance in solved[:_MOST_CHARTS]
     ]
-    problems = sheet.problems
-    values = {
-        "problems": problems[:_PROBLEMS],
-        "more_problems": max(0, len(problems) - _PROBLEMS),
-        "solved": len(solved),
-    }
-    write_file(
-        path,
-        page(
-            "report.html", title=title, root=None, sheet=sheet, charts=charts, **values
-        ),
+    problems = overview.problems
+    html = page(
+        "report.html",
+        title=title,
+        root=None,
+        overview=overview,
+        charts=charts,
+        problems=problems[:_MOST_PROBLEMS],
+        more_problems=max(0, len(problems) - _MOST_PROBLEMS),
+        solved=len(solved),
     )
+    write_file(path, html)

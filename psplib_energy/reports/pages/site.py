@@ -1,12 +1,10 @@
 """A library as static pages that work from disk and need nothing from elsewhere."""
 
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
 from psplib_energy.datasets.library.standings import (
-    Rank,
+    Record,
     Standing,
     leaderboards,
     standings,
@@ -15,22 +13,20 @@ from psplib_energy.datasets.library.store import Store
 from psplib_energy.formats.files.output import file_stem, staged
 from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.solutions import solution_json
+from psplib_energy.formats.stored.library_files import Listing
 from psplib_energy.model import InputError, Instance
 from psplib_energy.reports.pages.rendering import chart, page
-from psplib_energy.reports.tables.result_overviews import standing_row, standings_sheet
+from psplib_energy.reports.tables.leaderboards import ranking_tables
+from psplib_energy.reports.tables.overview import Row, Sheet
+from psplib_energy.reports.tables.records import standing_row, standings_sheet
 from psplib_energy.reports.tables.table import Column, Table
 from psplib_energy.validators.solution import check_solution
 
-_RANKS = (
-    Column("rank", "#", "d"),
-    *(Column(key, key) for key in ("author", "method", "budget")),
-    Column("mean_efficiency", "mean η", ".4f"),
-    Column("mean_gap", "gap to best %", ".2f"),
-    Column("records", "records held", "d"),
-    Column("matched", "best matched", "d"),
-    Column("coverage", "coverage %", ".1f"),
+_SET_COLUMNS = (
+    "instance status nc rf rs lb0 e_min makespan energy efficiency efficiency_bound "
+    "makespan_bound gap_to_bound author method"
 )
-_HISTORY = (
+_HISTORY_COLUMNS = (
     Column("date", "date"),
     Column("makespan", "makespan", "d"),
     Column("energy", "energy", "d"),
@@ -39,122 +35,105 @@ _HISTORY = (
 )
 
 
-def ranking_tables(ranks: list[Rank]) -> list[Table]:
-    """The entrants that cover the whole set and, apart from them, the others."""
-    tables = []
-    for title, complete in (
-        ("Complete submissions", True),
-        ("Partial submissions", False),
-    ):
-        own = [rank for rank in ranks if (rank.solved == rank.count) == complete]
-        rows = [
-            asdict(rank)
-            | {
-                "rank": place,
-                "coverage": 100 * rank.solved / rank.count,
-                "budget": rank.budget or None,
+def write_site(store: Store, folder: PathLike) -> None:
+    """Write an index, a page per set, and a page and a download per record."""
+    catalogue = store.catalogue
+    submissions = store.submissions()
+    all_standings = standings(catalogue.listings, submissions, store.bounds())
+    instances = {instance.name: instance for instance in store.instances()}
+    with staged(folder, last="index.html") as stage:
+        (stage / "sets").mkdir()
+        (stage / "records").mkdir()
+        sections = []
+        for name, ranks in leaderboards(catalogue.listings, submissions).items():
+            in_set = [standing for standing in all_standings if standing.set == name]
+            listings = [entry for entry in catalogue.listings if entry.set == name]
+            for standing in in_set:
+                if standing.record:
+                    instance = instances[standing.instance]
+                    _write_record(stage, catalogue.name, instance, standing)
+            overview = _set_overview(in_set, listings)
+            _write_set(stage, catalogue.name, name, overview)
+            section = {
+                "name": name,
+                "link": quote(_set_page(name)),
+                "remarks": overview.remarks,
+                "boards": ranking_tables(ranks),
             }
-            for place, rank in enumerate(own, 1)
-        ]
-        caption = (
-            ""
-            if complete
-            else "Means cover the submitted instances only, so they are not the set's score."
-        )
-        if rows:
-            tables.append(Table.of_filled(_RANKS, rows, title, caption))
-    return tables
+            sections.append(section)
+        index = page("index.html", title=catalogue.name, root="", sections=sections)
+        _write(stage / "index.html", index)
+        _write_assets(stage)
 
 
-def _write(path: Path, text: str) -> None:
-    path.write_bytes(text.encode(errors="replace"))
+def _set_page(name: str) -> str:
+    return f"sets/{file_stem(name)}.html"
+
+
+def _record_page(name: str) -> str:
+    return f"records/{file_stem(name)}.html"
+
+
+def _set_overview(in_set: list[Standing], listings: list[Listing]) -> Sheet:
+    """A set's standings, with NC, RF and RS to sort by and a link to each record."""
+    overview = standings_sheet(in_set)
+    overview.keys = _SET_COLUMNS
+    for row, standing, listing in zip(overview.rows, in_set, listings, strict=True):
+        row |= {"nc": listing.nc, "rf": listing.rf, "rs": listing.rs}
+        if standing.record:
+            row["link"] = quote(f"../{_record_page(standing.instance)}")
+    return overview
+
+
+def _write_set(stage: Path, library: str, name: str, overview: Sheet) -> None:
+    html = page("set.html", title=name, library=library, root="../", overview=overview)
+    _write(stage / _set_page(name), html)
 
 
 def _write_record(
-    stage: Path, instance: Instance, standing: Standing, **values: Any
+    stage: Path, library: str, instance: Instance, standing: Standing
 ) -> None:
+    """A record's page and its download. An invalid record is never published."""
     assert standing.record is not None
-    solution, stem = standing.record.solution, file_stem(standing.instance)
+    solution = standing.record.solution
     if check_solution(instance, solution).solution != solution:
         raise InputError(
             f"the record of {instance.name} is invalid",
             "`library verify` lists the problems.",
         )
-    history = [
-        {key: value or None for key, value in vars(record).items()}
-        | {
-            "date": record.received[:10],
-            "makespan": record.solution.makespan,
-            "energy": record.solution.energy,
-        }
-        for record in reversed(standing.history)
-    ]
-    values |= {
-        "row": standing_row(standing),
-        "history": Table.of_filled(_HISTORY, history),
-        "download": quote(f"{stem}.json"),
-    }
-    _write(
-        stage / "records" / f"{stem}.html",
-        page(
-            "record.html",
-            title=instance.name,
-            chart=chart(instance, solution),
-            **values,
-        ),
+    download = f"{file_stem(standing.instance)}.json"
+    history = [_history_row(record) for record in reversed(standing.history)]
+    html = page(
+        "record.html",
+        title=instance.name,
+        library=library,
+        root="../",
+        set=standing.set,
+        set_link=quote(f"../{_set_page(standing.set)}"),
+        row=standing_row(standing),
+        chart=chart(instance, solution),
+        history=Table.of_filled(_HISTORY_COLUMNS, history),
+        download=quote(download),
     )
-    _write(
-        stage / "records" / f"{stem}.json", solution_json.render([(solution, instance)])
-    )
+    _write(stage / _record_page(standing.instance), html)
+    _write(stage / "records" / download, solution_json.render([(solution, instance)]))
 
 
-def write_site(store: Store, folder: PathLike) -> None:
-    catalogue, submissions = store.catalogue, store.submissions()
-    state = standings(catalogue.listings, submissions, store.bounds())
-    instances = {instance.name: instance for instance in store.instances()}
-    shared = {"library": catalogue.name, "root": "../"}
-    sections = []
-    with staged(folder, last="index.html") as stage:
-        for part in ("sets", "records"):
-            (stage / part).mkdir()
-        for name, ranks in leaderboards(catalogue.listings, submissions).items():
-            own = [standing for standing in state if standing.set == name]
-            listings = [
-                listing for listing in catalogue.listings if listing.set == name
-            ]
-            sheet, file = standings_sheet(own), f"sets/{file_stem(name)}.html"
-            sheet.keys = sheet.keys.replace("lb0", "nc rf rs lb0").removesuffix(
-                " budget"
-            )
-            for row, standing, listing in zip(sheet.rows, own, listings, strict=True):
-                row |= {"nc": listing.nc, "rf": listing.rf, "rs": listing.rs}
-                if standing.record:
-                    row["link"] = quote(
-                        f"../records/{file_stem(standing.instance)}.html"
-                    )
-                    _write_record(
-                        stage,
-                        instances[standing.instance],
-                        standing,
-                        set=name,
-                        set_link=quote(f"../{file}"),
-                        **shared,
-                    )
-            _write(stage / file, page("set.html", title=name, sheet=sheet, **shared))
-            sections.append(
-                {
-                    "name": name,
-                    "link": quote(file),
-                    "remarks": sheet.remarks,
-                    "boards": ranking_tables(ranks),
-                }
-            )
-        _write(
-            stage / "index.html",
-            page("index.html", title=catalogue.name, root="", sections=sections),
-        )
-        for asset in ("style.css", "table.js"):
-            _write(stage / asset, page(asset))
-        _write(
-            stage / ".nojekyll", ""
-        )  # GitHub Pages would otherwise drop names that begin with _
+def _history_row(record: Record) -> Row:
+    # Blank fields become None, so that a column without any entry is left out.
+    row = {key: value or None for key, value in vars(record).items()}
+    row["date"] = record.received[: len("YYYY-MM-DD")]
+    row["makespan"] = record.solution.makespan
+    row["energy"] = record.solution.energy
+    return row
+
+
+def _write_assets(stage: Path) -> None:
+    for asset in ("style.css", "table.js"):
+        _write(stage / asset, page(asset))
+    # Without this file, GitHub Pages drops names that begin with an underscore.
+    _write(stage / ".nojekyll", "")
+
+
+def _write(path: Path, text: str) -> None:
+    path.write_bytes(text.encode(errors="replace"))

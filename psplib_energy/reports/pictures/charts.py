@@ -1,13 +1,14 @@
 """Charts with axes: the energy model's curves, convergence, and the front."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from itertools import cycle
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from psplib_energy.generator.energy import time_factor
 from psplib_energy.model import InputError
@@ -18,28 +19,35 @@ from psplib_energy.reports.tables.overview import MEASURES
 from psplib_energy.reports.tables.table import printable
 from psplib_energy.solvers.exact.front import FrontPoint
 
+Array = NDArray[np.float64]
+Effort = Literal["schedules", "seconds"]
 Curve = tuple[Sequence[float], Sequence[float]]
 
 _ACCENT = "#1f7a7a"
-_STYLES = list(
-    zip(
-        (INK, _ACCENT, "#c77c11", "#7a4fa3", "#b23a48", "#6b7684"),
-        ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3))),
-        strict=True,
-    )
+# Lines differ in their dashes too, so that they stay apart when printed in grey.
+_LINE_STYLES = (
+    (INK, "-"),
+    (_ACCENT, "--"),
+    ("#c77c11", "-."),
+    ("#7a4fa3", ":"),
+    ("#b23a48", (0, (5, 1, 1, 1, 1, 1))),
+    ("#6b7684", (0, (8, 3))),
 )
+_ALIGNMENTS = {-1: "right", 0: "center", 1: "left"}  # by a label's side of its mark
+_SOLVERS_WITHOUT_SCHEDULE_COUNT = ("cp", "mip", "exact")
 
 
 def _plain(text: str) -> str:
+    """Text that matplotlib does not read as a formula."""
     return printable(text).replace("$", r"\$")
 
 
 def _axes(
     x: str, y: str, title: str = "", figure: Figure | None = None, position: int = 111
 ) -> Any:
-    axes = (figure or Figure((6.4, 4), layout="constrained")).add_subplot(
-        position, xlabel=x, ylabel=y, title=_plain(title)
-    )
+    """Axes in the style of all our charts, on a new figure unless one is given."""
+    figure = figure or Figure((6.4, 4), layout="constrained")
+    axes = figure.add_subplot(position, xlabel=x, ylabel=y, title=_plain(title))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color=FAINT, linewidth=0.6)
     axes.set_axisbelow(True)
@@ -51,132 +59,121 @@ def curves_chart(levels: Sequence[Decimal]) -> Figure:
     figure = Figure((7.2, 3.1), layout="constrained")
     chosen = np.array([float(level) for level in levels], np.float64)
     grid = np.linspace(min(0.45, 0.9 * chosen[0]), max(2.0, 1.1 * chosen[-1]), 200)
-    on_grid, at_levels = (
-        np.array([float(time_factor(Decimal(f"{c:.6f}"))) for c in values], np.float64)
-        for values in (grid, chosen)
+    axes = _axes(
+        "energy level c", "relative duration t(c)", figure=figure, position=121
     )
-    panels = (
-        ("relative duration t(c)", on_grid, at_levels),
-        (
-            "relative efficiency 1 / (c · t(c))",
-            1 / (grid * on_grid),
-            1 / (chosen * at_levels),
-        ),
-    )
-    for position, (name, curve, marks) in enumerate(panels, 121):
-        axes = _axes("energy level c", name, figure=figure, position=position)
-        axes.plot(grid, curve, color=INK, linewidth=1.2)
-        axes.plot(chosen, marks, "o", color=_ACCENT)
-        axes.margins(y=0.1)
-        for level, mark in zip(chosen, marks, strict=True):
-            # Efficiency peaks at c = 1, so the free space is to the left below it and to the right above it.
-            side = int(np.sign(level - 1)) if position == 122 else 1
-            place: dict[str, Any] = {
-                "xytext": (4 * side, 5),
-                "ha": ("center", "left", "right")[side],
-            }
-            axes.annotate(
-                f"{mark:.3f}",
-                (level, mark),
-                textcoords="offset points",
-                size=8,
-                **place,
-            )
+    _draw_curve(axes, _durations, grid, chosen, peak=0)
+    name = "relative efficiency 1 / (c · t(c))"
+    axes = _axes("energy level c", name, figure=figure, position=122)
+    _draw_curve(axes, _efficiencies, grid, chosen, peak=1)
     return figure
 
 
-def mean_trace(results: Sequence[Result], grid: Sequence[float], axis: int = 0) -> Any:
+def _durations(levels: Array) -> Array:
+    factors = [time_factor(Decimal(f"{level:.6f}")) for level in levels]
+    return np.array([float(factor) for factor in factors], np.float64)
+
+
+def _efficiencies(levels: Array) -> Array:
+    return 1 / (levels * _durations(levels))
+
+
+def _draw_curve(
+    axes: Any, curve: Callable[[Array], Array], grid: Array, levels: Array, peak: float
+) -> None:
+    """Mark the levels on a curve, each labelled on the side away from its peak."""
+    marks = curve(levels)
+    axes.plot(grid, curve(grid), color=INK, linewidth=1.2)
+    axes.plot(levels, marks, "o", color=_ACCENT)
+    axes.margins(y=0.1)
+    for level, mark in zip(levels, marks, strict=True):
+        side = int(np.sign(level - peak))
+        axes.annotate(
+            f"{mark:.3f}",
+            (level, mark),
+            xytext=(4 * side, 5),
+            textcoords="offset points",
+            size=8,
+            ha=_ALIGNMENTS[side],
+        )
+
+
+def _improvements(result: Result, effort: Effort) -> tuple[Array, Array]:
+    """The effort spent at each improvement of a run, and the value reached."""
+    schedules, seconds, values = np.array(result.trace, np.float64).T
+    return seconds if effort == "seconds" else schedules, values
+
+
+def mean_trace(
+    results: Sequence[Result], grid: Sequence[float], effort: Effort = "schedules"
+) -> Any:
     """The mean over the runs of the best value so far, at each point of ``grid``."""
-    traces = [np.array(result.trace, np.float64) for result in results]
-    return np.mean(
-        [
-            trace[
-                np.maximum(np.searchsorted(trace[:, axis], grid, side="right") - 1, 0),
-                2,
-            ]
-            for trace in traces
-        ],
-        axis=0,
-    )
+    best_so_far = []
+    for result in results:
+        spent, values = _improvements(result, effort)
+        latest = np.searchsorted(spent, grid, side="right") - 1
+        best_so_far.append(values[np.maximum(latest, 0)])
+    return np.mean(best_so_far, axis=0)
 
 
 def lines_chart(curves: Mapping[str, Curve], x: str, y: str) -> Figure:
+    """Named step curves over a logarithmic axis."""
     axes = _axes(x, y)
-    lines = [
-        axes.step(*curve, where="post", color=colour, linestyle=dashes, linewidth=1.5)[
-            0
-        ]
-        for curve, (colour, dashes) in zip(curves.values(), cycle(_STYLES))
-    ]
+    lines = []
+    for curve, (colour, dashes) in zip(curves.values(), cycle(_LINE_STYLES)):
+        lines += axes.step(
+            *curve, where="post", color=colour, linestyle=dashes, linewidth=1.5
+        )
     axes.set_xscale("log")
-    axes.legend(lines, list(map(_plain, curves)), frameon=False, handlelength=3)
+    names = [_plain(name) for name in curves]
+    axes.legend(lines, names, frameon=False, handlelength=3)
     return axes.figure
 
 
 def trace_chart(results: Sequence[Result]) -> Figure:
-    """Each solver's mean best value against schedules, or against seconds if a solver does not count schedules."""
-    groups: dict[str, list[Result]] = defaultdict(list)
-    for result in results:
-        if result.trace:
-            groups[describe_run(result)].append(result)
-    objectives = {
-        own.settings.get("objective") for group in groups.values() for own in group
-    }
-    if len(objectives) != 1:
-        raise InputError(
-            "the runs have no traces"
-            if not groups
-            else "the runs have different objectives",
-            "Plot runs of one objective.",
-        )
-    axis = int(
-        any(
-            own.solver in ("cp", "mip", "exact")
-            for group in groups.values()
-            for own in group
-        )
-    )
-    curves: dict[str, Curve] = {}
-    for name, group in groups.items():
-        begin = max(1e-3, *(own.trace[0][axis] for own in group))
-        grid = np.geomspace(
-            begin,
-            max(begin, *(own.seconds if axis else own.schedules for own in group)),
-            300,
-        ).tolist()
-        curves[name] = grid, mean_trace(group, grid, axis)
-    return lines_chart(
-        curves,
-        "seconds" if axis else "schedules",
-        f"mean best {MEASURES.get(str(objectives.pop()), 'value')}",
-    )
+    """Each solver's mean best value against schedules.
+
+    If one of the solvers does not count schedules, all are drawn against seconds.
+    """
+    traced = [result for result in results if result.trace]
+    remedy = "Plot runs of one objective."
+    if not traced:
+        raise InputError("the runs have no traces", remedy)
+    objectives = {result.settings.get("objective") for result in traced}
+    if len(objectives) > 1:
+        raise InputError("the runs have different objectives", remedy)
+
+    effort: Effort = "schedules"
+    if any(result.solver in _SOLVERS_WITHOUT_SCHEDULE_COUNT for result in traced):
+        effort = "seconds"
+    by_setting: dict[str, list[Result]] = defaultdict(list)
+    for result in traced:
+        by_setting[describe_run(result)].append(result)
+    curves = {name: _mean_curve(runs, effort) for name, runs in by_setting.items()}
+    measure = MEASURES.get(str(objectives.pop()), "value")
+    return lines_chart(curves, effort, f"mean best {measure}")
+
+
+def _mean_curve(runs: Sequence[Result], effort: Effort) -> Curve:
+    """From when every run has a schedule until the last run ends."""
+    begin = 1e-3  # a logarithmic axis has no 0
+    for run in runs:
+        spent, _ = _improvements(run, effort)
+        begin = max(begin, spent[0])
+    end = max(begin, *(getattr(run, effort) for run in runs))
+    grid = np.geomspace(begin, end, 300).tolist()
+    return grid, mean_trace(runs, grid, effort)
 
 
 def front_chart(points: Sequence[FrontPoint]) -> Figure:
-    axes = _axes(
-        "makespan", "energy", f"{points[0].solution.instance}: makespan against energy"
-    )
-    axes.step(
-        [point.makespan for point in points],
-        [point.energy for point in points],
-        where="post",
-        color=INK,
-        linewidth=0.8,
-    )
-    for proven, face, name in (
-        (True, _ACCENT, "proven"),
-        (False, "white", "best found"),
-    ):
-        if own := [
-            (point.makespan, point.energy) for point in points if point.proven == proven
-        ]:
-            axes.plot(
-                *zip(*own, strict=True),
-                "o",
-                markerfacecolor=face,
-                color=INK,
-                label=name,
-            )
+    """The trade-off between makespan and energy, with its most efficient point."""
+    title = f"{points[0].solution.instance}: makespan against energy"
+    axes = _axes("makespan", "energy", title)
+    axes.step(*_coordinates(points), where="post", color=INK, linewidth=0.8)
+    proven = [point for point in points if point.proven]
+    unproven = [point for point in points if not point.proven]
+    _draw_points(axes, proven, _ACCENT, "proven")
+    _draw_points(axes, unproven, "white", "best found")
     best = min(points, key=lambda point: point.makespan * point.energy)
     axes.plot(
         best.makespan,
@@ -191,3 +188,13 @@ def front_chart(points: Sequence[FrontPoint]) -> Figure:
         axis.get_major_locator().set_params(integer=True)
     axes.legend(frameon=False)
     return axes.figure
+
+
+def _coordinates(points: Sequence[FrontPoint]) -> Curve:
+    return [point.makespan for point in points], [point.energy for point in points]
+
+
+def _draw_points(axes: Any, points: Sequence[FrontPoint], fill: str, name: str) -> None:
+    if points:  # or the legend would name what the chart does not show
+        makespans, energies = _coordinates(points)
+        axes.plot(makespans, energies, "o", markerfacecolor=fill, color=INK, label=name)

@@ -1,4 +1,7 @@
-"""Boxes, lines and labels in points from the top left, as SVG for pages or on a matplotlib figure for files."""
+"""Boxes, lines and labels, placed in points from the top left.
+
+One drawing gives SVG for pages without loading matplotlib, or a figure for files.
+"""
 
 from dataclasses import dataclass, field
 from html import escape
@@ -6,10 +9,18 @@ from typing import Any, Literal, NamedTuple
 
 from psplib_energy.reports.tables.table import printable
 
-INK, FAINT = "#1c2430", "#d9dee5"
+INK = "#1c2430"
+FAINT = "#d9dee5"
+
+_POINTS_PER_INCH = 72
+_ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
+
+Point = tuple[float, float]
 
 
 class Box(NamedTuple):
+    """A filled rectangle. A page shows its ``hint`` under the pointer."""
+
     x: float
     y: float
     width: float
@@ -17,24 +28,75 @@ class Box(NamedTuple):
     fill: str
     hint: str = ""
 
+    def corners(self) -> list[Point]:
+        right = self.x + self.width
+        bottom = self.y + self.height
+        return [(self.x, self.y), (right, self.y), (right, bottom), (self.x, bottom)]
+
+    def svg(self) -> str:
+        return (
+            f'<rect x="{self.x:.1f}" y="{self.y:.1f}" '
+            f'width="{self.width:.1f}" height="{self.height:.1f}" fill="{self.fill}">'
+            f"<title>{escape(self.hint)}</title></rect>"
+        )
+
 
 class Line(NamedTuple):
-    points: list[tuple[float, float]]
+    """Straight segments through points, which may enclose a filled area."""
+
+    points: list[Point]
     colour: str = INK
     fill: str = "none"
     dashed: bool = False
 
+    def svg(self) -> str:
+        path = " ".join(f"{x:.1f},{y:.1f}" for x, y in self.points)
+        dashes = ' stroke-dasharray="4 3"' if self.dashed else ""
+        style = f'stroke="{self.colour}" fill="{self.fill}"{dashes}'
+        return f'<polyline points="{path}" {style}/>'
+
+    def draw(self, axes: Any) -> None:
+        xs, ys = zip(*self.points, strict=True)
+        if self.fill != "none":
+            axes.fill(xs, ys, color=self.fill, linewidth=0, zorder=2)
+        dashes = (0, (6, 4)) if self.dashed else "-"
+        axes.plot(xs, ys, color=self.colour, linewidth=0.6, linestyle=dashes, zorder=2)
+
 
 class Label(NamedTuple):
+    """One line of text, whose middle is at height ``y``."""
+
     x: float
-    y: float  # of its middle
+    y: float
     text: str
     size: float = 10
     anchor: Literal["start", "middle", "end"] = "start"
 
+    @property
+    def baseline(self) -> float:
+        return self.y + 0.35 * self.size
+
+    def svg(self) -> str:
+        place = f'x="{self.x:.1f}" y="{self.baseline:.1f}"'
+        style = f'font-size="{self.size:g}" text-anchor="{self.anchor}"'
+        return f"<text {place} {style}>{escape(printable(self.text))}</text>"
+
+    def draw(self, axes: Any) -> None:
+        axes.text(
+            self.x,
+            self.baseline,
+            printable(self.text),
+            size=self.size,
+            color=INK,
+            ha=_ALIGNMENTS[self.anchor],
+            parse_math=False,
+        )
+
 
 @dataclass
 class Drawing:
+    """Lines at the back, boxes over them, and labels in front."""
+
     width: float
     height: float = 0
     lines: list[Line] = field(default_factory=list)
@@ -42,72 +104,41 @@ class Drawing:
     labels: list[Label] = field(default_factory=list)
 
     def svg(self, description: str) -> str:
-        parts = [
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {self.width:g} {self.height:g}" role="img" '
-            f'aria-label="{escape(printable(description))}" font-family="sans-serif" stroke-width=".6">'
-            f'<rect width="100%" height="100%" fill="#fff"/>'
-        ]
-        for points, colour, fill, dashed in self.lines:
-            path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
-            dashes = ' stroke-dasharray="4 3"' if dashed else ""
-            parts.append(
-                f'<polyline points="{path}" stroke="{colour}" fill="{fill}"{dashes}/>'
-            )
-        parts.append(f'<g stroke="{INK}">')
-        for x, y, width, height, fill, hint in self.boxes:
-            size = f'x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}"'
-            parts.append(
-                f'<rect {size} fill="{fill}"><title>{escape(hint)}</title></rect>'
-            )
-        parts.append(f'</g><g fill="{INK}">')
-        for x, y, text, points_high, anchor in self.labels:
-            place = f'x="{x:.1f}" y="{y + 0.35 * points_high:.1f}" font-size="{points_high:g}" text-anchor="{anchor}"'
-            parts.append(f"<text {place}>{escape(printable(text))}</text>")
-        return "".join([*parts, "</g></svg>"])
+        """The drawing as one element; screen readers speak the ``description``."""
+        lines = "".join(line.svg() for line in self.lines)
+        boxes = "".join(box.svg() for box in self.boxes)
+        labels = "".join(label.svg() for label in self.labels)
+        return (
+            '<svg xmlns="http://www.w3.org/2000/svg" '
+            f'viewBox="0 0 {self.width:g} {self.height:g}" role="img" '
+            f'aria-label="{escape(printable(description))}" '
+            'font-family="sans-serif" stroke-width=".6">'
+            '<rect width="100%" height="100%" fill="#fff"/>'
+            f"{lines}"
+            f'<g stroke="{INK}">{boxes}</g>'
+            f'<g fill="{INK}">{labels}</g>'
+            "</svg>"
+        )
 
     def figure(self) -> Any:
+        """The drawing as a matplotlib figure of the same size."""
         from matplotlib.collections import PolyCollection
         from matplotlib.figure import Figure
 
-        figure = Figure((self.width / 72, self.height / 72))
-        axes = figure.add_axes(
-            (0, 0, 1, 1), xlim=(0, self.width), ylim=(self.height, 0)
-        )
+        figure = Figure((self.width / _POINTS_PER_INCH, self.height / _POINTS_PER_INCH))
+        whole = (0, 0, 1, 1)
+        axes = figure.add_axes(whole, xlim=(0, self.width), ylim=(self.height, 0))
         axes.set_axis_off()
-        for points, colour, fill, dashed in self.lines:
-            xs, ys = zip(*points, strict=True)
-            if fill != "none":
-                axes.fill(xs, ys, color=fill, linewidth=0, zorder=2)
-            axes.plot(
-                xs,
-                ys,
-                color=colour,
-                linewidth=0.6,
-                linestyle=(0, (6, 4)) if dashed else "-",
-                zorder=2,
-            )
-        corners = [
-            [(x, y), (x + w, y), (x + w, y + h), (x, y + h)]
-            for x, y, w, h, _, _ in self.boxes
-        ]
-        axes.add_collection(
-            PolyCollection(
-                corners,
-                facecolors=[box.fill for box in self.boxes],
-                edgecolors=INK,
-                linewidths=0.5,
-                zorder=3,
-            )
+        for line in self.lines:
+            line.draw(axes)
+        boxes = PolyCollection(
+            [box.corners() for box in self.boxes],
+            facecolors=[box.fill for box in self.boxes],
+            edgecolors=INK,
+            linewidths=0.5,
+            zorder=3,
         )
-        sides = {"start": "left", "middle": "center", "end": "right"}
-        for x, y, text, size, anchor in self.labels:
-            axes.text(
-                x,
-                y + 0.35 * size,
-                printable(text),
-                size=size,
-                color=INK,
-                ha=sides[anchor],
-                parse_math=False,
-            )
+        axes.add_collection(boxes)
+        for label in self.labels:
+            label.draw(axes)
         return figure

@@ -15,15 +15,18 @@ from psplib_energy.reports.pictures.network_chart import network_chart
 from psplib_energy.solvers.exact.front import FrontPoint
 from psplib_energy.validators.solution import check_solution
 
+# Each format's metadata that leaves out the date of writing.
 _UNDATED: dict[str, dict[str, None]] = {
     "png": {},
     "pdf": {"CreationDate": None},
     "svg": {"Date": None},
 }
+_DPI = 160
 _MOST_PIXELS = 8000
 
 
 def picture_format(path: PathLike) -> str:
+    """The format that a name asks for, to be checked before any long work."""
     form = Path(path).suffix.lower().lstrip(".")
     if form not in _UNDATED:
         raise InputError(
@@ -43,12 +46,8 @@ def save(picture: Any, path: PathLike) -> None:
             return
         picture = picture.figure()
     stream = io.BytesIO()
-    picture.savefig(
-        stream,
-        format=form,
-        dpi=min(160, _MOST_PIXELS / max(picture.get_size_inches())),
-        metadata=_UNDATED[form],
-    )
+    dpi = min(_DPI, _MOST_PIXELS / max(picture.get_size_inches()))
+    picture.savefig(stream, format=form, dpi=dpi, metadata=_UNDATED[form])
     write_file(path, stream.getvalue())
 
 
@@ -67,29 +66,41 @@ def plot(
     Parameters
     ----------
     subject
-        An instance gives its network, or with ``solution`` a Gantt chart. Results give their convergence,
-        the points of `front` the trade-off, and energy levels the curves of the energy model.
+        An instance gives its network, or with ``solution`` a Gantt chart. Results
+        give their convergence, the points of `front` the trade-off, and energy
+        levels the curves of the energy model.
     path
         The file; its suffix chooses the format.
     """
     picture_format(path)
-    if isinstance(subject, Instance):
-        if solution is None:
-            return save(network_chart(subject), path)
-        score = check_solution(subject, solution)
-        if score.solution is None:
-            raise InputError(
-                f"the solution is invalid: {score.problems[0]}",
-                "`score` lists all its problems.",
-            )
-        return save(gantt(subject, score.solution), path)
+    if not isinstance(subject, Instance):
+        items = [subject] if isinstance(subject, Result) else list(subject)
+        save(_chart_with_axes(items), path)
+    elif solution is None:
+        save(network_chart(subject), path)
+    else:
+        save(_checked_gantt(subject, solution), path)
+
+
+def _checked_gantt(instance: Instance, solution: Solution) -> Drawing:
+    score = check_solution(instance, solution)
+    if score.solution is None:
+        raise InputError(
+            f"the solution is invalid: {score.problems[0]}",
+            "`score` lists all its problems.",
+        )
+    return gantt(instance, score.solution)
+
+
+def _chart_with_axes(items: list[Any]) -> Any:
+    """The chart of results, of the points of a front, or of energy levels."""
+    # Imported here, since a drawing saved as SVG needs no matplotlib.
     from psplib_energy.reports.pictures import charts
 
-    items: Any = [subject] if isinstance(subject, Result) else list(subject)
     if not items:
         raise InputError("there is nothing to plot")
     if isinstance(items[0], Result):
-        return save(charts.trace_chart(items), path)
+        return charts.trace_chart(items)
     if isinstance(items[0], FrontPoint):
-        return save(charts.front_chart(items), path)
-    return save(charts.curves_chart(EnergyModel(tuple(items), None, None).levels), path)
+        return charts.front_chart(items)
+    return charts.curves_chart(EnergyModel(tuple(items), None, None).levels)

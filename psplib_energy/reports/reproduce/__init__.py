@@ -6,12 +6,12 @@ from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import choose_from, excerpt
 from psplib_energy.reports.reproduce import lova, mode_search, model_paper, silva
-from psplib_energy.reports.reproduce.bench import Bench
+from psplib_energy.reports.reproduce.runner import ExperimentRunner
 from psplib_energy.reports.tables.table import Table
 
 __all__ = ["reproduce"]
 
-EXPERIMENTS: dict[str, Callable[[Bench], list[Table]]] = {
+EXPERIMENTS: dict[str, Callable[[ExperimentRunner], list[Table]]] = {
     "model-table2": model_paper.table2,
     "model-figure7": model_paper.figure7,
     "model-figure8": model_paper.figure8,
@@ -62,6 +62,5 @@ def reproduce(
         raise InputError(
             f"there is no experiment {excerpt(name)}", choose_from(name, EXPERIMENTS)
         )
-    return EXPERIMENTS[name.lower()](
-        Bench(output, sample, scale, boctor, workers, mirror, progress)
-    )
+    runner = ExperimentRunner(output, sample, scale, boctor, workers, mirror, progress)
+    return EXPERIMENTS[name.lower()](runner)

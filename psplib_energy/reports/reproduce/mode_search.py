@@ -6,8 +6,14 @@ from typing import Any
 from psplib_energy.datasets.records import best_known
 from psplib_energy.formats.instances.draft import Draft
 from psplib_energy.model import Instance, Job
-from psplib_energy.reports.reproduce.bench import BUDGETS, NEW_DRAW, Bench, mean_value
+from psplib_energy.model.result import Result
 from psplib_energy.reports.reproduce.model_paper import BASIC_GA
+from psplib_energy.reports.reproduce.runner import (
+    BUDGETS,
+    NEW_DRAW,
+    ExperimentRunner,
+    mean_value,
+)
 from psplib_energy.reports.tables.table import Table
 
 _SETS = ("j30", "j60", "j120")
@@ -38,177 +44,121 @@ _WEIGHTED = {
 
 
 def _rows(
-    bench: Bench, solver: str, figures: Any, **objective: Any
+    runner: ExperimentRunner, solver: str, figures: Any, **objective: Any
 ) -> list[tuple[Any, ...]]:
-    return [
-        (
-            solver,
-            name,
-            budget,
-            published / 1e4,
-            mean_value(bench.runs(name, solver, schedules=budget, **objective)),
-        )
-        for name, own in zip(_SETS, figures, strict=True)
-        for budget, published in zip(BUDGETS, own, strict=True)
-    ]
+    """One solver on each set at each budget, beside its published figures."""
+    rows = []
+    for name, by_budget in zip(_SETS, figures, strict=True):
+        for budget, published in zip(BUDGETS, by_budget, strict=True):
+            results = runner.runs(name, solver, schedules=budget, **objective)
+            rows.append((solver, name, budget, published / 1e4, mean_value(results)))
+    return rows
 
 
-def table1(bench: Bench) -> list[Table]:
+def table1(runner: ExperimentRunner) -> list[Table]:
     """Mode-search paper, Table 1: mean efficiency of the five GAs."""
     rows = [
         row
         for solver, figures in _EFFICIENCY.items()
-        for row in _rows(bench, solver, figures)
+        for row in _rows(runner, solver, figures)
     ]
-    return [
-        bench.table(
-            "Mode-search paper, Table 1: mean η",
-            ("method", "set", "schedules"),
-            rows,
-            4,
-            NEW_DRAW,
-        )
-    ]
+    title = "Mode-search paper, Table 1: mean η"
+    return [runner.table(title, ("method", "set", "schedules"), rows, 4, NEW_DRAW)]
 
 
-def table2(bench: Bench) -> list[Table]:
+def table2(runner: ExperimentRunner) -> list[Table]:
     """Mode-search paper, Table 2: mean F of the four GAs."""
     rows = [
         (alpha, *row)
         for (alpha, solver), figures in _WEIGHTED.items()
-        for row in _rows(bench, solver, figures, objective="weighted", alpha=alpha)
+        for row in _rows(runner, solver, figures, objective="weighted", alpha=alpha)
     ]
     remark = "The paper's middle column is taken as 5,000 schedules."
-    return [
-        bench.table(
-            "Mode-search paper, Table 2: mean F(α)",
-            ("α", "method", "set", "schedules"),
-            rows,
-            4,
-            remark,
-            NEW_DRAW,
-        )
-    ]
+    title = "Mode-search paper, Table 2: mean F(α)"
+    labels = ("α", "method", "set", "schedules")
+    return [runner.table(title, labels, rows, 4, remark, NEW_DRAW)]
 
 
-def table3(bench: Bench) -> list[Table]:
-    """Mode-search paper, Table 3: constraint programming against TP-GA on j30 (time-limited)."""
-    exact, genetic = (
-        bench.runs("j30", "cp", time_limit=bench.seconds(1800)),
-        bench.runs("j30", "tp-ga", schedules=50000),
-    )
-    known = [best_known(result.instance, result.fingerprint) for result in genetic]
-    hits = [
-        bool(own and own.cost_bound == result.cost)
-        for own, result in zip(known, genetic, strict=True)
-    ]
+def table3(runner: ExperimentRunner) -> list[Table]:
+    """Mode-search paper, Table 3: constraint programming against TP-GA on j30 (time-limited)."""  # noqa: E501
+    exact = runner.runs("j30", "cp", time_limit=runner.seconds(1800))
+    genetic = runner.runs("j30", "tp-ga", schedules=50000)
+    proven = fmean(result.optimal for result in exact)
+    at_optimum = fmean(_meets_shipped_bound(result) for result in genetic)
     rows = [
         ("cp", "mean η", 0.6597, mean_value(exact)),
-        (
-            "cp",
-            "share proven optimal",
-            340 / 480,
-            fmean(result.optimal for result in exact),
-        ),
+        ("cp", "share proven optimal", 340 / 480, proven),
         ("tp-ga", "mean η", 0.6575, mean_value(genetic)),
-        ("tp-ga", "share at a proven optimum", 218 / 480, fmean(hits)),
+        ("tp-ga", "share at a proven optimum", 218 / 480, at_optimum),
     ]
+    title = "Mode-search paper, Table 3: j30"
+    labels = ("method", "measure")
     remark = (
         "CP-SAT on one core stands in for CP Optimizer. TP-GA has 50,000 "
         "schedules and is held against the shipped bounds."
     )
-    return [
-        bench.table(
-            "Mode-search paper, Table 3: j30",
-            ("method", "measure"),
-            rows,
-            4,
-            remark,
-            NEW_DRAW,
-            is_timed=True,
-        )
-    ]
+    return [runner.table(title, labels, rows, 4, remark, NEW_DRAW, is_timed=True)]
+
+
+def _meets_shipped_bound(result: Result) -> bool:
+    known = best_known(result.instance, result.fingerprint)
+    return known is not None and known.cost_bound == result.cost
 
 
 def first_jobs(instance: Instance, count: int) -> Instance:
     """The project of an instance's first real jobs, with the arcs among them."""
     jobs = [
-        Job(modes, tuple(job for job in after if job <= count))
-        for modes, after in instance.jobs[: count + 1]
+        Job(modes, tuple(job for job in successors if job <= count))
+        for modes, successors in instance.jobs[: count + 1]
     ]
-    return Draft(
-        jobs, instance.capacities, instance.limits, instance.energy_resource
-    ).complete(instance.name)
+    draft = Draft(jobs, instance.capacities, instance.limits, instance.energy_resource)
+    return draft.complete(instance.name)
 
 
-def lists(bench: Bench) -> list[Table]:
-    """Mode-search paper, Figures 6 and 7: all activity lists and mode lists of 10-job projects."""
+def lists(runner: ExperimentRunner) -> list[Table]:
+    """Mode-search paper, Figures 6 and 7: all activity lists and mode lists of 10-job projects."""  # noqa: E501
     from psplib_energy.solvers.published.redundancy import count_lists
 
-    instances, counts = bench.instances("j30"), []
+    instances = runner.instances("j30")
+    counts = []
     for done, instance in enumerate(instances, 1):
         counts.append(count_lists(first_jobs(instance, 10)))
-        bench.progress(done, len(instances))
+        runner.progress(done, len(instances))
     feasible, unique, mode_lists, unique_by_modes = zip(*counts, strict=True)
+    redundant = fmean(
+        100 * (1 - schedules / activity_lists)
+        for schedules, activity_lists in zip(unique, feasible, strict=True)
+    )
     rows = [
         ("activity lists", "feasible, median", None, median(feasible)),
         ("activity lists", "distinct schedules, median", None, median(unique)),
         ("activity lists", "distinct schedules, least", 1, min(unique)),
         ("activity lists", "distinct schedules, most", None, max(unique)),
-        (
-            "activity lists",
-            "redundant, mean percent",
-            None,
-            fmean(
-                100 * (1 - own / all_)
-                for own, all_ in zip(unique, feasible, strict=True)
-            ),
-        ),
+        ("activity lists", "redundant, mean percent", None, redundant),
         ("mode lists", "feasible, median", 59049, median(mode_lists)),
         ("mode lists", "distinct schedules, median", None, median(unique_by_modes)),
         ("mode lists", "distinct schedules, most", 59049, max(unique_by_modes)),
     ]
-    remark = "The paper plots these counts and prints few. Our projects are the first ten jobs of each j30 instance."
-    return [
-        bench.table(
-            "Mode-search paper, Figures 6 and 7: exhaustive counts",
-            ("lists", "measure"),
-            rows,
-            1,
-            remark,
-            NEW_DRAW,
-        )
-    ]
+    title = "Mode-search paper, Figures 6 and 7: exhaustive counts"
+    remark = (
+        "The paper plots these counts and prints few. "
+        "Our projects are the first ten jobs of each j30 instance."
+    )
+    return [runner.table(title, ("lists", "measure"), rows, 1, remark, NEW_DRAW)]
 
 
-def offspring(bench: Bench) -> list[Table]:
+def offspring(runner: ExperimentRunner) -> list[Table]:
     """Mode-search paper, Figure 8: the share of redundant offspring."""
     rows = []
     for name in _SETS:
         for budget in BUDGETS:
-            results = bench.runs(name, "al-ga", schedules=budget)
-            rows.append(
-                (
-                    name,
-                    budget,
-                    15.0,
-                    fmean(
-                        100 * result.details["redundant_offspring"] / budget
-                        for result in results
-                    ),
-                )
-            )
+            results = runner.runs(name, "al-ga", schedules=budget)
+            repeats = [result.details["redundant_offspring"] for result in results]
+            percent = fmean(100 * count / budget for count in repeats)
+            rows.append((name, budget, 15.0, percent))
     title = (
         "Mode-search paper, Figure 8: children that repeat one of two "
         "different parents, in percent of al-ga's schedules"
     )
-    return [
-        bench.table(
-            title,
-            ("set", "schedules"),
-            rows,
-            1,
-            "The published figure is the least over all cases.",
-            NEW_DRAW,
-        )
-    ]
+    remark = "The published figure is the least over all cases."
+    return [runner.table(title, ("set", "schedules"), rows, 1, remark, NEW_DRAW)]

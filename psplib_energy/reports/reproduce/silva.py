@@ -1,12 +1,20 @@
-"""A. R. V. da Silva, Techniques to solve a Multi-Mode Resource Constrained Project Scheduling
-Problem with energy saving.
+"""The experiments of A. R. V. da Silva.
+
+From "Techniques to solve a Multi-Mode Resource Constrained Project Scheduling Problem
+with energy saving".
 """
 
-from psplib_energy.reports.reproduce.bench import NEW_DRAW, Bench, mean_value
+from psplib_energy.model.result import Result
+from psplib_energy.reports.reproduce.runner import (
+    NEW_DRAW,
+    ExperimentRunner,
+    mean_value,
+)
 from psplib_energy.reports.tables.table import Table
 from psplib_energy.validators.scoring import mean
 
-# For each four parameter groups: optima among 40 instances, and the mean gap of the others in percent.
+# For each four parameter groups: the optima among their 40 instances, and the mean
+# gap of the others in percent.
 _MIP = (
     (40, None),
     (26, 8.0),
@@ -21,6 +29,7 @@ _MIP = (
     (18, 16.5),
     (11, 14.4),
 )
+# Each set's time limit in seconds, and its mean efficiency.
 _ACO = {
     "j30": (20, 0.6495),
     "j60": (40, 0.6666),
@@ -29,73 +38,53 @@ _ACO = {
 }
 
 
-def table3(bench: Bench) -> list[Table]:
+def table3(runner: ExperimentRunner) -> list[Table]:
     """Da Silva, Table 3: optima and gaps of the MIP on j30 (time-limited)."""
-    results = bench.runs("j30", "mip", time_limit=bench.seconds(1800))
-    rows: list[tuple[str, str, float | None, float | None]] = [
-        (
-            "1-48",
-            "optimal",
-            100 * 309 / 480,
-            100 * sum(result.optimal for result in results) / len(results),
-        )
-    ]
-    for index, (optima, gap) in enumerate(_MIP):
-        groups = range(4 * index + 1, 4 * index + 5)
-        own = [
-            result
-            for result in results
-            if int(result.instance[3:].partition("_")[0]) in groups
-        ]
-        gaps = [
-            100 * (1 - r.cost_bound / r.cost) if r.cost and r.cost_bound else 100.0
-            for r in own
-            if not r.optimal
-        ]
-        label = f"{groups[0]}-{groups[-1]}"
-        rows.append(
-            (
-                label,
-                "optimal",
-                100 * optima / 40,
-                mean([100.0 * result.optimal for result in own]),
-            )
-        )
-        rows.append((label, "gap of the rest", gap, mean(gaps)))
-    remark = "SCIP on one core stands in for CPLEX. A run without a schedule has a gap of 100%."
-    return [
-        bench.table(
-            "Da Silva, Table 3: the MIP on j30, in percent",
-            ("groups", "measure"),
-            rows,
-            1,
-            remark,
-            NEW_DRAW,
-            is_timed=True,
-        )
-    ]
+    results = runner.runs("j30", "mip", time_limit=runner.seconds(1800))
+    rows: list[tuple[str, str, float | None, float | None]] = []
+    rows.append(("1-48", "optimal", 100 * 309 / 480, _percent_optimal(results)))
+    for index, (optima, published_gap) in enumerate(_MIP):
+        first = 4 * index + 1
+        last = first + 3
+        in_groups = [run for run in results if first <= _parameter_group(run) <= last]
+        gaps = [_gap(run) for run in in_groups if not run.optimal]
+        label = f"{first}-{last}"
+        rows.append((label, "optimal", 100 * optima / 40, _percent_optimal(in_groups)))
+        rows.append((label, "gap of the rest", published_gap, mean(gaps)))
+    title = "Da Silva, Table 3: the MIP on j30, in percent"
+    labels = ("groups", "measure")
+    remark = (
+        "SCIP on one core stands in for CPLEX. "
+        "A run without a schedule has a gap of 100%."
+    )
+    return [runner.table(title, labels, rows, 1, remark, NEW_DRAW, is_timed=True)]
 
 
-def table6(bench: Bench) -> list[Table]:
+def _parameter_group(run: Result) -> int:
+    """13 for ``j3013_1``."""
+    group, _, _ = run.instance[len("j30") :].partition("_")
+    return int(group)
+
+
+def _percent_optimal(runs: list[Result]) -> float | None:
+    return mean([100.0 * run.optimal for run in runs])
+
+
+def _gap(run: Result) -> float:
+    """As MIP solvers report it: in percent of the cost found, not of the bound."""
+    if run.cost and run.cost_bound:
+        return 100 * (1 - run.cost_bound / run.cost)
+    return 100.0
+
+
+def table6(runner: ExperimentRunner) -> list[Table]:
     """Da Silva, Table 6: mean efficiency of the ant colony (time-limited)."""
-    rows = [
-        (
-            name,
-            bench.seconds(seconds),
-            published,
-            mean_value(bench.runs(name, "aco", time_limit=bench.seconds(seconds))),
-        )
-        for name, (seconds, published) in _ACO.items()
-    ]
+    rows = []
+    for name, (published_seconds, published) in _ACO.items():
+        seconds = runner.seconds(published_seconds)
+        results = runner.runs(name, "aco", time_limit=seconds)
+        rows.append((name, seconds, published, mean_value(results)))
+    title = "Da Silva, Table 6: mean η of aco"
+    labels = ("set", "seconds")
     remark = "One run per instance, where the paper has 20."
-    return [
-        bench.table(
-            "Da Silva, Table 6: mean η of aco",
-            ("set", "seconds"),
-            rows,
-            4,
-            remark,
-            NEW_DRAW,
-            is_timed=True,
-        )
-    ]
+    return [runner.table(title, labels, rows, 4, remark, NEW_DRAW, is_timed=True)]

@@ -1,4 +1,4 @@
-"""The sheets of the commands that write, check and describe instances."""
+"""The overviews of the commands that write, check and describe instances."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,57 +7,58 @@ from psplib_energy.reports.tables.overview import COLUMNS, Row, Sheet, counts, p
 from psplib_energy.validators.instance import Validation
 from psplib_energy.validators.scoring import mean
 
+_INFO_SHOWN = (
+    "instance jobs modes renewable nonrenewable lb0 e_min e_max csr "
+    "nc rf rs order_strength"
+)
+_AVERAGED = ("jobs", "lb0", "e_min", "e_max", "nc", "rf", "rs", "order_strength")
+
 
 def validation_sheet(verdicts: Sequence[Validation]) -> Sheet:
+    """What `validate` reports."""
     rows = [vars(verdict) | {"valid": verdict.valid} for verdict in verdicts]
     summary = counts(rows)
-    remark = f"{plural(len(rows), 'instance')}: {summary['valid']:,} valid, {summary['invalid']:,} invalid."
+    remark = (
+        f"{plural(len(rows), 'instance')}: "
+        f"{summary['valid']:,} valid, {summary['invalid']:,} invalid."
+    )
     return Sheet(rows, "instance valid lb0 e_min e_max csr", summary, [remark])
 
 
 def written_sheet(entries: Sequence[Row], folder: object) -> Sheet:
-    rows = [
-        {"instance": entry["name"], "valid": True, "problems": []}
-        | {k: v for k, v in entry.items() if k != "name"}
-        for entry in entries
-    ]
-    return Sheet(
-        rows,
-        "",
-        counts(rows),
-        [f"Wrote {plural(len(rows), 'instance')} and manifest.json to {folder}."],
-    )
+    """What `generate` and `convert` report, from the entries of the manifest."""
+    rows = []
+    for entry in entries:
+        row = {"instance": entry["name"], "valid": True, "problems": []}
+        row |= {key: value for key, value in entry.items() if key != "name"}
+        rows.append(row)
+    remark = f"Wrote {plural(len(rows), 'instance')} and manifest.json to {folder}."
+    return Sheet(rows, "", counts(rows), [remark])
 
 
 def info_sheet(sets: Mapping[str, Sequence[Info]]) -> Sheet:
+    """What `info` reports: each instance's measures, and their means by set."""
     rows = [
-        vars(facts) | {"set": name, "valid": True}
-        for name, own in sets.items()
-        for facts in own
+        vars(info) | {"set": name, "valid": True}
+        for name, infos in sets.items()
+        for info in infos
     ]
-    averaged = ("jobs", "lb0", "e_min", "e_max", "nc", "rf", "rs", "order_strength")
-    summary, remarks = counts(rows), []
-    summary["sets"] = []
-    for name, own in sets.items():
-        means = {
-            key: mean(
-                [value for facts in own if (value := getattr(facts, key)) is not None]
-            )
-            for key in averaged
-        }
-        summary["sets"].append(
-            {"set": name, "count": len(own)}
-            | {f"mean_{key}": value for key, value in means.items()}
-        )
+    overview = Sheet(rows, _INFO_SHOWN, counts(rows) | {"sets": []})
+    for name, infos in sets.items():
+        means = {key: _mean_where_defined(infos, key) for key in _AVERAGED}
+        set_summary: Row = {"set": name, "count": len(infos)}
+        set_summary |= {f"mean_{key}": value for key, value in means.items()}
+        overview.summary["sets"].append(set_summary)
         shown = ", ".join(
             f"{COLUMNS[key].title} {value:.2f}"
             for key, value in means.items()
             if value is not None
         )
-        remarks.append(f"{name}: {plural(len(own), 'instance')}; means: {shown}.")
-    return Sheet(
-        rows,
-        "instance jobs modes renewable nonrenewable lb0 e_min e_max csr nc rf rs order_strength",
-        summary,
-        remarks,
-    )
+        size = plural(len(infos), "instance")
+        overview.remarks.append(f"{name}: {size}; means: {shown}.")
+    return overview
+
+
+def _mean_where_defined(infos: Sequence[Info], measure: str) -> float | None:
+    values = [getattr(info, measure) for info in infos]
+    return mean([value for value in values if value is not None])

@@ -1,4 +1,4 @@
-"""What each command reports: a table of instances, a summary, and the same in a few sentences."""
+"""What a command reports: a table of instances, a summary, and a few sentences."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,29 +11,16 @@ Row = dict[str, Any]
 
 MEASURES = {"efficiency": "η", "makespan": "makespan", "weighted": "F"}
 
+_TEXT_KEYS = ("instance", "set", "status", "fault", "solver", "verdict")
+_YES_NO_KEYS = ("valid", "optimal", "proven")
+_ORIGIN_KEYS = ("author", "method", "budget")
+_INTEGER_KEYS = ("jobs", "modes", "e_min", "e_max", "makespan", "energy")
+
 COLUMNS = {
     column.key: column
     for column in (
-        *(
-            Column(key, key)
-            for key in (
-                "instance",
-                "set",
-                "status",
-                "fault",
-                "solver",
-                "verdict",
-                "valid",
-                "optimal",
-                "author",
-                "method",
-                "budget",
-            )
-        ),
-        *(
-            Column(key, key, "d")
-            for key in ("jobs", "modes", "e_min", "e_max", "makespan", "energy")
-        ),
+        *(Column(key, key) for key in _TEXT_KEYS + _YES_NO_KEYS + _ORIGIN_KEYS),
+        *(Column(key, key, "d") for key in _INTEGER_KEYS),
         *(Column(key, key.upper(), ".2f") for key in ("nc", "rf", "rs")),
         Column("renewable", "R", "d"),
         Column("nonrenewable", "N", "d"),
@@ -51,26 +38,40 @@ COLUMNS = {
         Column("gap_to_bound", "to bound %", ".2f"),
         Column("schedules", "schedules", ".0f"),
         Column("seconds", "seconds", ".2f"),
-        Column("proven", "proven"),
     )
 }
 
 
 @dataclass
 class Sheet:
+    """One result in two forms: rows and summary for JSON, table and remarks to read.
+
+    Attributes
+    ----------
+    rows
+        Everything known about each instance, whether the table shows it or not.
+    keys
+        The columns to show, as keys of `COLUMNS` with spaces between them.
+    summary
+        Counts and means over the rows.
+    remarks
+        The summary in sentences.
+    """
+
     rows: list[Row]
-    keys: str  # of the columns to show
+    keys: str
     summary: Row
     remarks: list[str] = field(default_factory=list)
 
     @property
     def table(self) -> Table:
-        # An unreadable row that names no instance has nothing to tabulate. It shows among the problems.
+        """The rows to show. An unreadable one shows among the problems only."""
         rows = [row for row in self.rows if row.get("status") != "unreadable"]
         return Table.of_filled((COLUMNS[key] for key in self.keys.split()), rows)
 
     @property
     def problems(self) -> list[tuple[str, str]]:
+        """Each problem with the name of its instance."""
         return [
             (row["instance"], problem)
             for row in self.rows
@@ -78,15 +79,23 @@ class Sheet:
         ]
 
 
+def fields_of(source: object, *names: str) -> Row:
+    """The named attributes as part of a row."""
+    return {name: getattr(source, name) for name in names}
+
+
 def plural(count: int, noun: str) -> str:
+    """Such as ``1 run`` or ``2,040 runs``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def column_mean(rows: Iterable[Mapping[str, Any]], key: str) -> float | None:
+    """The mean of a column; None unless every row has a value."""
     return mean([row.get(key) for row in rows])
 
 
 def counts(rows: Sequence[Row]) -> Row:
+    """The counts with which every summary begins."""
     valid = sum(bool(row["valid"]) for row in rows)
     return {
         "count": len(rows),

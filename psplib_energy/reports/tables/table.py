@@ -12,6 +12,8 @@ from psplib_energy.model.errors import choose_from
 FORMS = ("text", "csv", "markdown", "latex")
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+# An underscore inside a word is plain text in Markdown, and needs no escape.
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$]|(?<!\w)_|_(?![^\W_])")
 _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -29,13 +31,17 @@ _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
 
 
 class Column(NamedTuple):
+    """A key into the rows, with the title above it.
+
+    ``spec`` formats numbers. A column without one is text, and left-aligned.
+    """
+
     key: str
     title: str
-    spec: str = (
-        ""  # a format for numbers; a column without one is text, and left-aligned
-    )
+    spec: str = ""
 
     def show(self, row: Mapping[str, Any]) -> str:
+        """This column's cell of a row, as text."""
         value = row.get(self.key)
         if value is None:
             return "-"
@@ -50,7 +56,7 @@ def printable(text: str) -> str:
 
 
 def _markdown(text: str) -> str:
-    return re.sub(r"[\\`*\[\]<>|&~$]|(?<!\w)_|_(?![^\W_])", r"\\\g<0>", text)
+    return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", text)
 
 
 def _latex(text: str) -> str:
@@ -83,24 +89,18 @@ class Table:
         caption: str = "",
     ) -> "Table":
         """A table without the columns that are empty in every row."""
-        return cls(
-            [
-                column
-                for column in columns
-                if any(row.get(column.key) is not None for row in rows)
-            ],
-            rows,
-            title,
-            caption,
-        )
+        filled = [
+            column
+            for column in columns
+            if any(row.get(column.key) is not None for row in rows)
+        ]
+        return cls(filled, rows, title, caption)
 
     def cells(self) -> list[list[str]]:
         """The header and the rows as text."""
         header = [printable(column.title) for column in self.columns]
-        return [
-            header,
-            *([column.show(row) for column in self.columns] for row in self.rows),
-        ]
+        body = [[column.show(row) for column in self.columns] for row in self.rows]
+        return [header, *body]
 
     def render(self, form: str = "text") -> str:
         """The table as ``text``, ``csv``, ``markdown`` or ``latex``."""
@@ -109,27 +109,31 @@ class Table:
                 f"there is no table format {form!r}", choose_from(form, FORMS)
             )
         if form == "csv":
-            keys = [column.key for column in self.columns]
-            return csv_table.render(
-                [keys, *([row.get(key) for key in keys] for row in self.rows)]
-            )
-        title, caption = printable(self.title), printable(self.caption)
-        return (
-            "\n".join(getattr(self, f"_as_{form}")(title, caption)).strip("\n") + "\n"
-        )
+            return self._as_csv()
+        layouts = {
+            "text": self._as_text,
+            "markdown": self._as_markdown,
+            "latex": self._as_latex,
+        }
+        lines = layouts[form](printable(self.title), printable(self.caption))
+        return "\n".join(lines).strip("\n") + "\n"
+
+    def _as_csv(self) -> str:
+        """Keys and unrounded values, since programs read this form."""
+        keys = [column.key for column in self.columns]
+        values = [[row.get(key) for key in keys] for row in self.rows]
+        return csv_table.render([keys, *values])
 
     def _as_text(self, title: str, caption: str) -> list[str]:
         cells = self.cells()
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         cells.insert(1, ["-" * width for width in widths])
         pads = [str.rjust if column.spec else str.ljust for column in self.columns]
-        lines = [
-            "  ".join(
-                pad(cell, width)
-                for pad, cell, width in zip(pads, row, widths, strict=True)
-            ).rstrip()
-            for row in cells
-        ]
+        lines = []
+        for row in cells:
+            layout = zip(pads, row, widths, strict=True)
+            padded = [pad(cell, width) for pad, cell, width in layout]
+            lines.append("  ".join(padded).rstrip())
         return [title, *lines, caption]
 
     def _as_markdown(self, title: str, caption: str) -> list[str]:

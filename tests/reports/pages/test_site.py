@@ -1,4 +1,4 @@
-"""The site and the report, in a real browser, with names that try to be more than text."""
+"""The site and the report in a real browser, with names that look like code."""
 
 import shutil
 from dataclasses import replace
@@ -9,9 +9,10 @@ from playwright.sync_api import sync_playwright
 import psplib_energy as pe
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "../x", "a#b?c%20"]
-BROWSER = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))),
-    None,
+BROWSER = (
+    shutil.which("chromium")
+    or shutil.which("chromium-browser")
+    or shutil.which("google-chrome")
 )
 
 
@@ -36,6 +37,7 @@ def site(small_set, tmp_path):
 
 @pytest.fixture
 def page():
+    """A phone-sized page. Any dialog, error or outside request fails the test."""
     if not BROWSER:
         pytest.skip("needs Chromium")
     flags = [
@@ -44,21 +46,22 @@ def page():
         "--disable-sync",
         "--disable-quic",
     ]
+    surprises = []
+
+    def on_dialog(dialog):
+        surprises.append("a script ran")
+        dialog.dismiss()
+
+    def on_request(request):
+        if not request.url.startswith(("file:", "data:")):
+            surprises.append(request.url)
+
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER, args=flags)
-        opened, surprises = browser.new_page(viewport={"width": 380, "height": 800}), []
-        opened.on(
-            "dialog",
-            lambda dialog: (surprises.append("a script ran"), dialog.dismiss()),
-        )
-        opened.on("pageerror", surprises.append)
-        opened.on(
-            "request",
-            lambda request: (
-                request.url.startswith(("file:", "data:"))
-                or surprises.append(request.url)
-            ),
-        )
+        opened = browser.new_page(viewport={"width": 380, "height": 800})
+        opened.on("dialog", on_dialog)
+        opened.on("pageerror", lambda error: surprises.append(error))
+        opened.on("request", on_request)
         yield opened
         browser.close()
     assert surprises == []
@@ -81,33 +84,29 @@ def test_names_stay_inside_their_folders(site):
 
 def test_sort_filter_and_open_a_record(site, page):
     page.goto((site / "index.html").as_uri())
-    assert column(page, "author") == [NAMES[0]] and fits_the_screen(page)
+    assert column(page, "author") == [NAMES[0]]
+    assert fits_the_screen(page)
+
     page.click("text=Instances and records")
-    assert sorted(column(page, "instance")) == sorted(NAMES) and fits_the_screen(page)
+    assert sorted(column(page, "instance")) == sorted(NAMES)
+    assert fits_the_screen(page)
     for reverse in (False, True):
         page.get_by_role("button", name="η").first.click()
         shown = page.locator("tbody td:nth-child(10)").all_inner_texts()
-        assert (
-            shown == sorted(shown, key=float, reverse=reverse) and len(set(shown)) == 4
-        )
+        assert shown == sorted(shown, key=float, reverse=reverse)
+        assert len(set(shown)) == 4
+
     for name in NAMES[2:]:
         page.fill("input", name)
-        assert (
-            page.locator("tbody tr:visible").count() == 1
-            and page.inner_text("output") == "1 of 4"
-        )
+        assert page.locator("tbody tr:visible").count() == 1
+        assert page.inner_text("output") == "1 of 4"
+
         page.click("tbody tr:visible a")
-        assert (
-            page.inner_text("h1") == name
-            and page.locator("svg title").count() >= 12
-            and fits_the_screen(page)
-        )
-        assert (
-            pe.read_solutions(
-                site / "records" / page.get_attribute("a[download]", "href")
-            )[0].instance
-            == name
-        )
+        assert page.inner_text("h1") == name
+        assert page.locator("svg title").count() >= 12
+        assert fits_the_screen(page)
+        download = site / "records" / page.get_attribute("a[download]", "href")
+        assert pe.read_solutions(download)[0].instance == name
         page.click("nav a:last-child")
 
 
@@ -115,8 +114,6 @@ def test_a_report_is_one_page_that_works_alone(small_set, tmp_path, cli, page):
     cli("solve", "set", "--schedules", 100, "--report", "report/r.html")
     page.goto((tmp_path / "report/r.html").as_uri())
     page.fill("input", "s_2")
-    assert (
-        column(page, "instance") == ["s_2_1", "s_2_2"]
-        and page.locator("svg").count() == 4
-    )
+    assert column(page, "instance") == ["s_2_1", "s_2_2"]
+    assert page.locator("svg").count() == 4
     assert len(list((tmp_path / "report").iterdir())) == 1

@@ -1,4 +1,4 @@
-"""What every experiment needs: its instances, resumable runs, and a table of ours beside theirs."""
+"""What every experiment needs: instances, resumable runs, and a table of results."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -19,9 +19,14 @@ from psplib_energy.solvers.running.campaign import plan_campaign, run_campaign
 BUDGETS = (1000, 5000, 50000)
 NEW_DRAW = "Our sets are a new draw from the paper's distribution, not its instances."
 
+_GROUP_SIZE = 10  # instances of one parameter group in PSPLIB
+_GROUP_STRIDE = 7  # shares no factor with the 4 or 5 resource strengths of a set
+
 
 @dataclass
-class Bench:
+class ExperimentRunner:
+    """Runs experiments on full sets or samples. The fields are as in `reproduce`."""
+
     output: PathLike | None
     sample: int | None = None
     scale: float = 1.0
@@ -43,16 +48,20 @@ class Bench:
     def sampled(self, instances: list[Instance]) -> list[Instance]:
         """One instance of each of PSPLIB's groups of ten before a second of any.
 
-        The groups are visited off the beat of the grid, so that a small sample has its share of each resource strength.
+        The groups are visited off the beat of the grid, so that a small sample has its
+        share of each resource strength.
         """
-        groups = math.ceil(len(instances) / 10)
-        turns = sorted(
-            range(len(instances)),
-            key=lambda index: (index % 10, index // 10 * 7 % groups),
-        )
-        return [instances[index] for index in sorted(turns[: self.sample])]
+        groups = math.ceil(len(instances) / _GROUP_SIZE)
+
+        def turn(index: int) -> tuple[int, int]:
+            group, member = divmod(index, _GROUP_SIZE)
+            return member, group * _GROUP_STRIDE % groups
+
+        chosen = sorted(range(len(instances)), key=turn)[: self.sample]
+        return [instances[index] for index in sorted(chosen)]
 
     def instances(self, name: str) -> list[Instance]:
+        """The sample of a named set, which is loaded once."""
         if name not in self._sets:
             self._sets[name] = self.sampled(load_set(name, mirror=self.mirror))
         return self._sets[name]
@@ -64,19 +73,15 @@ class Bench:
         instances: Sequence[Instance] | None = None,
         **settings: Any,
     ) -> list[Result]:
-        """One run per instance, kept in a folder of its own setting so that experiments share what they can."""
-        tasks = plan_campaign(
-            self.instances(name) if instances is None else instances,
-            [solver],
-            **settings,
-        )
-        described = [
-            value for key, value in settings.items() if key != "parameters"
-        ] + list(settings.get("parameters", {}).values())
-        folder, done = (
-            self.folder / name / "-".join(map(str, [solver, *described])),
-            count(1),
-        )
+        """One run per instance of the set ``name``, or of ``instances`` if given.
+
+        Each setting has a folder of its own, so that experiments share what they can.
+        """
+        if instances is None:
+            instances = self.instances(name)
+        tasks = plan_campaign(instances, [solver], **settings)
+        folder = self.folder / name / _folder_name(solver, settings)
+        done = count(1)
         results = run_campaign(
             tasks,
             folder,
@@ -92,6 +97,7 @@ class Bench:
         return results
 
     def seconds(self, published: float) -> float:
+        """Our time limit for a paper's."""
         return round(published * self.scale, 3)
 
     def table(
@@ -104,31 +110,40 @@ class Bench:
         is_timed: bool = False,
     ) -> Table:
         """Each row is its labels, the published figure (or None) and ours."""
-        columns = [Column(label, label) for label in labels]
-        columns += [
-            Column(key, key, f"{sign}.{digits}f")
-            for key, sign in (("published", ""), ("ours", ""), ("difference", "+"))
+        columns = [
+            *(Column(label, label) for label in labels),
+            Column("published", "published", f".{digits}f"),
+            Column("ours", "ours", f".{digits}f"),
+            Column("difference", "difference", f"+.{digits}f"),
         ]
-        filled = [
-            dict(zip(labels, map(str, own), strict=True))
-            | {
-                "published": published,
-                "ours": ours,
-                "difference": None if None in (published, ours) else ours - published,
-            }
-            for *own, published, ours in rows
-        ]
-        scope = (
-            f"A sample of {self.sample} instances per set; the published figures are for full sets."
-            if self.sample
-            else "Full sets."
+        keyed_rows = []
+        for *names, published, ours in rows:
+            row: dict[str, Any] = dict(zip(labels, map(str, names), strict=True))
+            row["published"] = published
+            row["ours"] = ours
+            row["difference"] = None if None in (published, ours) else ours - published
+            keyed_rows.append(row)
+
+        caption = [self._scope()]
+        if is_timed:
+            caption.append(f"Time limits are the paper's times {self.scale:g}.")
+        caption += remarks
+        return Table.of_filled(columns, keyed_rows, title, " ".join(caption))
+
+    def _scope(self) -> str:
+        if not self.sample:
+            return "Full sets."
+        return (
+            f"A sample of {self.sample} instances per set; "
+            "the published figures are for full sets."
         )
-        timing = (
-            [f"Time limits are the paper's times {self.scale:g}."] if is_timed else []
-        )
-        return Table.of_filled(
-            columns, filled, title, " ".join([scope, *timing, *remarks])
-        )
+
+
+def _folder_name(solver: str, settings: dict[str, Any]) -> str:
+    """Such as ``mm-hga-5000-hartmann``: the solver, its budget and its parameters."""
+    values = [value for key, value in settings.items() if key != "parameters"]
+    values += settings.get("parameters", {}).values()
+    return "-".join(map(str, [solver, *values]))
 
 
 def mean_value(results: Sequence[Result]) -> float | None:
