@@ -1,3 +1,3 @@
-"""Download and cache of PSPLIB, the standard sets, libraries, and the shipped records."""
+"""The named sets, libraries, and the records that ship with the package."""
 
 __all__: list[str] = []

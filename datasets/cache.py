@@ -11,8 +11,6 @@ def home() -> Path:
     from platformdirs import user_cache_path
 
     chosen = os.environ.get("PSPLIB_ENERGY_HOME")
-    return (
-        Path(chosen).expanduser()
-        if chosen
-        else user_cache_path("psplib-energy", appauthor=False)
-    )
+    if chosen:
+        return Path(chosen).expanduser()
+    return user_cache_path("psplib-energy", appauthor=False)

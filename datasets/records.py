@@ -20,6 +20,8 @@ REFERENCE_FORMAT = "psplib-energy-reference/1"
 
 
 class ReferenceRun(NamedTuple):
+    """One seeded run of one of our solvers, for users to compare theirs with."""
+
     instance: str
     solver: str
     schedules: int
@@ -29,6 +31,7 @@ class ReferenceRun(NamedTuple):
 
 
 def store(name: str, mirror: str | None = None) -> Store:
+    """The shipped library of one standard set."""
     return Store(RECORDS / check_name(name, ENERGY_SETS), mirror)
 
 
@@ -38,7 +41,10 @@ def _by_fingerprint(name: str) -> dict[str, Standing]:
 
 
 def best(name: str) -> list[Standing]:
-    """The shipped record and bound of each instance of ``j30``, ``j60``, ``j90`` or ``j120``. Needs no download."""
+    """The shipped record and bound of each instance of a standard set.
+
+    ``name`` is ``j30``, ``j60``, ``j90`` or ``j120``. Nothing is downloaded.
+    """
     return list(_by_fingerprint(name).values())
 
 
@@ -63,9 +69,8 @@ def read_reference(path: PathLike) -> list[ReferenceRun]:
     """The runs of a file that `render_reference` wrote."""
     text = read_text(path)
     with located(str(path), 1):
-        check_format(
-            text.partition("\n")[0].removeprefix("#").strip(), REFERENCE_FORMAT
-        )
+        first_line = text.partition("\n")[0]
+        check_format(first_line.removeprefix("#").strip(), REFERENCE_FORMAT)
         cells = [
             list(row.values()) for _, row in csv_table.rows(text, ReferenceRun._fields)
         ]
@@ -77,4 +82,5 @@ def read_reference(path: PathLike) -> list[ReferenceRun]:
 
 @cache
 def reference_runs(name: str) -> list[ReferenceRun]:
+    """The shipped reference runs on one standard set."""
     return read_reference(REFERENCE / f"{check_name(name, ENERGY_SETS)}.csv")

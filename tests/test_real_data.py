@@ -1,4 +1,4 @@
-"""Against PSPLIB and its relatives. These tests skip without PSPLIB_ENERGY_TEST_DATA."""
+"""Against PSPLIB and its relatives. These skip without PSPLIB_ENERGY_TEST_DATA."""
 
 import json
 from dataclasses import replace
@@ -27,7 +27,8 @@ CHECK_VALUES = {
     "j90": (480, 32048, 177304, 296294),
     "j120": (600, 43788, 294980, 492689),
 }
-# Mean percent at 1,500 schedules: what each reaches on j20, the hardest set, with room for another random stream.
+# Mean percent at 1,500 schedules: what each reaches on j20, the hardest set, with room
+# for another random stream.
 MOST_ABOVE_THE_OPTIMUM = {
     "memetic": 0.6,
     "mm-hga": 2.8,
@@ -50,22 +51,9 @@ def test_the_energy_sets_match_their_check_values_and_validate(mirror, name):
 
 def test_the_first_instance(mirror):
     first = pe.read("j30:j301_1")
-    assert [
-        job.modes[len(job.modes) // 2].consumption[0] for job in first.jobs[:12]
-    ] == [
-        0,
-        5,
-        1,
-        4,
-        3,
-        6,
-        7,
-        10,
-        1,
-        2,
-        10,
-        6,
-    ]
+    standard_modes = [job.modes[len(job.modes) // 2] for job in first.jobs[:12]]
+    energies = [mode.consumption[0] for mode in standard_modes]
+    assert energies == [0, 5, 1, 4, 3, 6, 7, 10, 1, 2, 10, 6]
     assert (first.lb0, first.e_min, first.e_max) == (27, 124, 211)
 
 
@@ -87,22 +75,16 @@ def test_published_schedules_are_accepted_and_a_library_credits_their_authors(
         summary["missing"],
     ) == (547, 0, 245, 93)
     cli("library", "init", "library", "j30.mm")
-    assert (
-        "new record: 547"
-        in cli(
-            "library", "submit", "library", file, "--method", "cutting planes"
-        ).stdout
-    )
+    result = cli("library", "submit", "library", file, "--method", "cutting planes")
+    assert "new record: 547" in result.stdout
     held = [
         standing.record
         for standing in pe.Library("library").status()
         if standing.record
     ]
-    assert (
-        len(held) == 547
-        and held[0].author.startswith("Araujo, J. A. S.")
-        and "Strong bounds" in held[0].reference
-    )
+    assert len(held) == 547
+    assert held[0].author.startswith("Araujo, J. A. S.")
+    assert "Strong bounds" in held[0].reference
     assert not any(score.valid for score in pe.score("j30", file).scores)
 
 
@@ -188,14 +170,10 @@ def test_gaps_to_the_best_known_appear_unasked_and_a_library_starts_from_the_rec
     cli("best", "j30", "-o", "best")
     summary = json.loads(cli("score", "j30", "best", "--json").stdout)["summary"]
     assert (summary["valid"], summary["mean_gap_to_best"]) == (480, 0)
-    assert (
-        "Mean gap to the best known"
-        in cli("solve", "j30:j301_1", "-o", "out", "--solver", "fbi").stdout
-    )
-    assert (
-        "tp-ga:5000 (shipped)"
-        in cli("compare", "out", "--reference", "tp-ga:5000").stdout
-    )
+    result = cli("solve", "j30:j301_1", "-o", "out", "--solver", "fbi")
+    assert "Mean gap to the best known" in result.stdout
+    result = cli("compare", "out", "--reference", "tp-ga:5000")
+    assert "tp-ga:5000 (shipped)" in result.stdout
     assert pe.Library.init("library", "j30").status() == pe.best("j30")
     first = pe.best("j30")[0]
     weaker = replace(
@@ -223,7 +201,8 @@ def test_every_experiment_runs_on_a_sample(data, tmp_path, monkeypatch, name):
             "psplib_energy.reports.reproduce.mode_search.BUDGETS", (100, 200, 300)
         )
     table = pe.reproduce(name, **options)[0]
-    assert table.rows[0]["ours"] is not None and "sample of 1" in table.caption
+    assert table.rows[0]["ours"] is not None
+    assert "sample of 1" in table.caption
     assert pe.reproduce(name, **options)[0].rows == table.rows
 
 

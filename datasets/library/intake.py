@@ -1,13 +1,15 @@
 """The verdict on each solution that is sent to a library."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from psplib_energy.datasets.library.namesakes import judge_in_library
 from psplib_energy.datasets.library.store import Store
 from psplib_energy.formats.solutions.entry import Entry
 from psplib_energy.formats.stored.library_files import Submission
 from psplib_energy.model import InputError, Solution
-from psplib_energy.validators.scoring import index_by_name, judge
 
 NEW_RECORD = "new record"
 TIES = "ties"
@@ -23,12 +25,14 @@ class Verdict:
     Attributes
     ----------
     verdict
-        ``new record``, ``ties`` or ``worse`` if it is valid. Otherwise its `Score.fault` (``infeasible``,
-        ``wrong claim``, ``wrong instance``, ``malformed`` or ``unreadable``), ``unknown instance`` or ``no schedule``.
+        ``new record``, ``ties`` or ``worse`` if it is valid. Otherwise its
+        `Score.fault` (``infeasible``, ``wrong claim``, ``wrong instance``,
+        ``malformed`` or ``unreadable``), ``unknown instance`` or ``no schedule``.
     problems
         Why it was rejected, or why it raised an alarm.
     optimal, claims_optimal
-        Whether it meets a stored bound, and whether its file says that it is optimal. Only the first counts.
+        Whether it meets a stored bound, and whether its file says that it is optimal.
+        Only the first counts.
     alarm
         Whether it beats a stored bound, which means that the bound is wrong.
     """
@@ -44,75 +48,108 @@ class Verdict:
     claims_optimal: bool = False
 
 
+class _Credits(NamedTuple):
+    """What the solutions of one submission have in common."""
+
+    author: str
+    method: str
+    budget: str
+    reference: str
+
+
+class _Accepted(NamedTuple):
+    """A valid solution that is to be stored."""
+
+    cost: int
+    solution: Solution
+    provenance: dict[str, str]
+
+
 def assess(
     store: Store, entries: Iterable[Entry], credits: dict[str, str | None]
 ) -> tuple[list[Verdict], list[Submission]]:
-    """The verdicts, and the submissions to store: one per set of credits. ``credits`` override what the files state."""
+    """The verdicts, and the submissions to store: one per set of credits.
+
+    ``credits`` override what the files state.
+    """
     listings = {listing.name: listing for listing in store.catalogue.listings}
-    state = {standing.instance: standing for standing in store.standings()}
-    best = {
+    standings = {standing.instance: standing for standing in store.standings()}
+    best_cost = {
         name: standing.record.cost
-        for name, standing in state.items()
+        for name, standing in standings.items()
         if standing.record
     }
-    kept: dict[tuple[str, ...], dict[str, tuple[int, Solution, dict[str, str]]]] = {}
+    accepted: dict[_Credits, dict[str, _Accepted]] = defaultdict(dict)
     verdicts = []
-    for entry, _, score in judge(index_by_name(store.instances()), entries):
+    for entry, _, score in judge_in_library(store.instances(), entries):
         if score is None:
-            why = (
-                (f"{entry.where}: the library has no instance of this name",)
-                if entry.solution
-                else ()
-            )
-            verdicts.append(
-                Verdict(entry.instance, UNKNOWN if entry.solution else NO_SCHEDULE, why)
-            )
-            continue
-        if score.solution is None:
-            verdicts.append(Verdict(score.instance, str(score.fault), score.problems))
+            verdicts.append(_unscored(entry))
             continue
         name = score.instance
-        cost, bound = listings[name].cost(score.solution), state[name].cost_bound
-        verdict = (
-            NEW_RECORD
-            if name not in best or cost < best[name]
-            else TIES
-            if cost == best[name]
-            else WORSE
-        )
-        best[name] = min(cost, best.get(name, cost))
-        remarks: tuple[str, ...] = ()
-        if cost < bound:
-            remarks = (
-                f"ALARM: this feasible schedule costs {cost}, below the stored bound of {bound}",
-            )
-        figures = score.makespan, score.energy, score.efficiency
+        if score.solution is None:
+            verdicts.append(Verdict(name, str(score.fault), score.problems))
+            continue
+        cost = listings[name].cost(score.solution)
+        bound = standings[name].cost_bound
         verdicts.append(
             Verdict(
-                name,
-                verdict,
-                remarks,
-                *figures,
-                cost == bound,
-                cost < bound,
-                entry.claims_optimal,
+                instance=name,
+                verdict=_against_record(cost, best_cost.get(name)),
+                problems=_alarms(cost, bound),
+                makespan=score.makespan,
+                energy=score.energy,
+                efficiency=score.efficiency,
+                optimal=cost == bound,
+                alarm=cost < bound,
+                claims_optimal=entry.claims_optimal,
             )
         )
-        own = kept.setdefault(_credits(entry, credits), {})
-        if name not in own or cost < own[name][0]:
-            own[name] = (cost, score.solution, entry.provenance)
-    submissions = []
-    for (author, method, budget, reference), own in kept.items():
-        _, solutions, provenance = zip(
-            *(own[name] for name in listings if name in own), strict=True
+        best_cost[name] = min(cost, best_cost.get(name, cost))
+        by_instance = accepted[_credits(entry, credits)]
+        if name not in by_instance or cost < by_instance[name].cost:
+            by_instance[name] = _Accepted(cost, score.solution, entry.provenance)
+    submissions = [
+        _submission(
+            stated, [by_instance[name] for name in listings if name in by_instance]
         )
-        submissions.append(
-            Submission(author, method, budget, reference, "", solutions, provenance)
-        )
+        for stated, by_instance in accepted.items()
+    ]
     return verdicts, submissions
 
 
-def _credits(entry: Entry, given: dict[str, str | None]) -> tuple[str, ...]:
+def _unscored(entry: Entry) -> Verdict:
+    if entry.solution is None:
+        return Verdict(entry.instance, NO_SCHEDULE)
+    problem = f"{entry.where}: the library has no instance of this name"
+    return Verdict(entry.instance, UNKNOWN, (problem,))
+
+
+def _against_record(cost: int, record_cost: int | None) -> str:
+    if record_cost is None or cost < record_cost:
+        return NEW_RECORD
+    return TIES if cost == record_cost else WORSE
+
+
+def _alarms(cost: int, bound: int) -> tuple[str, ...]:
+    if cost >= bound:
+        return ()
+    alarm = (
+        f"ALARM: this feasible schedule costs {cost}, below the stored bound of {bound}"
+    )
+    return (alarm,)
+
+
+def _submission(credits: _Credits, accepted: list[_Accepted]) -> Submission:
+    return Submission(
+        **credits._asdict(),
+        received="",  # the store stamps it
+        solutions=tuple(item.solution for item in accepted),
+        provenance=tuple(item.provenance for item in accepted),
+    )
+
+
+def _credits(entry: Entry, given: dict[str, str | None]) -> _Credits:
+    """The credits that a file states, overridden by those that the sender gives."""
     stated = entry.credits | {
         key: value.strip() for key, value in given.items() if value and value.strip()
     }
@@ -125,6 +162,4 @@ def _credits(entry: Entry, given: dict[str, str | None]) -> tuple[str, ...]:
     in_file = entry.credits.get("author", "")
     if in_file not in stated["author"]:
         stated["author"] = f"{in_file} (submitted by {stated['author']})"
-    return tuple(
-        stated.get(key, "") for key in ("author", "method", "budget", "reference")
-    )
+    return _Credits(*(stated.get(key, "") for key in _Credits._fields))

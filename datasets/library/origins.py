@@ -28,7 +28,8 @@ def entries_with_origins(paths: Iterable[PathLike]) -> Iterator[Entry]:
 def _records(library: PathLike) -> Iterator[Entry]:
     for standing in Store(library).standings():
         if record := standing.record:
-            # With energy, a library proves makespan · energy, which says nothing of the makespan alone.
+            # With energy, a library proves makespan · energy, which says nothing of the
+            # makespan alone.
             kind = "optimal" if standing.optimal and standing.e_min is None else ""
             credits = ghent.header(
                 record.author, record.reference, record.method, record.budget
@@ -38,7 +39,11 @@ def _records(library: PathLike) -> Iterator[Entry]:
 
 
 def _with_their_runs(entries: Iterable[Entry]) -> Iterator[Entry]:
-    """A campaign's solution files hold the schedule alone. Its time and status are in the runs beside them."""
+    """Entries with the time and status of their runs.
+
+    A campaign's solution files hold the schedule alone; the rest is in the runs beside
+    them.
+    """
     known: dict[Path, dict[Solution, Origin]] = {}
     for entry in entries:
         file = _runs_file(entry)
@@ -54,22 +59,20 @@ def _runs_file(entry: Entry) -> Path:
     if entry.provenance:  # the entry is itself a run
         return place
     beside = place.parent / runs.RUNS
-    return (
-        beside if beside.is_file() else place.parent.parent / runs.RUNS
-    )  # a second objective has a subfolder
+    if beside.is_file():
+        return beside
+    return place.parent.parent / runs.RUNS  # a second objective has a subfolder
 
 
 def _origins_of_runs(file: Path) -> dict[Solution, Origin]:
     """Of several runs with one schedule, a proven one counts, and then the quickest."""
     results: list[Result] = []
-    with suppress(
-        InputError
-    ):  # without readable runs, the schedules are still worth exporting
+    # Without readable runs, the schedules are still worth exporting.
+    with suppress(InputError):
         results.extend(runs.read(file))
+    results.sort(key=lambda result: (not result.optimal, result.seconds))
     origins: dict[Solution, Origin] = {}
-    for result in sorted(
-        results, key=lambda result: (not result.optimal, result.seconds)
-    ):
+    for result in results:
         if result.solution is not None:
             origins.setdefault(result.solution, _origin_of_run(result))
     return origins

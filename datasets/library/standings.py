@@ -1,9 +1,13 @@
-"""Records, history and rankings, derived from a library's submissions and bounds and never stored."""
+"""Records, their history and the leaderboards.
+
+They are derived from a library's submissions and bounds, and never stored.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from typing import NamedTuple
 
 from psplib_energy.formats.stored.library_files import Listing, StoredBound, Submission
 from psplib_energy.model import Solution
@@ -69,7 +73,10 @@ class Standing:
 
     @property
     def gap(self) -> float | None:
-        """How far the record's cost lies above the bound, in percent. Below 0, the bound is wrong."""
+        """How far the record's cost lies above the bound, in percent.
+
+        Below 0, the bound is wrong.
+        """
         return gap(self.record.cost, self.cost_bound) if self.record else None
 
 
@@ -89,118 +96,146 @@ class Rank:
     matched: int
 
 
+class _Entrant(NamedTuple):
+    """Who has a row on a leaderboard."""
+
+    author: str
+    method: str
+    budget: str
+
+
+class _Bound(NamedTuple):
+    cost: int
+    method: str
+
+
+_Catalogued = dict[tuple[str, str], Listing]  # by name and fingerprint
+
+
+def _catalogued(listings: Iterable[Listing]) -> _Catalogued:
+    return {(listing.name, listing.fingerprint): listing for listing in listings}
+
+
+def _records(
+    submission: Submission, catalogued: _Catalogued
+) -> Iterator[tuple[Listing, Record]]:
+    """Each solution of a listed instance, as the record that it would be."""
+    rows = zip(submission.solutions, submission.provenance, strict=True)
+    for solution, provenance in rows:
+        listing = catalogued.get((solution.instance, solution.fingerprint or ""))
+        if listing is None:
+            continue
+        cost = listing.cost(solution)
+        record = Record(
+            solution=solution,
+            cost=cost,
+            efficiency=listing.efficiency(cost),
+            author=submission.author,
+            method=provenance.get("method", submission.method),
+            budget=provenance.get("budget", submission.budget),
+            seed=provenance.get("seed", ""),
+            reference=submission.reference,
+            received=submission.received,
+        )
+        yield listing, record
+
+
 def standings(
     listings: Sequence[Listing],
     submissions: Iterable[Submission],
     bounds: Iterable[StoredBound],
 ) -> list[Standing]:
-    """``submissions`` come oldest first, so that a tie leaves the record with its first holder."""
-    known = {(listing.name, listing.fingerprint): listing for listing in listings}
-    history: dict[str, list[Record]] = defaultdict(list)
-    for sent in submissions:
-        for solution, own in zip(sent.solutions, sent.provenance, strict=True):
-            if listing := known.get((solution.instance, solution.fingerprint or "")):
-                cost, records = listing.cost(solution), history[listing.name]
-                if not records or cost < records[-1].cost:
-                    origin = (
-                        own.get("method", sent.method),
-                        own.get("budget", sent.budget),
-                        own.get("seed", ""),
-                    )
-                    records.append(
-                        Record(
-                            solution,
-                            cost,
-                            listing.efficiency(cost),
-                            sent.author,
-                            *origin,
-                            sent.reference,
-                            sent.received,
-                        )
-                    )
-    proven = {listing.name: (listing.ideal, "critical path") for listing in listings}
+    """The standing of each listed instance.
+
+    ``submissions`` come oldest first, so that a tie leaves the record with its first
+    holder.
+    """
+    catalogued = _catalogued(listings)
+    histories: dict[str, list[Record]] = defaultdict(list)
+    for submission in submissions:
+        for listing, record in _records(submission, catalogued):
+            history = histories[listing.name]
+            if not history or record.cost < history[-1].cost:
+                history.append(record)
+    strongest = {
+        listing.name: _Bound(listing.ideal, "critical path") for listing in listings
+    }
     for bound in bounds:
-        if (bound.instance, bound.fingerprint) in known and bound.cost > proven[
-            bound.instance
-        ][0]:
-            proven[bound.instance] = (
-                bound.cost,
-                ", ".join(filter(None, (bound.method, bound.budget))),
-            )
+        is_listed = (bound.instance, bound.fingerprint) in catalogued
+        if is_listed and bound.cost > strongest[bound.instance].cost:
+            method = ", ".join(filter(None, (bound.method, bound.budget)))
+            strongest[bound.instance] = _Bound(bound.cost, method)
     return [
-        Standing(
-            *(
-                item.name,
-                item.set,
-                item.fingerprint,
-                item.lb0,
-                item.e_min,
-                item.csr,
-                tuple(history[item.name]),
-            ),
-            *(
-                proven[item.name][0],
-                item.efficiency(proven[item.name][0]),
-                proven[item.name][1],
-            ),
-        )
-        for item in listings
+        _standing(listing, histories[listing.name], strongest[listing.name])
+        for listing in listings
     ]
+
+
+def _standing(listing: Listing, history: list[Record], bound: _Bound) -> Standing:
+    return Standing(
+        instance=listing.name,
+        set=listing.set,
+        fingerprint=listing.fingerprint,
+        lb0=listing.lb0,
+        e_min=listing.e_min,
+        csr=listing.csr,
+        history=tuple(history),
+        cost_bound=bound.cost,
+        efficiency_bound=listing.efficiency(bound.cost),
+        bound_method=bound.method,
+    )
 
 
 def _leaderboard(
     listings: Sequence[Listing], submissions: Iterable[Submission]
 ) -> list[Rank]:
-    """Entrants on the listed instances: those that cover them all first, each group by its mean."""
-    known = {(listing.name, listing.fingerprint): listing for listing in listings}
-    costs: dict[tuple[str, str, str], dict[Listing, int]] = defaultdict(dict)
-    references: dict[tuple[str, str, str], str] = {}
-    best: dict[Listing, tuple[int, tuple[str, str, str]]] = {}
-    for sent in submissions:
-        entrant = (sent.author, sent.method, sent.budget)
-        references[entrant] = sent.reference or references.get(entrant, "")
-        for solution in sent.solutions:
-            if listing := known.get((solution.instance, solution.fingerprint or "")):
-                cost = listing.cost(solution)
-                costs[entrant][listing] = min(cost, costs[entrant].get(listing, cost))
-                if listing not in best or cost < best[listing][0]:
-                    best[listing] = (cost, entrant)
-    ranks = [
-        Rank(
+    """The entrants on the listed instances, best first."""
+    catalogued = _catalogued(listings)
+    costs_of: dict[_Entrant, dict[Listing, int]] = defaultdict(dict)
+    references: dict[_Entrant, str] = {}
+    best_cost: dict[Listing, int] = {}
+    holder: dict[Listing, _Entrant] = {}
+    for submission in submissions:
+        entrant = _Entrant(submission.author, submission.method, submission.budget)
+        references[entrant] = submission.reference or references.get(entrant, "")
+        for listing, record in _records(submission, catalogued):
+            costs = costs_of[entrant]
+            costs[listing] = min(record.cost, costs.get(listing, record.cost))
+            if listing not in best_cost or record.cost < best_cost[listing]:
+                best_cost[listing] = record.cost
+                holder[listing] = entrant
+    ranks = []
+    for entrant, costs in costs_of.items():
+        efficiencies = [listing.efficiency(cost) for listing, cost in costs.items()]
+        gaps = [gap(cost, best_cost[listing]) for listing, cost in costs.items()]
+        rank = Rank(
             *entrant,
             reference=references[entrant],
-            solved=len(own),
+            solved=len(costs),
             count=len(listings),
-            mean_efficiency=mean(
-                [listing.efficiency(cost) for listing, cost in own.items()]
-            ),
-            mean_gap=fmean(
-                gap(cost, best[listing][0]) for listing, cost in own.items()
-            ),
-            records=sum(best[listing][1] == entrant for listing in own),
-            matched=sum(cost == best[listing][0] for listing, cost in own.items()),
+            mean_efficiency=mean(efficiencies),
+            mean_gap=fmean(gaps),
+            records=sum(holder[listing] == entrant for listing in costs),
+            matched=sum(costs[listing] == best_cost[listing] for listing in costs),
         )
-        for entrant, own in costs.items()
-    ]
-    # Means over different instances do not compare, so partial entrants go by coverage and gap.
-    return sorted(
-        ranks,
-        key=lambda r: (
-            -r.solved,
-            -(r.mean_efficiency or 0) if r.solved == r.count else 0,
-            r.mean_gap,
-        ),
-    )
+        ranks.append(rank)
+    return sorted(ranks, key=_rank_key)
+
+
+def _rank_key(rank: Rank) -> tuple[int, float, float]:
+    """Means over different instances do not compare, so partial entrants go by gap."""
+    is_complete = rank.solved == rank.count
+    efficiency = (rank.mean_efficiency or 0) if is_complete else 0
+    return -rank.solved, -efficiency, rank.mean_gap
 
 
 def leaderboards(
     listings: Sequence[Listing], submissions: Sequence[Submission]
 ) -> dict[str, list[Rank]]:
     """The leaderboard of each set."""
-    names = dict.fromkeys(listing.set for listing in listings)
+    by_set: dict[str, list[Listing]] = defaultdict(list)
+    for listing in listings:
+        by_set[listing.set].append(listing)
     return {
-        name: _leaderboard(
-            [listing for listing in listings if listing.set == name], submissions
-        )
-        for name in names
+        name: _leaderboard(members, submissions) for name, members in by_set.items()
     }

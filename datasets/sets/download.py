@@ -1,4 +1,7 @@
-"""PSPLIB's files in the cache. Nothing enters it before its content matches a shipped digest."""
+"""PSPLIB's files in the cache.
+
+Nothing enters the cache before its content matches a shipped digest.
+"""
 
 import hashlib
 import json
@@ -22,9 +25,14 @@ Progress = Callable[[int, int | None], object]
 PSPLIB = "https://www.om-db.wi.tum.de/psplib"
 _WEB = ("http://", "https://")
 _OFFLINE = (
-    "Without a network, put {file} in a folder and name it with --mirror or PSPLIB_ENERGY_MIRROR, or give the "
-    "archive's path in place of the set's name. `psplib-energy demo` needs no download."
+    "Without a network, put {file} in a folder and name it with --mirror or "
+    "PSPLIB_ENERGY_MIRROR, or give the archive's path in place of the set's name. "
+    "`psplib-energy demo` needs no download."
 )
+
+
+def no_progress(done: int, total: int | None) -> None:
+    """The `Progress` of a caller who shows none."""
 
 
 @cache
@@ -34,7 +42,7 @@ def digests() -> dict[str, dict[str, object]]:
 
 
 def digest(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
-    """Of names with fingerprints or values, so that it does not depend on how they were packed."""
+    """The digest of names with fingerprints or values, however they were packed."""
     lines = sorted(f"{name_key(name)} {value}\n" for name, value in pairs)
     return {
         "count": len(lines),
@@ -43,6 +51,7 @@ def digest(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
 
 
 def verify(name: str, pairs: Iterable[tuple[str, object]]) -> None:
+    """Refuse content that differs from the shipped digest of ``name``."""
     expected, found = digests()[name], digest(pairs)
     if found["count"] != expected["count"]:
         raise InputError(
@@ -56,6 +65,7 @@ def verify(name: str, pairs: Iterable[tuple[str, object]]) -> None:
 
 
 def _retrieve(source: str, progress: Progress) -> bytes:
+    """The bytes at a URL or in a local file."""
     if source.lower().startswith(_WEB):
         from psplib_energy.datasets.sets.transfer import fetch
 
@@ -63,9 +73,8 @@ def _retrieve(source: str, progress: Progress) -> bytes:
     elif os.path.isfile(source):
         try:
             with open(source, "rb") as stream:
-                content = stream.read(
-                    limits.FILE_BYTES + 1
-                )  # enough for the reader to refuse a larger one
+                # One byte more is enough for the reader to refuse a larger file.
+                content = stream.read(limits.FILE_BYTES + 1)
         except OSError as error:
             raise InputError(
                 f"the mirror's file cannot be read ({error.strerror})"
@@ -87,11 +96,13 @@ def _check_address(mirror: str) -> None:
     except ValueError as error:
         raise InputError(
             f"the mirror {excerpt(mirror)} is not a valid address ({error})",
-            "Give --mirror or PSPLIB_ENERGY_MIRROR a folder, or a URL such as https://example.org/psplib.",
+            "Give --mirror or PSPLIB_ENERGY_MIRROR a folder, or a URL such as "
+            "https://example.org/psplib.",
         ) from None
 
 
 def _source(file: str, query: str, mirror: str | None) -> str:
+    """The URL or path to fetch from: in the mirror if there is one, else at PSPLIB."""
     mirror = str(mirror or os.environ.get("PSPLIB_ENERGY_MIRROR", ""))
     if not mirror:
         return f"{PSPLIB}/{query}"
@@ -99,21 +110,17 @@ def _source(file: str, query: str, mirror: str | None) -> str:
         _check_address(mirror)
     if mirror.lower().startswith(_WEB):
         return f"{mirror.rstrip('/')}/{file}"
-    path = (
-        url2pathname(urlparse(mirror).path)
-        if mirror.lower().startswith("file:")
-        else mirror
-    )
-    folder = Path(os.path.expanduser(path))
+    if mirror.lower().startswith("file:"):
+        mirror = url2pathname(urlparse(mirror).path)
+    folder = Path(os.path.expanduser(mirror))
     zipped = folder / file.replace(".tgz", ".zip")
-    return str(
-        zipped
-        if os.path.exists(zipped) and not os.path.exists(folder / file)
-        else folder / file
-    )
+    if os.path.exists(zipped) and not os.path.exists(folder / file):
+        return str(zipped)
+    return str(folder / file)
 
 
 def _fault(target: Path, check: Callable[[Path], None]) -> str | None:
+    """Why a file fails its check; None if it passes."""
     try:
         check(target)
     except InputError as error:
@@ -128,15 +135,15 @@ def _cached(
     check: Callable[[Path], None],
     progress: Progress,
 ) -> Path:
+    """A file in the cache that passes ``check``, fetched if missing or damaged."""
     target = home() / "psplib" / file
     if target.exists() and not _fault(target, check):
         return target
     source = _source(file, query, mirror)
     with turn(target.parent, file):
         if target.exists():
-            if not (
-                fault := _fault(target, check)
-            ):  # another process fetched it while we waited
+            fault = _fault(target, check)
+            if not fault:  # another process fetched it while we waited
                 return target
             notes.warning("%s: damaged (%s), so it is fetched again", target, fault)
         notes.warning("Fetching %s", source)
@@ -154,7 +161,7 @@ def _cached(
 
 
 def archive(
-    name: str, mirror: str | None = None, progress: Progress = lambda done, total: None
+    name: str, mirror: str | None = None, progress: Progress = no_progress
 ) -> Path:
     """The verified archive of one of PSPLIB's sets, such as ``j30.sm``."""
     size, mode = name.split(".")
@@ -162,13 +169,8 @@ def archive(
     def check(path: Path) -> None:
         verify(name, ((file.name, file.require().fingerprint) for file in scan(path)))
 
-    return _cached(
-        f"{name}.tgz",
-        f"download_dataset.php?set={size}&mode={mode}&format=tgz",
-        mirror,
-        check,
-        progress,
-    )
+    query = f"download_dataset.php?set={size}&mode={mode}&format=tgz"
+    return _cached(f"{name}.tgz", query, mirror, check, progress)
 
 
 def optimal_makespans(size: str, mirror: str | None = None) -> dict[str, int]:
@@ -179,6 +181,5 @@ def optimal_makespans(size: str, mirror: str | None = None) -> dict[str, int]:
         verify(file, makespans.read(path, size).items())
 
     query = f"download_solution.php?set={size}&mode=mm&type=opt"
-    return makespans.read(
-        _cached(file, query, mirror, check, lambda done, total: None), size
-    )
+    table = _cached(file, query, mirror, check, no_progress)
+    return makespans.read(table, size)

@@ -11,9 +11,10 @@ _QUIET_SECONDS = 2.0
 
 @contextmanager
 def turn(folder: Path, name: str) -> Iterator[None]:
-    """Wait until no other process works on ``name`` in ``folder``. The turn of a killed process ends with it.
+    """Wait until no other process works on ``name`` in ``folder``.
 
-    Some file systems of clusters have no locks. There the block runs at once, so it must write atomically as well.
+    The turn of a killed process ends with it. Some file systems of clusters have no
+    locks. There the block runs at once, so it must write atomically as well.
     """
     from filelock import FileLock, Timeout
 

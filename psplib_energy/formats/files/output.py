@@ -1,4 +1,4 @@
-"""Writing files so that a failure leaves nothing half-written, under names that are safe."""
+"""Writing files under safe names, so that a failure leaves nothing half-written."""
 
 import hashlib
 import json
@@ -17,30 +17,33 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|manifest", re.IGNO
 
 
 def file_stem(name: str) -> str:
-    """A file name for a user's text: unchanged if harmless, else cleaned and made unique by a digest."""
+    """A file name for a user's text.
+
+    Harmless text is kept. Any other is cleaned, and made unique by a digest.
+    """
     stem = re.sub(r"[^\w .,()+-]|^[ .-]|[ .]$", "_", name)
     if stem == name and 0 < len(stem.encode()) <= 200 and not _RESERVED.fullmatch(stem):
         return stem
-    return f"{stem[:40].replace('.', '_')}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
+    readable = stem[:40].replace(".", "_")
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()
+    return f"{readable}-{digest[:8]}"
 
 
 def _temporary(folder: Path) -> Path:
-    # Readers skip names that begin with a dot, so what a killed process leaves behind is harmless.
+    # Readers skip names that begin with a dot, so what a killed process leaves behind
+    # is harmless.
     return folder / f".{uuid.uuid4().hex}.tmp"
 
 
 def write_file(path: PathLike, content: str | bytes, durable: bool = False) -> None:
-    """Write to a temporary file, then rename it. ``durable`` also waits for the disk."""
+    """Write to a temporary file, then rename it. ``durable`` waits for the disk."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
     temporary = _temporary(target.parent)
     try:
         with open(temporary, "xb") as stream:
-            stream.write(
-                content.encode(errors="replace")
-                if isinstance(content, str)
-                else content
-            )
+            stream.write(data)
             if durable:
                 stream.flush()
                 os.fsync(stream.fileno())
@@ -55,16 +58,18 @@ def write_file(path: PathLike, content: str | bytes, durable: bool = False) -> N
 
 @contextmanager
 def staged(folder: PathLike, last: str = "") -> Iterator[Path]:
-    """A scratch folder whose files move into ``folder`` if the block succeeds, the one named ``last`` last."""
+    """A scratch folder whose files move into ``folder`` if the block succeeds.
+
+    The file named ``last`` moves last, so that its presence marks the rest as whole.
+    """
     target = Path(folder)
     is_new = not target.exists()
     stage = _temporary(target)
     try:
         stage.mkdir(parents=True)
         yield stage
-        for file in sorted(
-            filter(Path.is_file, stage.rglob("*")), key=lambda file: file.name == last
-        ):
+        files = filter(Path.is_file, stage.rglob("*"))
+        for file in sorted(files, key=lambda file: file.name == last):
             moved = target / file.relative_to(stage)
             moved.parent.mkdir(parents=True, exist_ok=True)
             os.replace(file, moved)
@@ -85,7 +90,7 @@ def json_lines(rows: Iterable[dict[str, Any]]) -> str:
 
 
 def json_listing(head: dict[str, Any], key: str, rows: Iterable[Any]) -> str:
-    """A JSON object whose long list ``key`` has one entry a line, so that it reads and diffs well."""
+    """A JSON object whose long list ``key`` has one entry a line, to diff well."""
     fields = "".join(
         f"  {json.dumps(name)}: {json.dumps(value)},\n" for name, value in head.items()
     )

@@ -17,9 +17,8 @@ _MARKS = (
 _DECIMAL = re.compile(
     r"[+-]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})([eE][+-]?\d{1,2})?", re.ASCII
 )
-_small = {
-    str(number): number for number in range(2000)
-}.__getitem__  # three times as fast as int()
+# Looking a token up is three times as fast as int().
+_small_number = {str(number): number for number in range(2000)}.__getitem__
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+", re.ASCII)
 
 
@@ -28,43 +27,57 @@ class NotRecognisedError(InputError):
 
 
 def decode(data: bytes, place: str = "") -> str:
-    """Text with ``\\n`` line ends, whatever encoding and line ends the file was saved with."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:200]
-    if encoding is None and head.count(0) * 3 > len(head):
-        encoding = (
-            "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-        )
+    """Text with Unix line ends, whatever encoding and line ends it was saved with."""
+    encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
-            raise NotRecognisedError(
-                f"this is not valid {encoding} text", "Save it again as UTF-8."
-            ) from None
+            cause = f"this is not valid {encoding} text"
+            raise NotRecognisedError(cause, "Save it again as UTF-8.") from None
         text = data.decode("cp1252", errors="replace")
         if "\0" not in text:
             notes.warning(
                 "%s: not UTF-8, so read as Windows-1252; check any accented names",
                 place,
             )
-    text = text.rstrip("\x1a\0\r\n \t") + (
-        "\n" if text.rstrip("\x1a\0 \t").endswith(("\n", "\r")) else ""
-    )
+    text = _without_padding(text)
     if "\0" in text:
         raise NotRecognisedError(
             "this is a binary file", "Save it as plain text or CSV."
         )
-    return (
-        text.replace("\ufeff", "")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-        .replace("\xa0", " ")
-    )
+    text = text.replace("\ufeff", "")  # byte order marks
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\xa0", " ")  # no-break spaces
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte order mark or many zero bytes show it."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    if head.count(0) * 3 <= len(head):
+        return None
+    is_little_endian = head[1::2].count(0) > head[::2].count(0)
+    return "utf-16-le" if is_little_endian else "utf-16-be"
+
+
+def _without_padding(text: str) -> str:
+    """Less the blanks and DOS end marks at its end.
+
+    A last line end stays, since its absence hints at a file that is cut off.
+    """
+    ends_line = text.rstrip("\x1a\0 \t").endswith(("\n", "\r"))
+    text = text.rstrip("\x1a\0\r\n \t")
+    return text + "\n" if ends_line else text
 
 
 def whole(value: object, what: str = "a value", line: int | None = None) -> int:
-    """A whole number from a token or a JSON value. ``3.0`` is 3; ``3.5`` and ``1.000`` are refused."""
+    """A whole number from a token or a JSON value.
+
+    ``3.0`` is 3; ``3.5`` and ``1.000`` are refused.
+    """
     if type(value) is int:
         return value
     token = str(value).strip().replace("\u2212", "-")
@@ -74,7 +87,8 @@ def whole(value: object, what: str = "a value", line: int | None = None) -> int:
         raise InputError(f"{what} is empty", "Fill in a whole number.", line)
     if isinstance(value, str) and _THOUSANDS.fullmatch(token):
         raise InputError(
-            f"{what} is {excerpt(token)}, which may be fractional or hold a thousands separator",
+            f"{what} is {excerpt(token)}, which may be fractional or hold a thousands "
+            "separator",
             "Write it as a plain whole number.",
             line,
         )
@@ -100,7 +114,7 @@ def tokens(text: str) -> list[str]:
 def numbers(text: str, line: int) -> list[int]:
     """The whole numbers on a line."""
     try:
-        return list(map(_small, text.split()))
+        return list(map(_small_number, text.split()))
     except KeyError:
         return [whole(token, line=line) for token in tokens(text)]
 
@@ -123,17 +137,25 @@ _TITLED_JSON = re.compile(r'((?:[^{\n]{0,200}\n){1,5}?)[ \t]*(?:\[\s*)?\{\s*"')
 
 
 def json_text(text: str) -> str | None:
-    """The JSON of a text, less any title lines or code fence but with its line numbers; None if it is no JSON."""
+    """The JSON of a text, less any title lines or code fence; None if it is no JSON.
+
+    Blank lines stand in for the title, so that line numbers stay right.
+    """
     if text.lstrip().startswith(("{", "[")):
         return text
     match = _TITLED_JSON.match(text)
-    return match and "\n" * match[1].count("\n") + text[
-        match.end(1) :
-    ].rstrip().removesuffix("```")
+    if match is None:
+        return None
+    title = match[1]
+    body = text[len(title) :].rstrip().removesuffix("```")
+    return "\n" * title.count("\n") + body
 
 
 def json_value(text: str, offset: int = 0, line: int = 1) -> tuple[Any, int]:
-    """The JSON value at ``offset`` (which is on ``line``), with lower-case keys, and where the next begins."""
+    """The JSON value at ``offset``, with lower-case keys, and where the next begins.
+
+    ``line`` is the line that ``offset`` is on.
+    """
     try:
         value, end = _JSON.raw_decode(text, skip_blank(text, offset))
     except json.JSONDecodeError as error:
@@ -182,13 +204,12 @@ def whole_list(fields: Any, key: str) -> tuple[int, ...]:
 
 
 def check_format(found: object, expected: str) -> None:
-    """Refuse a file of another kind or of a version that this release does not know."""
+    """Refuse a file of another kind, or of a version that we do not know."""
     name = str(found).strip().lower()
     if name != expected:
-        newer = name.startswith(expected.partition("/")[0] + "/")
-        remedy = (
-            "It comes from a later release: upgrade psplib-energy."
-            if newer
-            else "Check the path."
-        )
+        kind, _, _ = expected.partition("/")
+        if name.startswith(f"{kind}/"):
+            remedy = "It comes from a later release: upgrade psplib-energy."
+        else:
+            remedy = "Check the path."
         raise InputError(f"the format is {excerpt(found)}, not '{expected}'", remedy)

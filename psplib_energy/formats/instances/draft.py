@@ -35,54 +35,37 @@ class Draft:
     notes: list[str] = field(default_factory=list)
 
     def complete(self, name: str) -> Instance:
-        """Add a missing source or sink and tie loose jobs to them, with a note for each."""
+        """Add a missing source or sink and tie loose jobs to them, with notes."""
         jobs = list(self.jobs)
         limits.check_range("the number of jobs", len(jobs), 1, limits.JOBS + 2)
         preceded = {successor for job in jobs for successor in job.successors}
-        if preceded and not 0 <= min(preceded) <= max(preceded) < len(jobs):
-            for number, job in enumerate(jobs, 1):
-                check_successors(number, job.successors, len(jobs))
-        repeating = [
-            number
-            for number, job in enumerate(jobs, 1)
-            if len(set(job.successors)) < len(job.successors)
-        ]
-        if repeating:
-            self.notes.append(
-                f"a repeated arc counts once; there is one from these jobs: {some(repeating)}"
-            )
-        dummy = (Mode(0, (0,) * len(self.capacities), (0,) * len(self.limits)),)
+        self._check_arcs(preceded)
+        dummy_modes = (Mode(0, (0,) * len(self.capacities), (0,) * len(self.limits)),)
         has_source = is_dummy(jobs[0]) and 0 not in preceded
         has_sink = len(jobs) > 1 and is_dummy(jobs[-1]) and not jobs[-1].successors
         if not has_source:
-            network.topological_order(
-                [job.successors for job in jobs]
-            )  # a cycle, in the file's numbers
-            jobs = [
-                Job(dummy, ()),
-                *(Job(modes, tuple(s + 1 for s in after)) for modes, after in jobs),
-            ]
+            # A cycle is reported here, while the jobs have the numbers of the file.
+            network.topological_order([job.successors for job in jobs])
+            jobs = [Job(dummy_modes, ()), *map(_moved_up, jobs)]
             preceded = {job + 1 for job in preceded}
             self.notes.append(
-                "no source job, so one was added as job 1 and the others moved up by one"
+                "no source job, so one was added as job 1 and the others moved up by "
+                "one"
             )
         if not has_sink:
-            jobs.append(Job(dummy, ()))
+            jobs.append(Job(dummy_modes, ()))
             self.notes.append("no sink job, so one was added as the last job")
+
         sink = len(jobs) - 1
-        first = [job for job in range(1, sink) if job not in preceded]
-        jobs[0] = Job(dummy, (*jobs[0].successors, *first))
-        last = [job for job in range(sink) if not jobs[job].successors]
-        for index in last:
-            jobs[index] = Job(jobs[index].modes, (sink,))
-        for loose, had_dummy, side in (
-            (first, has_source, "source"),
-            (last, has_sink, "sink"),
-        ):
-            if loose and had_dummy:
-                self.notes.append(
-                    f"loose jobs were tied to the {side}: {some([job + 1 for job in loose])}"
-                )
+        without_predecessor = [job for job in range(1, sink) if job not in preceded]
+        jobs[0] = Job(dummy_modes, (*jobs[0].successors, *without_predecessor))
+        without_successor = [job for job in range(sink) if not jobs[job].successors]
+        for job in without_successor:
+            jobs[job] = Job(jobs[job].modes, (sink,))
+        if has_source:
+            self._note_tied(without_predecessor, "source")
+        if has_sink:
+            self._note_tied(without_successor, "sink")
         return Instance(
             self.name or name,
             tuple(jobs),
@@ -92,3 +75,30 @@ class Draft:
             self.energy_model,
             self.source,
         )
+
+    def _check_arcs(self, preceded: set[int]) -> None:
+        """Refuse an arc to a job that does not exist, and note repeated ones."""
+        count = len(self.jobs)
+        if preceded and not 0 <= min(preceded) <= max(preceded) < count:
+            for number, job in enumerate(self.jobs, 1):
+                check_successors(number, job.successors, count)
+        repeating = [
+            number
+            for number, job in enumerate(self.jobs, 1)
+            if len(set(job.successors)) < len(job.successors)
+        ]
+        if repeating:
+            self.notes.append(
+                "a repeated arc counts once; there is one from these jobs: "
+                f"{some(repeating)}"
+            )
+
+    def _note_tied(self, loose: list[int], dummy: str) -> None:
+        if loose:
+            numbers = some([job + 1 for job in loose])
+            self.notes.append(f"loose jobs were tied to the {dummy}: {numbers}")
+
+
+def _moved_up(job: Job) -> Job:
+    """A job as it is once a source has been put before all others."""
+    return Job(job.modes, tuple(successor + 1 for successor in job.successors))

@@ -24,13 +24,13 @@ def parse(text: str) -> Energies:
             raise InputError(
                 "jobs are counted from 0", "Count from 1: job 1 is the source.", line
             )
-        own = energies.setdefault(name_key(name), {})
-        if job in own:
+        by_job = energies.setdefault(name_key(name), {})
+        if job in by_job:
             raise InputError(
                 f"job {job} of {name} is listed twice", "Keep one row.", line
             )
         energy = whole(row["energy"], "the energy", line)
-        own[job] = limits.check_range(
+        by_job[job] = limits.check_range(
             "the energy", energy, 0, limits.DEMAND // 10, line
         )
     return energies
@@ -43,6 +43,5 @@ def read(path: PathLike) -> Energies:
 
 def digest(energies: Energies) -> str:
     """What a manifest records of given energies, whatever the file's layout."""
-    return hashlib.sha256(json.dumps(energies, sort_keys=True).encode()).hexdigest()[
-        :16
-    ]
+    canonical = json.dumps(energies, sort_keys=True).encode()
+    return hashlib.sha256(canonical).hexdigest()[:16]

@@ -1,10 +1,10 @@
-"""The ENERGY INFORMATION block that turns a PSPLIB multi-mode file into an energy instance."""
+"""The ENERGY INFORMATION block, which makes a PSPLIB file an energy instance."""
 
 import re
 from typing import Any
 
 from psplib_energy.formats.files.text import check_format, tokens, whole
-from psplib_energy.formats.instances.draft import Draft, some
+from psplib_energy.formats.instances.draft import Draft, Stated, some
 from psplib_energy.formats.instances.psplib_blocks import ENERGY, Block, letters
 from psplib_energy.model import EnergyModel, InputError, Instance
 from psplib_energy.model.errors import excerpt, located
@@ -43,16 +43,21 @@ def parse(block: Block, draft: Draft) -> None:
     }
     known = _KEYS | _MODEL_KEYS if "levels" in values else _KEYS
     lines_read = {stated.line for key, stated in values.items() if key in known}
-    if unread := [
+    unread = [
         repr(text[:40])
         for line, text in sorted(block.captions + block.rows)
         if line not in lines_read
-    ]:
+    ]
+    if unread:
         draft.notes.append(f"skipped lines of the {ENERGY} block: {some(unread)}")
     if "source" in values:
         draft.source = values["source"].text
-    if "levels" not in values:
-        return
+    if "levels" in values:
+        draft.energy_model = _energy_model(values)
+
+
+def _energy_model(values: dict[str, Stated]) -> EnergyModel:
+    """How the instance was converted, from the block's optional lines."""
     seed = energy_range = None
     if "seed" in values and values["seed"].text.lower() != "none":
         seed = whole(values["seed"].text, "the seed", values["seed"].line)
@@ -64,11 +69,10 @@ def parse(block: Block, draft: Draft) -> None:
             whole(low, what, standard.line),
             whole(high, what, standard.line),
         )
-    levels: Any = tuple(
-        level.rstrip(",").replace(",", ".") for level in tokens(values["levels"].text)
-    )
+    written = tokens(values["levels"].text)
+    levels: Any = tuple(level.rstrip(",").replace(",", ".") for level in written)
     with located(line=values["levels"].line):
-        draft.energy_model = EnergyModel(levels, seed, energy_range)
+        return EnergyModel(levels, seed, energy_range)
 
 
 def lines(instance: Instance) -> list[str]:

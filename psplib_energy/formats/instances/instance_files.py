@@ -1,4 +1,4 @@
-"""Instance files: recognising them by content, and reading many without stopping at a bad one."""
+"""Instance files: recognising them by content, and reading on past a bad one."""
 
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
@@ -24,10 +24,8 @@ from psplib_energy.model.errors import located, notes
 MANIFEST = "manifest.json"
 SUFFIXES = (".sm", ".mm", ".rcp", ".prb", ".sch", ".rcmp")
 _READ_SUFFIXES = (".sm", ".mm", ".rcp", ".prb", ".json")
-_TEXT_SUFFIXES = (
-    ".txt",
-    ".dat",
-)  # what browsers and editors append to a name that they do not know
+# What browsers and editors append to a name that they do not know.
+_TEXT_SUFFIXES = (".txt", ".dat")
 WRITERS: dict[str, Callable[[Instance], str]] = {
     "psplib": psplib_writer.render,
     "json": instance_json.render,
@@ -47,6 +45,7 @@ class InstanceFile:
     notes: tuple[str, ...] = ()
 
     def require(self) -> Instance:
+        """The instance, or the error raised."""
         if self.instance is None:
             raise self.error or InputError("no instance", place=self.place)
         return self.instance
@@ -55,8 +54,8 @@ class InstanceFile:
 def name_key(name: str) -> str:
     """What names are matched by.
 
-    A file system may ignore letter case or decompose accents, and people name an instance by its file, so
-    ``Tiny``, ``tiny.sm`` and ``tiny.sm.txt`` are one name.
+    A file system may ignore letter case or decompose accents, and people name an
+    instance by its file, so ``Tiny``, ``tiny.sm`` and ``tiny.sm.txt`` are one name.
     """
     key = unicodedata.normalize("NFC", name.strip().casefold())
     for suffixes in (_TEXT_SUFFIXES, _READ_SUFFIXES):
@@ -69,20 +68,16 @@ def _own_name(file_name: str) -> PurePosixPath:
     """A file's name without the second suffix of ``tiny.sm.txt``."""
     path = PurePosixPath(file_name)
     inner = PurePosixPath(path.stem)
-    return (
-        inner
-        if path.suffix.lower() in _TEXT_SUFFIXES
-        and inner.suffix.lower() in _READ_SUFFIXES
-        else path
-    )
+    is_text = path.suffix.lower() in _TEXT_SUFFIXES
+    return inner if is_text and inner.suffix.lower() in _READ_SUFFIXES else path
 
 
 def parse(text: str, suffix: str = "") -> Draft:
     """The project in a text, in whichever format it is."""
     if not text.strip():
         raise NotRecognisedError("the file is empty", "Get it again.")
-    if found := json_text(text):
-        return instance_json.parse(found)
+    if document := json_text(text):
+        return instance_json.parse(document)
     if psplib.recognises(text):
         return psplib.parse(text)
     relatives.refuse(text)
@@ -100,6 +95,14 @@ def parse(text: str, suffix: str = "") -> Draft:
     )
 
 
+def _mark_energy(draft: Draft, resource: int) -> None:
+    marked = draft.energy_resource
+    if marked is not None and marked != resource:
+        cause = f"the file marks N {marked + 1} as energy"
+        raise InputError(cause, "Drop --energy-resource.")
+    draft.energy_resource = resource
+
+
 def _read(source: Source, energy_resource: int | None) -> InstanceFile:
     own_name = _own_name(source.name)
     name = own_name.stem
@@ -107,12 +110,7 @@ def _read(source: Source, energy_resource: int | None) -> InstanceFile:
         with located(source.place):
             draft = parse(source.text(), own_name.suffix.lower())
             if energy_resource is not None:
-                if draft.energy_resource not in (None, energy_resource):
-                    raise InputError(
-                        f"the file marks N {(draft.energy_resource or 0) + 1} as energy",
-                        "Drop --energy-resource.",
-                    )
-                draft.energy_resource = energy_resource
+                _mark_energy(draft, energy_resource)
             instance = draft.complete(name)
     except InputError as error:
         return InstanceFile(name, source.place, error=error)
@@ -132,23 +130,23 @@ def scan(
     energy_resource: str | None = None,
     manifests: list[Source] | None = None,
 ) -> Iterator[InstanceFile]:
-    """The instances in a file, folder or archive, one at a time. Manifests met on the way join ``manifests``."""
+    """The instances in a file, folder or archive, one at a time.
+
+    Manifests met on the way join ``manifests``.
+    """
     marked = resource_index(energy_resource) if energy_resource else None
     found = False
     for source in walk(path):
         if source.listed and source.name.lower() == MANIFEST:
-            found = found or manifests is not None
             if manifests is not None:
+                found = True
                 manifests.append(source)
             continue
         file = _read(source, marked)
         if source.listed and skips_table(file):
             continue
-        if (
-            isinstance(file.error, NotRecognisedError)
-            and source.listed
-            and source.suffix not in SUFFIXES
-        ):
+        is_stray = source.listed and source.suffix not in SUFFIXES
+        if is_stray and isinstance(file.error, NotRecognisedError):
             notes.warning("%s: %s", source.place, "skipped, not an instance")
             continue
         found = True
@@ -162,7 +160,7 @@ def scan(
 
 
 def skips_table(file: InstanceFile) -> bool:
-    """Whether a file among others is a table of results, which is then passed over with a note."""
+    """Whether a file among others is a table of results, to be skipped with a note."""
     is_table = isinstance(file.error, ResultTableError)
     if is_table:
         notes.warning(
@@ -179,24 +177,24 @@ def name_clash(name: str, place: str, other_place: str) -> InputError:
 
 
 def distinct(files: Iterable[InstanceFile]) -> Iterator[InstanceFile]:
-    """Drop a second copy of an instance, and turn another instance of the same name into an error."""
-    seen: dict[str, tuple[str, str]] = {}
+    """Drop a second copy of an instance; another of the same name is an error."""
+    fingerprints: dict[str, str] = {}
+    places: dict[str, str] = {}
     for file in files:
+        key = name_key(file.name)
         if file.instance is None:
             yield file
-        elif (key := name_key(file.name)) not in seen:
-            seen[key] = (file.instance.fingerprint, file.place)
+        elif key not in fingerprints:
+            fingerprints[key] = file.instance.fingerprint
+            places[key] = file.place
             yield file
-        elif seen[key][0] == file.instance.fingerprint:
+        elif fingerprints[key] == file.instance.fingerprint:
             notes.warning(
                 "%s: %s", file.place, "skipped, the same instance was read already"
             )
         else:
-            yield replace(
-                file,
-                instance=None,
-                error=name_clash(file.name, file.place, seen[key][1]),
-            )
+            clash = name_clash(file.name, file.place, places[key])
+            yield replace(file, instance=None, error=clash)
 
 
 def by_name(files: Iterable[InstanceFile]) -> list[InstanceFile]:

@@ -1,4 +1,4 @@
-"""Our JSON form of an instance. As in every file, jobs and resources are counted from 1."""
+"""Our JSON form of an instance. Jobs and resources are counted from 1."""
 
 from typing import Any
 
@@ -34,11 +34,13 @@ _MODE_FIELDS = {"duration", "demands", "consumption"}
 _MODEL_FIELDS = {"levels", "seed", "energy_range"}
 
 
-def parse(text: str) -> Draft:
+def _document(text: str) -> dict[str, Any]:
+    """The one object in a text, if it is meant as an instance of ours."""
     fields, end = json_value(text)
-    if not isinstance(fields, dict) or not (
+    is_instance = isinstance(fields, dict) and (
         "jobs" in fields or "instance/" in str(fields.get("format"))
-    ):
+    )
+    if not is_instance:
         raise NotRecognisedError(
             "this JSON is not an instance",
             "Give the instances first, then the solutions.",
@@ -56,6 +58,13 @@ def parse(text: str) -> Draft:
         raise NotRecognisedError(
             "this JSON is another tool's, in none of the formats that we read", READABLE
         )
+    return fields
+
+
+def parse(text: str) -> Draft:
+    """The project in a JSON text, with a note of any fields that nothing reads."""
+    fields = _document(text)
+    entries = fields["jobs"]
     limits.check_range("the number of jobs", len(entries), 1, limits.JOBS + 2)
     draft = Draft(
         [_job(number, entry) for number, entry in enumerate(entries, 1)],
@@ -70,23 +79,24 @@ def parse(text: str) -> Draft:
         },
     )
     if fields.get("energy_resource") is not None:
-        draft.energy_resource = (
-            whole(fields["energy_resource"], "'energy_resource'") - 1
-        )
-    if (model := fields.get("energy_model")) is not None:
-        levels = tuple(field(model, "levels", list))
-        seed = None if model.get("seed") is None else whole(model["seed"], "the seed")
-        span: Any = (
-            None
-            if model.get("energy_range") is None
-            else whole_list(model, "energy_range")
-        )
-        draft.energy_model = EnergyModel(levels, seed, span)
+        number = whole(fields["energy_resource"], "'energy_resource'")
+        draft.energy_resource = number - 1
+    if fields.get("energy_model") is not None:
+        draft.energy_model = _energy_model(fields["energy_model"])
     if unknown := _unknown_fields(fields):
         draft.notes.append(
             f"skipped fields that are no part of the format: {some(unknown)}"
         )
     return draft
+
+
+def _energy_model(fields: Any) -> EnergyModel:
+    levels = tuple(field(fields, "levels", list))
+    seed = None if fields.get("seed") is None else whole(fields["seed"], "the seed")
+    energy_range: Any = None
+    if fields.get("energy_range") is not None:
+        energy_range = whole_list(fields, "energy_range")
+    return EnergyModel(levels, seed, energy_range)
 
 
 def _unknown_fields(fields: dict[str, Any]) -> list[str]:
@@ -129,6 +139,7 @@ def model_fields(model: EnergyModel) -> dict[str, Any]:
 
 
 def render(instance: Instance) -> str:
+    """An instance as JSON with one job a line."""
     head: dict[str, Any] = {
         "format": FORMAT,
         "name": instance.name,

@@ -12,7 +12,10 @@ _ROW = re.compile(
 
 
 def read(path: PathLike, prefix: str) -> dict[str, int]:
-    """The makespan of each feasible instance by name; ``prefix`` is the set, such as ``j10``."""
+    """The makespan of each feasible instance by name.
+
+    ``prefix`` is the set, such as ``j10``.
+    """
     rows = _ROW.findall(read_text(path))
     if not rows:
         raise InputError(

@@ -12,43 +12,41 @@ def _array(values: Iterable[int]) -> str:
     return "[" + ", ".join(map(str, values)) + "]"
 
 
+def _matrix(rows: list[tuple[int, ...]], width: int) -> str:
+    values = _array(value for row in rows for value in row)
+    return f"array2d(1..{len(rows)}, 1..{width}, {values})"
+
+
 def render(instance: Instance) -> str:
+    """Jobs, modes and resources are counted from 1; energy resource 0 means none."""
     modes = [mode for job in instance.jobs for mode in job.modes]
+    mode_counts = (len(job.modes) for job in instance.jobs)
     arcs = [
         (job + 1, successor + 1)
-        for job, after in enumerate(instance.successors)
-        for successor in after
+        for job, successors in enumerate(instance.successors)
+        for successor in successors
     ]
-
-    def matrix(width: int, rows: Iterable[tuple[int, ...]]) -> str:
-        return f"array2d(1..{len(modes)}, 1..{width}, {_array(value for row in rows for value in row)})"
-
+    name = re.sub(r"[\x00-\x1f]", " ", instance.name)
+    energy = instance.energy_resource
     values = {
-        "instance_name": json.dumps(
-            re.sub(r"[\x00-\x1f]", " ", instance.name), ensure_ascii=False
-        ),
+        "instance_name": json.dumps(name, ensure_ascii=False),
         "n_jobs": len(instance.jobs),
         "n_modes": len(modes),
         "n_arcs": len(arcs),
         "n_renewable": len(instance.capacities),
         "n_nonrenewable": len(instance.limits),
-        "energy_resource": 0
-        if instance.energy_resource is None
-        else instance.energy_resource + 1,
+        "energy_resource": 0 if energy is None else energy + 1,
         "horizon": instance.horizon,
         "capacity": _array(instance.capacities),
         "limit": _array(instance.limits),
-        "first_mode": _array(
-            accumulate((len(job.modes) for job in instance.jobs), initial=1)
-        ),
+        "first_mode": _array(accumulate(mode_counts, initial=1)),
         "duration": _array(mode.duration for mode in modes),
-        "demand": matrix(len(instance.capacities), (mode.demands for mode in modes)),
-        "consumption": matrix(
-            len(instance.limits), (mode.consumption for mode in modes)
+        "demand": _matrix([mode.demands for mode in modes], len(instance.capacities)),
+        "consumption": _matrix(
+            [mode.consumption for mode in modes], len(instance.limits)
         ),
-        "before": _array(arc[0] for arc in arcs),
-        "after": _array(arc[1] for arc in arcs),
+        "before": _array(before for before, _ in arcs),
+        "after": _array(after for _, after in arcs),
     }
-    return "% psplib-energy-dzn/1\n" + "".join(
-        f"{key} = {value};\n" for key, value in values.items()
-    )
+    assignments = "".join(f"{key} = {value};\n" for key, value in values.items())
+    return f"% psplib-energy-dzn/1\n{assignments}"

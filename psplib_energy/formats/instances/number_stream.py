@@ -1,4 +1,7 @@
-"""Patterson's and Boctor's formats: bare streams of numbers that begin with the counts of jobs and resources."""
+"""Patterson's and Boctor's formats.
+
+Both are unlabelled streams of numbers that begin with the counts of jobs and resources.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +16,11 @@ _NUMERIC_LINE = re.compile(r"^[ \t;]*\d[\d \t;.,]*$", re.MULTILINE)
 
 
 class _Stream:
-    """The numbers of a text, read lazily so that an oversized count is refused before the rest is parsed."""
+    """The numbers of a text.
+
+    They are read lazily, so that an oversized count is refused before the rest is
+    parsed.
+    """
 
     def __init__(self, text: str) -> None:
         self.line = 1
@@ -25,6 +32,7 @@ class _Stream:
             yield from numbers(" ".join(row.fields), row.line)
 
     def take(self, what: str, low: int, high: int) -> int:
+        """The next number, which must lie between ``low`` and ``high``."""
         value = next(self._values, None)
         if value is None:
             raise InputError(
@@ -35,9 +43,9 @@ class _Stream:
         return limits.check_range(what, value, low, high, self.line)
 
     def counts(self) -> tuple[int, int]:
-        return self.take("the number of jobs", 1, limits.JOBS + 2), self.take(
-            "the number of resources", 0, limits.RESOURCES
-        )
+        jobs = self.take("the number of jobs", 1, limits.JOBS + 2)
+        resources = self.take("the number of resources", 0, limits.RESOURCES)
+        return jobs, resources
 
     def capacities(self, resources: int) -> tuple[int, ...]:
         return tuple(
@@ -54,6 +62,7 @@ class _Stream:
         )
 
     def links(self, job: int, count: int, kind: str) -> tuple[int, ...]:
+        """A job's counted list of successors or predecessors, 0-based."""
         length = self.take(f"the number of {kind}s of job {job}", 0, count)
         what = f"a {kind} of job {job} (jobs are counted from 1)"
         return tuple([self.take(what, 1, count) - 1 for _ in range(length)])
@@ -71,56 +80,63 @@ def _patterson(text: str) -> Draft:
     stream = _Stream(text)
     count, resources = stream.counts()
     capacities = stream.capacities(resources)
-    jobs, lines = [], []
+    jobs = []
+    lines = []
     for job in range(1, count + 1):
         mode = stream.mode(job, resources)
         lines.append(stream.line)
         jobs.append(Job((mode,), stream.links(job, count, "successor")))
     stream.finish(count)
-    _refuse_shifted_count(jobs, lines)
+    # After a slip in the demands a line may still add up, if a neighbour of the count
+    # of successors can pass for it.
+    _refuse_added_demand(jobs, lines)
+    _refuse_dropped_demand(jobs[0], lines[0])
     return Draft(jobs, capacities)
 
 
-def _refuse_shifted_count(jobs: list[Job], lines: list[int]) -> None:
-    """Catch a slip in the demands after which the line still adds up, because a neighbour can pass for the count.
-
-    With a number added, the old count becomes the first successor: the file's only arc that points back.
-    With one dropped, it becomes the last demand, which shows on a source that should have none.
-    """
+def _refuse_added_demand(jobs: list[Job], lines: list[int]) -> None:
+    """The true count has become the first successor: the only arc that points back."""
     backward = [
-        (index, after)
+        (index, successor)
         for index, job in enumerate(jobs)
-        for after in job.successors
-        if after <= index
+        for successor in job.successors
+        if successor <= index
     ]
-    if len(backward) == 1:
-        index, after = backward[0]
-        successors = jobs[index].successors
-        if after == successors[0] and after + 1 == len(successors) - 1:
-            raise InputError(
-                f"job {index + 1} seems to have a number too many: its first successor, {after + 1}, is the only one "
-                "in the file that points back, and it counts the successors after it",
-                "Remove the extra number or, if that arc is meant, list it last.",
-                lines[index],
-            )
-    (source,), successors = jobs[0]
-    *others, last_demand = source.demands or (0,)
-    if (
-        not (source.duration or any(others))
-        and successors
-        and last_demand == len(successors) + 1
-    ):
+    if len(backward) != 1:
+        return
+    index, successor = backward[0]
+    first, *others = jobs[index].successors
+    if successor == first and first + 1 == len(others):
         raise InputError(
-            f"job 1 seems to lack a number: it takes no time, yet demands {last_demand} of the last resource",
-            "Restore the dropped number or, since such a demand has no effect, write 0 for it.",
-            lines[0],
+            f"job {index + 1} seems to have a number too many: its first successor, "
+            f"{first + 1}, is the only one in the file that points back, and it "
+            "counts the successors after it",
+            "Remove the extra number or, if that arc is meant, list it last.",
+            lines[index],
+        )
+
+
+def _refuse_dropped_demand(source: Job, line: int) -> None:
+    """The true count has become the last demand, of which a source has none."""
+    (mode,) = source.modes
+    *other_demands, last_demand = mode.demands or (0,)
+    is_otherwise_dummy = not mode.duration and not any(other_demands)
+    count = len(source.successors)
+    if is_otherwise_dummy and count and last_demand == count + 1:
+        raise InputError(
+            "job 1 seems to lack a number: it takes no time, yet demands "
+            f"{last_demand} of the last resource",
+            "Restore the dropped number or, since such a demand has no effect, write "
+            "0 for it.",
+            line,
         )
 
 
 def _boctor(text: str) -> Draft:
     stream = _Stream(text)
     count, resources = stream.counts()
-    predecessors, modes = [], []
+    predecessors = []
+    modes = []
     for job in range(1, count + 1):
         predecessors.append(stream.links(job, count, "predecessor"))
         mode_count = stream.take(f"the number of modes of job {job}", 1, limits.MODES)
@@ -131,6 +147,7 @@ def _boctor(text: str) -> Draft:
 
 
 def recognises(text: str) -> bool:
+    """Whether one of the first ten lines holds nothing but numbers."""
     first = _NUMERIC_LINE.search(text[:2000])
     return first is not None and text.count("\n", 0, first.start()) < 10
 
@@ -140,7 +157,10 @@ _BY_SUFFIX: dict[str, Layout] = {".rcp": PATTERSON, ".prb": BOCTOR}
 
 
 def parse(text: str, suffix: str) -> Draft:
-    """Whichever of the two formats the text is. The suffix only settles a tie and picks the message."""
+    """The project, in whichever of the two formats it is.
+
+    The suffix only settles a tie and picks the message.
+    """
     first = _NUMERIC_LINE.search(text)
     title = text[: first.start()] if first else ""
     draft = _read("\n" * title.count("\n") + text[len(title) :], suffix)
@@ -150,7 +170,7 @@ def parse(text: str, suffix: str) -> Draft:
 
 
 def _read(text: str, suffix: str) -> Draft:
-    """Read by lines if possible, and as a free stream only if the lines are evidently not jobs."""
+    """Read by lines, or as a free stream if the lines are evidently not jobs."""
     layouts = (BOCTOR, PATTERSON) if suffix == ".prb" else (PATTERSON, BOCTOR)
     faults: dict[Layout, InputError] = {}
     for layout in layouts:

@@ -1,8 +1,9 @@
-"""Reader for PSPLIB's ``.sm`` and ``.mm`` files, the MMLIB dialect and our energy block."""
+"""Reader for PSPLIB's ``.sm`` and ``.mm`` files, with MMLIB's dialect and energy."""
 
 import re
 from collections.abc import Callable
 from operator import itemgetter
+from typing import NamedTuple
 
 from psplib_energy.formats.files.text import numbers, tokens, whole
 from psplib_energy.formats.instances import energy_block
@@ -34,8 +35,25 @@ _OTHER_RESOURCE = re.compile(
     r"[- \t]*(storage|reservoir|cumulative|partially renewable)[^:]*:[ \t]*[1-9]",
     re.IGNORECASE,
 )
-_new = tuple.__new__  # skips a named tuple's constructor, which is Python code
+# Skips a named tuple's constructor, which is Python code and slow for every row.
+_new_tuple = tuple.__new__
 _KINDS = {"R": "renewable", "N": "nonrenewable", "D": "doublyconstrained"}
+
+
+class _Precedence(NamedTuple):
+    """A job's row in the block of precedence relations."""
+
+    mode_count: int
+    successors: tuple[int, ...]
+    line: int
+
+
+class _Columns(NamedTuple):
+    """How many resource columns a block has, and how to split a row of them."""
+
+    width: int
+    renewable: Picker
+    nonrenewable: Picker
 
 
 def recognises(text: str) -> bool:
@@ -43,6 +61,7 @@ def recognises(text: str) -> bool:
 
 
 def parse(text: str) -> Draft:
+    """The project in a text that `recognises` accepts."""
     notes: list[str] = []
     _refuse_several_projects(text)
     blocks = split_blocks(text, notes)
@@ -55,29 +74,20 @@ def parse(text: str) -> Draft:
     }
     if counts["D"]:
         notes.append(
-            "each doubly constrained resource is read as a renewable and a non-renewable one"
+            "each doubly constrained resource is read as a renewable and a "
+            "non-renewable one"
         )
 
     _refuse_profiles(blocks[AVAILABILITY], sum(counts.values()), header)
     precedences = _precedences(blocks[PRECEDENCE], count)
     modes = _modes(blocks[REQUESTS], count, counts)
-    jobs = []
-    for number in range(1, count + 1):
-        mode_count, successors, line = precedences[number]
-        found = modes.get(number, {})
-        if len(found) != mode_count or max(found) != mode_count:
-            raise InputError(
-                f"job {number} should have {mode_count} modes, but {REQUESTS} lists modes {sorted(found)}",
-                "Correct the count or the rows.",
-                line,
-            )
-        jobs.append(
-            Job(tuple([found[mode] for mode in range(1, mode_count + 1)]), successors)
-        )
+    jobs = [
+        _job(number, precedences[number], modes.get(number, {}))
+        for number in range(1, count + 1)
+    ]
+    capacities, totals = _availabilities(blocks[AVAILABILITY], counts, text)
 
-    draft = Draft(
-        jobs, *_availabilities(blocks[AVAILABILITY], counts, text), notes=notes
-    )
+    draft = Draft(jobs, capacities, totals, notes=notes)
     if "horizon" in header:
         draft.stated["horizon"] = header["horizon"]
     if PROJECT in blocks:
@@ -87,9 +97,24 @@ def parse(text: str) -> Draft:
     return draft
 
 
+def _job(number: int, precedence: _Precedence, modes: dict[int, Mode]) -> Job:
+    """A job from its rows in the two blocks, which must agree on its modes."""
+    mode_count, successors, line = precedence
+    if len(modes) != mode_count or max(modes) != mode_count:
+        raise InputError(
+            f"job {number} should have {mode_count} modes, but {REQUESTS} lists modes "
+            f"{sorted(modes)}",
+            "Correct the count or the rows.",
+            line,
+        )
+    return Job(tuple([modes[mode] for mode in range(1, mode_count + 1)]), successors)
+
+
 def _project_information(block: Block, draft: Draft) -> None:
+    """Keep the block's derived values for the validator, and note a release date."""
     if len(block.rows) > 1:
-        raise _several_projects(len(block.rows), block.rows[1][0])
+        second_line, _ = block.rows[1]
+        raise _several_projects(len(block.rows), second_line)
     for line, row in block.rows:
         values = tokens(row)
         for key, index in (("#jobs", 1), ("MPM-Time", 5)):
@@ -97,7 +122,8 @@ def _project_information(block: Block, draft: Draft) -> None:
                 draft.stated[key] = Stated(values[index], line)
         if len(values) > 2 and not _ZERO.fullmatch(values[2]):
             draft.notes.append(
-                f"the release date is ignored: it is {values[2][:20]}, but schedules start at 0"
+                f"the release date is ignored: it is {values[2][:20]}, but schedules "
+                "start at 0"
             )
 
 
@@ -114,14 +140,11 @@ def _refuse_other_resources(header: Block) -> None:
 def _refuse_profiles(
     availabilities: Block, resources: int, header: dict[str, Stated]
 ) -> None:
-    """RCPSP/t keeps PSPLIB's blocks, but lists an availability for each period of the horizon."""
+    """RCPSP/t keeps PSPLIB's blocks, but lists an availability for each period."""
     listed = sum(len(tokens(row)) for _, row in availabilities.rows)
     horizon = header["horizon"].text if "horizon" in header else ""
-    if (
-        listed > 2 * resources > 0
-        and listed % resources == 0
-        and str(listed // resources) == horizon
-    ):
+    has_profiles = listed > 2 * resources > 0 and listed % resources == 0
+    if has_profiles and str(listed // resources) == horizon:
         raise InputError(
             "capacities that vary with time (RCPSP/t) are not supported",
             "Use a project with constant capacities and demands.",
@@ -145,6 +168,7 @@ def _refuse_several_projects(text: str) -> None:
 
 
 def _header_number(header: dict[str, Stated], key: str, low: int, high: int) -> int:
+    """A count from the header. One that may be 0 may also be left out."""
     stated = next(
         (value for name, value in header.items() if name.startswith(key)), None
     )
@@ -155,9 +179,8 @@ def _header_number(header: dict[str, Stated], key: str, low: int, high: int) -> 
             f"the header does not state the number of {key}", "Restore that line.", 1
         )
     what = f"the header's count of {key}"
-    return limits.check_range(
-        what, whole(tokens(stated.text)[0], what, stated.line), low, high, stated.line
-    )
+    number = whole(tokens(stated.text)[0], what, stated.line)
+    return limits.check_range(what, number, low, high, stated.line)
 
 
 def _check_job(number: int, count: int, line: int) -> None:
@@ -170,11 +193,10 @@ def _check_job(number: int, count: int, line: int) -> None:
         )
 
 
-def _precedences(
-    block: Block, count: int
-) -> dict[int, tuple[int, tuple[int, ...], int]]:
+def _precedences(block: Block, count: int) -> dict[int, _Precedence]:
+    """The row of each job, by its number."""
     _refuse_stray_text(block)
-    found: dict[int, tuple[int, tuple[int, ...], int]] = {}
+    found: dict[int, _Precedence] = {}
     for line, row in block.rows:
         if "[" in row:
             raise InputError(
@@ -185,7 +207,8 @@ def _precedences(
         values = numbers(row, line)
         if len(values) < 3 or values[2] != len(values) - 3:
             raise InputError(
-                f"the number of successors does not match the list in {excerpt(' '.join(tokens(row)))}",
+                "the number of successors does not match the list in "
+                f"{excerpt(' '.join(tokens(row)))}",
                 "A row is: job, modes, number of successors, successors.",
                 line,
             )
@@ -194,19 +217,19 @@ def _precedences(
         if number in found:
             raise InputError(f"job {number} is listed twice", "Keep one row.", line)
         indices = tuple([successor - 1 for successor in successors])
-        if not 1 <= mode_count <= limits.MODES or (
-            indices and not 0 <= min(indices) <= max(indices) < count
-        ):
+        has_unknown_job = indices and (min(indices) < 0 or max(indices) >= count)
+        if has_unknown_job or not 1 <= mode_count <= limits.MODES:
             with located(line=line):
                 limits.check_range(
                     f"the number of modes of job {number}", mode_count, 1, limits.MODES
                 )
                 check_successors(number, indices, count)
-        found[number] = (mode_count, indices, line)
+        found[number] = _new_tuple(_Precedence, (mode_count, indices, line))
     if len(found) < count:
         missing = next(number for number in range(1, count + 1) if number not in found)
         raise InputError(
-            f"the header states {count} jobs, but {PRECEDENCE} lists {len(found)}: job {missing} is missing",
+            f"the header states {count} jobs, but {PRECEDENCE} lists {len(found)}: "
+            f"job {missing} is missing",
             "Add its row or correct the header.",
             block.line,
         )
@@ -214,8 +237,9 @@ def _precedences(
 
 
 def _refuse_stray_text(block: Block) -> None:
+    """Text between two rows is most likely a damaged row."""
     for line, text in block.captions:
-        if block.rows and block.rows[0][0] < line < block.rows[-1][0]:
+        if line in block.row_lines:
             raise InputError(
                 f"expected numbers, found {excerpt(text)}",
                 "Correct or remove the line.",
@@ -223,85 +247,107 @@ def _refuse_stray_text(block: Block) -> None:
             )
 
 
-def _columns(block: Block, counts: dict[str, int]) -> tuple[int, Picker, Picker]:
-    """The number of resource columns, and functions that pick a row's renewable and non-renewable part.
+def _labels(block: Block, counts: dict[str, int], expected: list[Label]) -> list[Label]:
+    """The resource columns as the block heads them; ``expected`` if it does not."""
+    for line, caption in block.captions:
+        matches = _LABEL.findall(caption.upper())
+        labels = [(kind, int(number)) for kind, number in matches]
+        if not labels:
+            continue
+        single_columns = sum(kind != "D" for kind, _ in labels)
+        if set(labels) != set(expected) or single_columns != counts["R"] + counts["N"]:
+            written = " ".join(f"{kind}{number}" for kind, number in labels)
+            raise InputError(
+                f"the header states {counts['R']} renewable, {counts['N']} "
+                f"non-renewable and {counts['D']} doubly constrained resources, but "
+                f"the columns are {written}",
+                "Correct one of them.",
+                line,
+            )
+        return labels
+    return expected
 
-    A doubly constrained resource has one column that serves as both, or two: per period, then in total.
+
+def _columns(block: Block, counts: dict[str, int]) -> _Columns:
+    """The resource columns of a block.
+
+    A doubly constrained resource has one column that serves as both kinds, or two:
+    per period, then in total.
     """
     expected = [
         (kind, number) for kind in "RND" for number in range(1, counts[kind] + 1)
     ]
-    labels: list[Label] = expected
-    for line, caption in block.captions:
-        if found := [
-            (kind, int(number)) for kind, number in _LABEL.findall(caption.upper())
-        ]:
-            once = [label for label in found if label[0] != "D"]
-            if set(found) != set(expected) or len(once) != counts["R"] + counts["N"]:
-                raise InputError(
-                    f"the header states {counts['R']} renewable, {counts['N']} non-renewable and {counts['D']} "
-                    f"doubly constrained resources, but the columns are {' '.join(f'{k}{n}' for k, n in found)}",
-                    "Correct one of them.",
-                    line,
-                )
-            labels = found
-            break
+    labels = _labels(block, counts, expected)
     if labels == expected and not counts["D"]:
         split = counts["R"]
-        return len(labels), itemgetter(slice(split)), itemgetter(slice(split, None))
-    last = {label: index for index, label in enumerate(labels)}
-    renewable = [labels.index(label) for label in expected if label[0] != "N"]
-    total = [last[label] for label in expected if label[0] != "R"]
-    return (
-        len(labels),
-        lambda row: tuple(row[i] for i in renewable),
-        lambda row: tuple(row[i] for i in total),
-    )
+        return _Columns(
+            len(labels), itemgetter(slice(split)), itemgetter(slice(split, None))
+        )
+    last_column = {label: column for column, label in enumerate(labels)}
+    renewable = [
+        labels.index((kind, number)) for kind, number in expected if kind != "N"
+    ]
+    nonrenewable = [
+        last_column[kind, number] for kind, number in expected if kind != "R"
+    ]
+    return _Columns(len(labels), _picker(renewable), _picker(nonrenewable))
+
+
+def _picker(columns: list[int]) -> Picker:
+    return lambda row: tuple(row[column] for column in columns)
 
 
 def _modes(
     block: Block, count: int, counts: dict[str, int]
 ) -> dict[int, dict[int, Mode]]:
+    """The modes of each job, both by their numbers."""
     _refuse_stray_text(block)
-    width, renewable, total = _columns(block, counts)
+    width, renewable, nonrenewable = _columns(block, counts)
     modes: dict[int, dict[int, Mode]] = {}
     number = 0
-    own: dict[int, Mode] = {}
-    # A value out of range shows in the text, and one search of the block spares a test per row.
+    job_modes: dict[int, Mode] = {}
+    # A value out of range shows in the text, and one search of the block spares a test
+    # per row.
     is_suspect = _OUT_OF_RANGE.search(" ".join([row for _, row in block.rows]))
     for line, row in block.rows:
         values = numbers(row, line)
         if len(values) == width + 3:
             number = values.pop(0)
             _check_job(number, count, line)
-            own = modes.setdefault(number, {})
-        elif len(values) != width + 2 or not number or values[0] != len(own) + 1:
+            job_modes = modes.setdefault(number, {})
+        elif len(values) != width + 2 or not number or values[0] != len(job_modes) + 1:
             raise InputError(
-                f"the row has {len(values)} numbers and is neither a new job nor the next mode of job {number}",
-                f"A row is: job (on its first mode), mode, duration and {width} demands.",
+                f"the row has {len(values)} numbers and is neither a new job nor the "
+                f"next mode of job {number}",
+                f"A row is: job (on its first mode), mode, duration and {width} "
+                "demands.",
                 line,
             )
-        index, amounts = values[0], tuple(values[2:])
-        if index < 1 or index in own:
-            cause = (
-                "modes are counted from 0"
-                if index < 1
-                else f"job {number} has mode {index} twice"
-            )
+        index = values[0]
+        duration = values[1]
+        amounts = tuple(values[2:])
+        if index < 1 or index in job_modes:
+            if index < 1:
+                cause = "modes are counted from 0"
+            else:
+                cause = f"job {number} has mode {index} twice"
             raise InputError(cause, "Number each job's modes 1, 2, ...", line)
-        own[index] = _new(Mode, (values[1], renewable(amounts), total(amounts)))
+        job_modes[index] = _new_tuple(
+            Mode, (duration, renewable(amounts), nonrenewable(amounts))
+        )
         if is_suspect:
             with located(line=line):
-                check_mode(f"job {number}, mode {index}", own[index])
+                check_mode(f"job {number}, mode {index}", job_modes[index])
     return modes
 
 
 def _availabilities(
     block: Block, counts: dict[str, int], text: str
 ) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    width, renewable, total = _columns(block, counts)
+    """The renewable capacities and the non-renewable limits."""
+    width, renewable, nonrenewable = _columns(block, counts)
     values = tuple(value for line, row in block.rows for value in numbers(row, line))
-    line = block.rows[-1][0] if block.rows else block.line
+    line = block.row_lines[-1] if block.rows else block.line
     if len(values) != width:
         raise InputError(
             f"expected {width} availabilities, found {len(values)}",
@@ -316,4 +362,4 @@ def _availabilities(
         )
     for value in values:
         limits.check_range("an availability", value, 0, limits.CAPACITY, line)
-    return renewable(values), total(values)
+    return renewable(values), nonrenewable(values)

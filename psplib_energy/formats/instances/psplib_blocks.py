@@ -1,4 +1,4 @@
-"""The blocks of a PSPLIB file, found by their headings and not by their position."""
+"""The blocks of a PSPLIB file, found by their headings and not by position."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,14 +7,12 @@ from psplib_energy.formats.files.text import starts_with_number
 from psplib_energy.formats.instances.draft import Stated, some
 from psplib_energy.model import InputError
 
-HEADER, PROJECT, PRECEDENCE, REQUESTS, AVAILABILITY, ENERGY = (
-    "header",
-    "PROJECT INFORMATION",
-    "PRECEDENCE RELATIONS",
-    "REQUESTS/DURATIONS",
-    "RESOURCEAVAILABILITIES",
-    "ENERGY INFORMATION",
-)
+HEADER = "header"
+PROJECT = "PROJECT INFORMATION"
+PRECEDENCE = "PRECEDENCE RELATIONS"
+REQUESTS = "REQUESTS/DURATIONS"
+AVAILABILITY = "RESOURCEAVAILABILITIES"
+ENERGY = "ENERGY INFORMATION"
 _NOT_LETTER = re.compile("[^a-z]")
 
 
@@ -50,14 +48,23 @@ class Block:
     captions: list[tuple[int, str]] = field(default_factory=list)
     closed: bool = False
 
+    @property
+    def row_lines(self) -> range:
+        """The lines from the first row to the last; empty without rows."""
+        if not self.rows:
+            return range(0)
+        first, _ = self.rows[0]
+        last, _ = self.rows[-1]
+        return range(first, last + 1)
+
     def values(self) -> dict[str, Stated]:
-        """The ``key : value`` lines."""
-        parts = ((line, *text.partition(":")) for line, text in self.captions)
-        return {
-            letters(key): Stated(value.strip(" \t;"), line)
-            for line, key, colon, value in parts
-            if colon
-        }
+        """The ``key : value`` lines, by the `letters` of their keys."""
+        values = {}
+        for line, text in self.captions:
+            key, colon, value = text.partition(":")
+            if colon:
+                values[letters(key)] = Stated(value.strip(" \t;"), line)
+        return values
 
 
 def split_blocks(text: str, notes: list[str]) -> dict[str, Block]:
@@ -106,7 +113,7 @@ def split_blocks(text: str, notes: list[str]) -> dict[str, Block]:
 
 
 def _unread_lines(blocks: dict[str, Block]) -> list[str]:
-    """What the known blocks hold beyond their own content, such as a deadline in the header."""
+    """What the known blocks hold beyond their content, such as a deadline."""
     header = blocks[HEADER]
     unread = header.rows + [
         (line, text)
@@ -117,7 +124,7 @@ def _unread_lines(blocks: dict[str, Block]) -> list[str]:
         if name in blocks:
             block = blocks[name]
             # Above the rows stand the column headings, which have no colon.
-            first_row = block.rows[0][0] if block.rows else 0
+            first_row = block.row_lines.start
             unread += [
                 (line, text)
                 for line, text in block.captions

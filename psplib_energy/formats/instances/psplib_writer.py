@@ -1,4 +1,7 @@
-"""Writer for PSPLIB's ``.sm`` and ``.mm`` layout. Other parsers count lines, so the layout is fixed."""
+"""Writer for PSPLIB's ``.sm`` and ``.mm`` layout.
+
+Other parsers count lines, so the layout is fixed.
+"""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -21,11 +24,12 @@ def _columns(amounts: tuple[int, ...]) -> str:
 
 
 def suffix(instance: Instance) -> str:
+    """``.sm`` for a plain single-mode project, else ``.mm``."""
     return ".mm" if instance.multi_mode or instance.limits else ".sm"
 
 
 def kept_notes(notes: Iterable[str]) -> str:
-    """Comment lines to end a copy with, so that reading it gives the notes that reading the original gave."""
+    """Comment lines to end a copy with, so that it gives the notes of its original."""
     lead = KEPT_NOTE.removeprefix("# ")
     return "".join(
         f"{KEPT_NOTE}{' '.join(note.removeprefix(lead).split())}\n" for note in notes
@@ -33,19 +37,34 @@ def kept_notes(notes: Iterable[str]) -> str:
 
 
 def render(instance: Instance) -> str:
+    """An instance's blocks, each closed by a line of stars."""
+    labels = _labels("R", len(instance.capacities)) + _labels("N", len(instance.limits))
+    amounts = _columns((*instance.capacities, *instance.limits))
+    blocks = [
+        _header(instance),
+        _precedences(instance),
+        _requests(instance, labels),
+        ["RESOURCEAVAILABILITIES:", labels, amounts],
+    ]
+    if instance.energy_resource is not None:
+        blocks.append(energy_block.lines(instance))
+    return "".join("\n".join(block) + f"\n{_STARS}\n" for block in blocks)
+
+
+def _labels(kind: str, count: int) -> str:
+    return "".join(f"  {kind} {number}" for number in range(1, count + 1))
+
+
+def _header(instance: Instance) -> list[str]:
     count = len(instance.jobs)
-    amounts = (*instance.capacities, *instance.limits)
-    labels = "".join(
-        f"  {kind} {number}"
-        for kind, values in (("R", instance.capacities), ("N", instance.limits))
-        for number in range(1, len(values) + 1)
-    )
     model = instance.energy_model
-    lines = [
+    seed = model.seed if model and model.seed else 0
+    return [
         _STARS,
         "file with basedata            : psplib-energy",
-        # OR-Tools reads this number into 32 bits; the energy block holds the seed in full.
-        f"initial value random generator: {(model.seed or 0) % 2**31 if model else 0}",
+        # OR-Tools reads this number into 32 bits; the energy block holds the seed in
+        # full.
+        f"initial value random generator: {seed % 2**31}",
         _STARS,
         "projects                      :  1",
         f"jobs (incl. supersource/sink ):  {count}",
@@ -58,35 +77,27 @@ def render(instance: Instance) -> str:
         "PROJECT INFORMATION:",
         "pronr.  #jobs rel.date duedate tardcost  MPM-Time",
         f"    1 {count - 2:6}      0 {instance.lb0:8}        0 {instance.lb0:8}",
-        _STARS,
-        "PRECEDENCE RELATIONS:",
-        "jobnr.    #modes  #successors   successors",
     ]
+
+
+def _precedences(instance: Instance) -> list[str]:
+    lines = ["PRECEDENCE RELATIONS:", "jobnr.    #modes  #successors   successors"]
     for number, (modes, successors) in enumerate(instance.jobs, 1):
-        row = "%4d %8d %10d" + (
-            "        " + " %3d" * len(successors) if successors else ""
-        )
-        lines.append(
-            row
-            % (
-                number,
-                len(modes),
-                len(successors),
-                *[successor + 1 for successor in successors],
-            )
-        )
-    lines += [_STARS, "REQUESTS/DURATIONS:", f"jobnr. mode duration{labels}", "-" * 72]
+        # One %-format for the whole row is much faster than one for each number.
+        template = "%4d %8d %10d"
+        if successors:
+            template += "        " + " %3d" * len(successors)
+        listed = [successor + 1 for successor in successors]
+        lines.append(template % (number, len(modes), len(successors), *listed))
+    return lines
+
+
+def _requests(instance: Instance, labels: str) -> list[str]:
+    lines = ["REQUESTS/DURATIONS:", f"jobnr. mode duration{labels}", "-" * 72]
     for number, job in enumerate(instance.jobs, 1):
-        lead = f"{number:3}"
+        lead = f"{number:3}"  # only a job's first mode shows its number
         for index, (duration, demands, consumption) in enumerate(job.modes, 1):
-            lines.append(
-                lead
-                + _mode_head(index, duration)
-                + _columns(demands)
-                + _columns(consumption)
-            )
+            amounts = _columns(demands) + _columns(consumption)
+            lines.append(lead + _mode_head(index, duration) + amounts)
             lead = "   "
-    lines += [_STARS, "RESOURCEAVAILABILITIES:", labels, _columns(amounts), _STARS]
-    if instance.energy_resource is not None:
-        lines += [*energy_block.lines(instance), _STARS]
-    return "\n".join(lines) + "\n"
+    return lines

@@ -1,4 +1,7 @@
-"""Formats of neighbouring problems and tools. They are refused by name, since no changed number would mend them."""
+"""Formats of neighbouring problems and tools.
+
+They are refused by name, since no changed number would mend them.
+"""
 
 import re
 from itertools import islice
@@ -7,7 +10,10 @@ from psplib_energy.formats.files.text import NotRecognisedError, starts_with_num
 from psplib_energy.formats.instances.job_lines import Row, rows
 from psplib_energy.model import InputError
 
-READABLE = "Readable are PSPLIB and MMLIB (.sm, .mm), Patterson (.rcp), Boctor (.prb) and psplib-energy JSON."
+READABLE = (
+    "Readable are PSPLIB and MMLIB (.sm, .mm), Patterson (.rcp), Boctor (.prb) and "
+    "psplib-energy JSON."
+)
 
 _HEAD = 20_000  # characters in which a format shows
 _ROWS = 12
@@ -25,19 +31,26 @@ _TABLE_HEADING = re.compile(
 
 
 class ResultTableError(NotRecognisedError):
-    """A table of makespans or bounds. PSPLIB gives those the same suffixes as its instances."""
+    """A table of makespans or bounds, which PSPLIB names like its instances."""
 
 
 def refuse(text: str) -> None:
-    """Raise an `InputError` that names the format, if the text is in one that is known and not read."""
+    """Raise an `InputError` that names the format, if it is known and not read."""
     head = text[:_HEAD]
+    _refuse_by_syntax(head)
+    _refuse_by_numbers(head)
+
+
+def _refuse_by_syntax(head: str) -> None:
+    """The formats that a word or a sign gives away."""
     if _TABLE_HEADING.search(head):
         raise ResultTableError(
             "this is a table of results, not an instance", "Give the instance files."
         )
     if len(_ASSIGNMENT.findall(head)) > 1:
         raise NotRecognisedError(
-            "this is data for a MiniZinc or OPL (CP Optimizer) model, which is not read",
+            "this is data for a MiniZinc or OPL (CP Optimizer) model, which is not "
+            "read",
             READABLE,
         )
     if "<mp-list" in head.lower():
@@ -50,15 +63,15 @@ def refuse(text: str) -> None:
             "this is a multi-project file (MPLIB), which is not supported",
             "Save each project as a file of its own.",
         )
-    numeric = list(
-        islice((row for row in rows(head) if starts_with_number(row.fields[0])), _ROWS)
-    )
+
+
+def _refuse_by_numbers(head: str) -> None:
+    """The formats that show only in how their rows of numbers are arranged."""
+    numeric_rows = (row for row in rows(head) if starts_with_number(row.fields[0]))
+    numeric = list(islice(numeric_rows, _ROWS))
     if not numeric:
         return
-    if len(numeric[0].fields) == 1 and any(
-        head.count("\n", 0, match.start()) >= numeric[0].line
-        for match in _PROJECT_FILE.finditer(head)
-    ):
+    if _is_mista(head, numeric[0]):
         raise InputError(
             "this is a multi-project list (MISTA), which is not supported",
             "Give the project files that it names.",
@@ -66,11 +79,13 @@ def refuse(text: str) -> None:
     if _TIME_LAG.search(head) or _is_progen_max(numeric):
         raise InputError(
             "this is a ProGen/max file (RCPSP/max), which is not supported",
-            "Use a project with finish-to-start precedences and no time lags, in PSPLIB's or Patterson's format.",
+            "Use a project with finish-to-start precedences and no time lags, in "
+            "PSPLIB's or Patterson's format.",
         )
     if _has_storage(numeric):
         raise InputError(
-            "this project has storage resources (reservoirs that jobs consume and produce), which are not supported",
+            "this project has storage resources (reservoirs that jobs consume and "
+            "produce), which are not supported",
             "Use a project with renewable and non-renewable resources only.",
         )
     if _is_cp_optimizer(numeric):
@@ -78,6 +93,14 @@ def refuse(text: str) -> None:
             "this is the multi-mode example data of CP Optimizer, which is not read",
             "Give the project as a .mm file.",
         )
+
+
+def _is_mista(head: str, first_row: Row) -> bool:
+    """A lone count, and below it the names of project files."""
+    return len(first_row.fields) == 1 and any(
+        head.count("\n", 0, match.start()) >= first_row.line
+        for match in _PROJECT_FILE.finditer(head)
+    )
 
 
 def _lists_successors(block: list[Row], count_at: int, first: int) -> bool:
@@ -89,7 +112,10 @@ def _lists_successors(block: list[Row], count_at: int, first: int) -> bool:
 
 
 def _is_progen_max(numeric: list[Row]) -> bool:
-    """After the counts come the real jobs and two dummies, from 0: job, perhaps modes, and counted successors."""
+    """After the counts come the real jobs and two dummies, numbered from 0.
+
+    A row is: job, perhaps modes, and counted successors.
+    """
     jobs = (numeric[0].count(0) or 0) + 2
     block = numeric[1 : 1 + jobs]
     is_whole = len(block) == min(jobs, _ROWS - 1)
@@ -99,9 +125,14 @@ def _is_progen_max(numeric: list[Row]) -> bool:
 
 
 def _has_storage(numeric: list[Row]) -> bool:
-    """Patterson's layout with a third count, and per storage resource a stock and two more columns."""
-    header, jobs = numeric[0], numeric[2:]
-    renewable, storage = header.count(1), header.count(2)
+    """Patterson's layout with a third count, that of the storage resources.
+
+    Each has a stock, and two more columns in a job's row.
+    """
+    header = numeric[0]
+    jobs = numeric[2:]
+    renewable = header.count(1)
+    storage = header.count(2)
     if len(header.fields) != 3 or renewable is None or not storage or not jobs:
         return False
     count_at = 1 + renewable + 2 * storage
@@ -112,7 +143,10 @@ def _has_storage(numeric: list[Row]) -> bool:
 
 
 def _is_cp_optimizer(numeric: list[Row]) -> bool:
-    """Three counts, the capacities on one or two lines, then per job its number, modes and counted successors."""
+    """Three counts, then the capacities on one or two lines, then the jobs.
+
+    A job's row is: its number, modes and counted successors.
+    """
     jobs = numeric[0].count(0) or 0
     return len(numeric[0].fields) == 3 and any(
         _lists_successors(numeric[start : start + jobs], 2, first)

@@ -15,19 +15,20 @@ _FILE_NAME = re.compile(
 
 @dataclass
 class Entry:
-    """One item of a solution file: a solution, an error, or (with neither) a row without a schedule."""
+    """One item of a solution file.
+
+    It is a solution, an error or, with neither, a row without a schedule.
+    """
 
     instance: str
     line: int | None = None
     solution: Solution | None = None
     error: InputError | None = None
     claims_optimal: bool = False
-    credits: dict[str, str] = field(
-        default_factory=dict
-    )  # author, method, reference, budget: as the file has them
-    provenance: dict[str, str] = field(
-        default_factory=dict
-    )  # method, budget and seed of one of our runs
+    # Author, method, reference and budget, as the file has them.
+    credits: dict[str, str] = field(default_factory=dict)
+    # Method, budget and seed of one of our runs.
+    provenance: dict[str, str] = field(default_factory=dict)
     place: str = ""
 
     @property
@@ -47,7 +48,7 @@ def instance_name(text: str, line: int | None = None) -> str:
 
 
 def instance_suffix(text: str) -> str:
-    """The suffix of an instance's file name or path, such as ``.rcp``; empty for a plain name."""
+    """The suffix of an instance's file, such as ``.rcp``; empty for a plain name."""
     match = _match_file_name(text.strip())
     return match[2] if match else ""
 
@@ -57,7 +58,10 @@ def _match_file_name(text: str) -> re.Match[str] | None:
 
 
 def with_file_suffix(solution: Solution, instance_path: str) -> Solution:
-    """A solution that knows the suffix of its instance's file. One that its own file states comes first."""
+    """A solution that knows the suffix of its instance's file.
+
+    A suffix that the solution's own file states comes first.
+    """
     suffix = solution.origin.suffix or instance_suffix(instance_path)
     return solution.with_origin(solution.origin._replace(suffix=suffix))
 
@@ -74,10 +78,11 @@ def job_rows(solution: Solution) -> list[tuple[int, int, int]]:
 
 
 def from_job_rows(
-    name: str, rows: list[tuple[int, int, int]], **claims: int | None
+    name: str,
+    rows: list[tuple[int, int, int]],
+    makespan: int | None = None,
+    energy: int | None = None,
 ) -> Solution:
     """A solution from rows of job, mode and start in any order."""
     jobs, modes, starts = zip(*sorted(rows), strict=True)
-    return Solution(
-        name, modes, starts, None, claims.get("makespan"), claims.get("energy"), jobs
-    )
+    return Solution(name, modes, starts, makespan=makespan, energy=energy, jobs=jobs)

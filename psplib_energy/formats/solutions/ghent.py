@@ -1,4 +1,4 @@
-"""Solutions as the results CSV of Ghent University's project scheduling collection."""
+"""Solutions as the results CSV of Ghent University's scheduling collection."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -19,7 +19,8 @@ from psplib_energy.model.origin import SINGLE_MODE_SUFFIXES, Origin
 
 _KINDS = ("optimal", "heuristic", "upper bound", "lower bound")
 _SIGNATURE = re.compile(
-    r'([;,\t|])[ "]{0,9}(?:optimal|heuristic|(?:upper|lower) bound|type)[ "]{0,9}\1[ "]{0,9}(?:\d|value)',
+    r'([;,\t|])[ "]{0,9}(?:optimal|heuristic|(?:upper|lower) bound|type)'
+    r'[ "]{0,9}\1[ "]{0,9}(?:\d|value)',
     re.IGNORECASE,
 )
 _CREDITS = {
@@ -28,10 +29,8 @@ _CREDITS = {
     "reference": "reference",
     "stopcriteria": "budget",
 }
-_HEADER_LINES = (
-    30  # every row carries them, so a file of endless comments must not multiply
-)
-
+# Every row carries the header lines, so a file of endless comments must not multiply.
+_HEADER_LINES = 30
 
 Header = tuple[tuple[str, str], ...]
 
@@ -56,6 +55,7 @@ def recognises(text: str) -> bool:
 
 
 def parse(text: str) -> Iterator[Entry]:
+    """An entry for each row, credited by the header lines above it."""
     signature = _SIGNATURE.search(text)
     stated: dict[str, str] = {}  # the header lines that are in force
     started = False
@@ -66,9 +66,9 @@ def parse(text: str) -> Iterator[Entry]:
             key, value = _header_line(cells)
             if key in stated or (value and len(stated) < _HEADER_LINES):
                 stated[key] = value
-        elif cells[0].lower() != "id" and (
-            started or len(cells) > 2
-        ):  # anything shorter above the rows is a title
+            continue
+        is_title = not started and len(cells) <= 2
+        if cells[0].lower() != "id" and not is_title:
             started = True
             lines = tuple((key, value) for key, value in stated.items() if value)
             entry = Entry("", line, credits=_credits(lines))
@@ -80,13 +80,15 @@ def parse(text: str) -> Iterator[Entry]:
 
 
 def _header_line(cells: list[str]) -> tuple[str, str]:
-    """The key and the value. A header line may keep its semicolon where the rows have another delimiter."""
+    """The key and the value.
+
+    A header line may keep its semicolon where the rows have another delimiter.
+    """
     key, semicolon, start = cells[0].lstrip("# ").partition(";")
-    value = (
-        ", ".join([start, *cells[1:]]).strip("; ")
-        if semicolon
-        else "; ".join(cells[1:])
-    )
+    if semicolon:
+        value = ", ".join([start, *cells[1:]]).strip("; ")
+    else:
+        value = "; ".join(cells[1:])
     return key, csv_table.from_text(value)
 
 
@@ -99,11 +101,13 @@ def _credits(lines: Header) -> dict[str, str]:
 
 
 def _fill(entry: Entry, cells: list[str], line: int, lines: Header) -> None:
+    """Put a row's instance and schedule into ``entry``, as far as they can be read."""
     name = csv_table.from_text(cells[0])
     if len(cells) < 3 or cells[1].lower() not in _KINDS:
         raise InputError(
             f"the row begins {excerpt(';'.join(cells[:3]))}",
-            f"A row is: file name; one of {', '.join(_KINDS)}; makespan; time; modes and starts.",
+            f"A row is: file name; one of {', '.join(_KINDS)}; makespan; time; modes "
+            "and starts.",
             line,
         )
     if name.isdigit():
@@ -117,31 +121,30 @@ def _fill(entry: Entry, cells: list[str], line: int, lines: Header) -> None:
     if not values:
         return
     suffix = instance_suffix(name)
-    # The source starts at 0 and modes are counted from 1, so a leading 0 means that there are no modes.
-    modes = (
-        0
-        if values[0] == 0 or suffix.lower() in SINGLE_MODE_SUFFIXES
-        else len(values) // 2 - 1
-    )
-    if modes and len(values) % 2:
+    # The source starts at 0 and modes are counted from 1, so a leading 0 means that
+    # there are no modes.
+    is_single_mode = values[0] == 0 or suffix.lower() in SINGLE_MODE_SUFFIXES
+    mode_count = 0 if is_single_mode else len(values) // 2 - 1
+    if mode_count and len(values) % 2:
         raise InputError(
             f"the schedule has {len(values)} numbers",
             "Give n − 2 modes, then n starts. Is the row cut off?",
             line,
         )
-    entry.claims_optimal = cells[1].lower() == "optimal"
-    makespan = whole(cells[2], "the makespan", line)
-    padded = (1, *values[:modes], 1) if modes else ()
+    _, kind, value, milliseconds = cells[:4]
+    entry.claims_optimal = kind.lower() == "optimal"
+    makespan = whole(value, "the makespan", line)
+    modes = (1, *values[:mode_count], 1) if mode_count else ()
+    starts = tuple(values[mode_count:])
     origin = Origin(
         suffix,
         lists_dummies=True,
-        kind=cells[1].lower(),
-        milliseconds=cells[3],
+        kind=kind.lower(),
+        milliseconds=milliseconds,
         credits=lines,
     )
-    entry.solution = Solution(
-        entry.instance, padded, tuple(values[modes:]), makespan=makespan
-    ).with_origin(origin)
+    solution = Solution(entry.instance, modes, starts, makespan=makespan)
+    entry.solution = solution.with_origin(origin)
 
 
 def render(pairs: Sequence[Pair]) -> str:
@@ -152,7 +155,8 @@ def render(pairs: Sequence[Pair]) -> str:
     rows: list[Sequence[object]] = []
     previous: Header = ()
     for lines, group in groups.items():
-        # An empty value ends a line of the group above, whose authors would otherwise be credited with these rows.
+        # An empty value ends a line of the group above, whose authors would otherwise
+        # be credited with these rows.
         stated = {key: "" for key, _ in previous} | dict(lines)
         rows += [(f"# {key}", " ".join(value.split())) for key, value in stated.items()]
         rows += [("ID", "Type", "Value", "Time", "Solution"), *group]
@@ -161,6 +165,7 @@ def render(pairs: Sequence[Pair]) -> str:
 
 
 def _row(solution: Solution, instance: Instance | None) -> Sequence[object]:
+    """One solution's row. The suffix of its ID tells readers whether modes follow."""
     _, modes, starts = zip(*sorted(job_rows(solution)), strict=True)
     origin = solution.origin
     needs_modes = max(modes) > 1 or (instance is not None and instance.multi_mode)

@@ -26,6 +26,7 @@ def recognises(text: str) -> bool:
 
 
 def parse(text: str) -> Iterator[Entry]:
+    """An entry for each instance, whose rows may stand anywhere in the table."""
     entries: dict[str, Entry] = {}
     rows: dict[str, list[tuple[int, int, int]]] = {}
     names_as_written: dict[str, str] = {}
@@ -33,7 +34,8 @@ def parse(text: str) -> Iterator[Entry]:
         name = instance_name(csv_table.from_text(cells["instance"]), line)
         key = name_key(name)
         if key not in entries:
-            entries[key], rows[key] = Entry(name, line), []
+            entries[key] = Entry(name, line)
+            rows[key] = []
             names_as_written[key] = cells["instance"]
         try:
             job, mode, start = (
@@ -44,9 +46,8 @@ def parse(text: str) -> Iterator[Entry]:
             entries[key].error = entries[key].error or error
     for key, entry in entries.items():
         if entry.error is None:
-            entry.solution = with_file_suffix(
-                from_job_rows(entry.instance, rows[key]), names_as_written[key]
-            )
+            solution = from_job_rows(entry.instance, rows[key])
+            entry.solution = with_file_suffix(solution, names_as_written[key])
         yield entry
 
 
@@ -55,13 +56,7 @@ def render(pairs: Sequence[Pair]) -> str:
         raise InputError(
             "plain CSV holds one solution per instance", "Choose another format."
         )
-    return csv_table.render(
-        [
-            COLUMNS,
-            *(
-                (solution.instance, *row)
-                for solution, _ in pairs
-                for row in job_rows(solution)
-            ),
-        ]
-    )
+    rows = [
+        (solution.instance, *row) for solution, _ in pairs for row in job_rows(solution)
+    ]
+    return csv_table.render([COLUMNS, *rows])

@@ -1,4 +1,4 @@
-"""Solution files: recognising them by content, and reading many without stopping at a bad one."""
+"""Solution files: recognising them by content, and reading on past a bad one."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -36,8 +36,8 @@ def parse(text: str) -> Iterator[Entry]:
         raise NotRecognisedError("the file is empty", "Write it again.")
     if runs.FORMAT in text[:50]:
         return runs.entries(text)
-    if found := json_text(text):
-        return solution_json.parse(found)
+    if document := json_text(text):
+        return solution_json.parse(document)
     if psplib.recognises(text):
         raise NotRecognisedError(
             "this is an instance, not a solution",
@@ -55,17 +55,15 @@ def parse(text: str) -> Iterator[Entry]:
 
 
 def _entries(source: Source) -> list[Entry]:
+    """The entries of one file. A fault of the whole file is one more entry."""
     found: list[Entry] = []
     try:
         found.extend(parse(source.text()))
         if not found:
             raise InputError("the file holds no solutions", "Write it again.")
     except InputError as error:
-        if (
-            isinstance(error, NotRecognisedError)
-            and source.listed
-            and source.suffix not in _SUFFIXES
-        ):
+        is_stray = source.listed and source.suffix not in _SUFFIXES
+        if is_stray and isinstance(error, NotRecognisedError):
             notes.warning("%s: %s", source.place, "skipped, not a solution")
         else:
             found.append(Entry("", error.line, error=error))
@@ -78,11 +76,9 @@ def _entries(source: Source) -> list[Entry]:
 
 def entries(solutions: Solutions) -> Iterator[Entry]:
     """The entries of solutions given as objects, as paths, or as a mix of both."""
-    for item in (
-        [solutions]
-        if isinstance(solutions, Solution | str | os.PathLike)
-        else solutions
-    ):
+    if isinstance(solutions, Solution | str | os.PathLike):
+        solutions = [solutions]
+    for item in solutions:
         if isinstance(item, Solution):
             yield Entry(item.instance, solution=item)
         else:

@@ -26,28 +26,28 @@ from psplib_energy.model.errors import located
 FORMAT = "psplib-energy-solution/1"
 
 
-def from_fields(fields: Any) -> Solution:
-    name = instance_name(str(field(fields, "instance", (str, int))))
+def from_fields(fields: Any, name: str | None = None) -> Solution:
+    """The solution in a JSON object, for the instance ``name`` if that is known."""
+    if name is None:
+        name = instance_name(str(field(fields, "instance", (str, int))))
     if "starts" not in fields and fields.keys() & {"finishes", "finish", "ends"}:
         raise InputError(
             "the solution gives finish times, not starts", "Add a 'starts' list."
         )
-    makespan, energy = [
-        None if fields.get(key) is None else whole(fields[key], f"'{key}'")
-        for key in ("makespan", "energy")
-    ]
+    makespan = _claim(fields, "makespan")
+    energy = _claim(fields, "energy")
     fingerprint = str(fields.get("fingerprint") or "").strip().lower() or None
-    return Solution(
-        name,
-        whole_list(fields, "modes"),
-        whole_list(fields, "starts"),
-        fingerprint,
-        makespan,
-        energy,
-    )
+    modes = whole_list(fields, "modes")
+    starts = whole_list(fields, "starts")
+    return Solution(name, modes, starts, fingerprint, makespan, energy)
+
+
+def _claim(fields: dict[str, Any], key: str) -> int | None:
+    return None if fields.get(key) is None else whole(fields[key], f"'{key}'")
 
 
 def to_fields(solution: Solution) -> dict[str, Any]:
+    """A solution as a JSON object, without the claims that it does not make."""
     if job_numbers(solution) != tuple(range(1, len(solution.starts) + 1)):
         raise InputError(
             f"the rows of {solution.instance} are not jobs 1 to n",
@@ -75,32 +75,34 @@ def _entry(fields: Any, line: int) -> Entry:
     else:
         entry.instance = entry.solution.instance
         entry.claims_optimal = fields.get("optimal") is True
-        if (
-            entry.claims_optimal and entry.solution.energy is None
-        ):  # with energy, it is not about the makespan
-            entry.solution = entry.solution.with_origin(
-                entry.solution.origin._replace(kind="optimal")
-            )
+        # With energy, the claim is not about the makespan.
+        if entry.claims_optimal and entry.solution.energy is None:
+            origin = entry.solution.origin._replace(kind="optimal")
+            entry.solution = entry.solution.with_origin(origin)
     return entry
 
 
 def _values(text: str) -> Iterator[tuple[int, Any]]:
-    """Each top-level value with its line. After a broken one, reading goes on at the next line that opens one."""
+    """Each top-level value, or its error, with its line.
+
+    After a broken value, reading goes on at the next line that opens an object.
+    """
     offset = skip_blank(text, 0)
     line = text.count("\n", 0, offset) + 1
     one_a_line = text.count("\n{") + 1 >= text.count("\n")
     while offset < len(text):
         stop = text.find("\n{", offset) + 1 or len(text)
         try:
-            # A slice keeps the cost of an error, which counts lines from the start, proportional to its record.
-            value, end = (
-                json_value(text[offset:stop], 0, line)
-                if one_a_line
-                else json_value(text, offset, line)
-            )
-            end += offset if one_a_line else 0
+            if one_a_line:
+                # An error counts lines from the start of its text, so a slice keeps its
+                # cost proportional to the record.
+                value, length = json_value(text[offset:stop], 0, line)
+                end = offset + length
+            else:
+                value, end = json_value(text, offset, line)
         except InputError as error:
-            value, end = error, stop
+            value = error
+            end = stop
             one_a_line = True
         yield line, value
         line += text.count("\n", offset, end)
@@ -108,6 +110,7 @@ def _values(text: str) -> Iterator[tuple[int, Any]]:
 
 
 def parse(text: str) -> Iterator[Entry]:
+    """An entry for each object. The first decides whether these are solutions."""
     for index, (line, value) in enumerate(_values(text)):
         if isinstance(value, InputError):
             value.line = value.line or line

@@ -15,12 +15,8 @@ _SIGNATURE = re.compile(
     r"^[ \t]*(parameter[ \t]*number|instance[ \t]*(number|name))[ \t]*:", re.I | re.M
 )
 _PSPLIB_NAME = re.compile(r"(j(?:120|10|12|14|16|18|20|30|60|90))([1-9]\d*)_([1-9]\d*)")
-_SHARED = (
-    "instanceset",
-    "type",
-    "authorsname",
-    "authorname",
-)  # may be stated once for all that follow
+# These keys may be stated once for all solutions that follow.
+_SHARED = ("instanceset", "type", "authorsname", "authorname")
 
 
 def recognises(text: str) -> bool:
@@ -28,6 +24,7 @@ def recognises(text: str) -> bool:
 
 
 def parse(text: str) -> Iterator[Entry]:
+    """An entry for each run of ``key : value`` lines with the rows below it."""
     keys: dict[str, Stated] = {}
     rows: list[tuple[int, str]] = []
     first = 0
@@ -35,13 +32,12 @@ def parse(text: str) -> Iterator[Entry]:
         key, colon, value = row.partition(":")
         if colon and not starts_with_number(row):
             name = letters(key)
-            if rows or (name in keys and name.startswith(("parameter", "instancen"))):
+            names_instance = name.startswith(("parameter", "instancen"))
+            if rows or (names_instance and name in keys):
                 yield _entry(keys, rows, first)
-                keys, rows, first = (
-                    {key: keys[key] for key in _SHARED if key in keys},
-                    [],
-                    0,
-                )
+                keys = {key: keys[key] for key in _SHARED if key in keys}
+                rows = []
+                first = 0
             keys[name] = Stated(value.strip(" \t;"), line)
             first = first or line
         elif keys and starts_with_number(row):
@@ -51,6 +47,7 @@ def parse(text: str) -> Iterator[Entry]:
 
 
 def _name(keys: dict[str, Stated], line: int) -> str:
+    """The instance's name as stated, or as PSPLIB forms it: ``j301_1``."""
     if "instancename" in keys:
         return keys["instancename"].text
     for key in ("Instance Set", "Parameter Number", "Instance Number"):
@@ -60,7 +57,17 @@ def _name(keys: dict[str, Stated], line: int) -> str:
         whole(keys[key].text, line=keys[key].line)
         for key in ("parameternumber", "instancenumber")
     )
-    return f"{keys['instanceset'].text.lower().partition('.')[0]}{parameter}_{number}"
+    set_name, _, _ = keys["instanceset"].text.lower().partition(".")
+    return f"{set_name}{parameter}_{number}"
+
+
+def _job_row(row: str, line: int) -> tuple[int, int, int]:
+    values = numbers(row, line)
+    if len(values) != 3:
+        cause = f"the row has {len(values)} numbers"
+        raise InputError(cause, "A row is: job, mode, start time.", line)
+    job, mode, start = values
+    return job, mode, start
 
 
 def _entry(keys: dict[str, Stated], rows: list[tuple[int, str]], first: int) -> Entry:
@@ -69,16 +76,7 @@ def _entry(keys: dict[str, Stated], rows: list[tuple[int, str]], first: int) -> 
         entry.credits["author"] = author.text
     try:
         entry.instance = _name(keys, first)
-        triples = []
-        for line, row in rows:
-            values = numbers(row, line)
-            if len(values) != 3:
-                raise InputError(
-                    f"the row has {len(values)} numbers",
-                    "A row is: job, mode, start time.",
-                    line,
-                )
-            triples.append((values[0], values[1], values[2]))
+        triples = [_job_row(row, line) for line, row in rows]
         claims = {
             key: whole(keys[key].text, f"the {key}", keys[key].line)
             for key in ("makespan", "energy")
@@ -88,9 +86,8 @@ def _entry(keys: dict[str, Stated], rows: list[tuple[int, str]], first: int) -> 
             raise InputError(
                 "the solution has no rows", "The file may be cut off.", first
             )
-        entry.solution = from_job_rows(entry.instance, triples, **claims).with_origin(
-            _origin(keys, entry)
-        )
+        solution = from_job_rows(entry.instance, triples, **claims)
+        entry.solution = solution.with_origin(_origin(keys, entry))
     except InputError as error:
         entry.error = error
     return entry

@@ -39,12 +39,12 @@ class Listing:
 
     def cost(self, solution: Solution) -> int:
         """Makespan · energy, or the makespan of an instance without energy."""
-        return (solution.makespan or 0) * (
-            1 if self.e_min is None else solution.energy or 0
-        )
+        makespan = solution.makespan or 0
+        return makespan if self.e_min is None else makespan * (solution.energy or 0)
 
     @property
     def ideal(self) -> int:
+        """The cost of LB0 at the least energy, which no schedule beats."""
         return self.lb0 * (1 if self.e_min is None else self.e_min)
 
     def efficiency(self, cost: int) -> float | None:
@@ -53,6 +53,8 @@ class Listing:
 
 @dataclass(frozen=True)
 class Catalogue:
+    """The name of a library and the instances that it holds."""
+
     name: str
     standard_sets: tuple[str, ...]  # these are fetched, not stored
     listings: tuple[Listing, ...]
@@ -75,8 +77,10 @@ class Submission:
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
-            solution_json.to_fields(solution) | own
-            for solution, own in zip(self.solutions, self.provenance, strict=True)
+            solution_json.to_fields(solution) | provenance
+            for solution, provenance in zip(
+                self.solutions, self.provenance, strict=True
+            )
         ]
 
     def _head(self) -> dict[str, Any]:
@@ -87,7 +91,7 @@ class Submission:
 
     @property
     def file_name(self) -> str:
-        return _digest([self._head(), *self._rows()])
+        return _file_name([self._head(), *self._rows()])
 
     def render(self) -> str:
         return json_lines([self._head() | {"received": self.received}, *self._rows()])
@@ -106,18 +110,16 @@ class StoredBound:
     version: str
 
 
-def _digest(rows: list[dict[str, Any]]) -> str:
-    # A file named after its content is written once, however many people send it at the same moment.
-    return (
-        hashlib.sha256(json.dumps(rows, sort_keys=True).encode()).hexdigest()[:16]
-        + ".jsonl"
-    )
+def _file_name(rows: list[dict[str, Any]]) -> str:
+    """A name from the content: a file is written once, however many send it at once."""
+    digest = hashlib.sha256(json.dumps(rows, sort_keys=True).encode()).hexdigest()
+    return f"{digest[:16]}.jsonl"
 
 
 def bounds_file(bounds: list[StoredBound]) -> tuple[str, str]:
     """The name and the text."""
     rows = [{"format": BOUNDS_FORMAT}, *map(asdict, bounds)]
-    return _digest(rows), json_lines(rows)
+    return _file_name(rows), json_lines(rows)
 
 
 def render_catalogue(catalogue: Catalogue) -> str:
@@ -129,32 +131,30 @@ def render_catalogue(catalogue: Catalogue) -> str:
     return json_listing(head, "instances", map(asdict, catalogue.listings))
 
 
-def _typed(kind: Any, row: Any) -> Any:
-    """A dataclass of plain values from a JSON object, each checked against its annotation."""
-    kinds: dict[str, Any] = {item.name: item.type for item in fields(kind)}
-    return kind(
-        **{
-            name: text.field(row, name, own | int if own == float | None else own)
-            for name, own in kinds.items()
-        }
-    )
+def _typed(record_type: Any, row: Any) -> Any:
+    """A dataclass from a JSON object, each value checked against its annotation."""
+    values = {}
+    for item in fields(record_type):
+        kind: Any = item.type
+        if kind == float | None:
+            kind |= int  # JSON may hold 1 for 1.0
+        values[item.name] = text.field(row, item.name, kind)
+    return record_type(**values)
 
 
 def read_catalogue(path: Path) -> Catalogue:
     with located(str(path)):
         head = text.json_object(read_text(path))
         text.check_format(head.get("format"), LIBRARY_FORMAT)
-        listings = tuple(
-            _typed(Listing, row) for row in text.field(head, "instances", list)
-        )
-        return Catalogue(
-            text.field(head, "name", str),
-            tuple(map(str, text.field(head, "standard_sets", list))),
-            listings,
-        )
+        rows = text.field(head, "instances", list)
+        listings = tuple(_typed(Listing, row) for row in rows)
+        name = text.field(head, "name", str)
+        standard_sets = tuple(map(str, text.field(head, "standard_sets", list)))
+        return Catalogue(name, standard_sets, listings)
 
 
 def _read_rows(path: Path, expected: str) -> list[tuple[int, dict[str, Any]]]:
+    """Each object with its line. The first must name the ``expected`` format."""
     lines = enumerate(read_text(path).split("\n"), 1)
     rows = [(line, text.json_object(row, line)) for line, row in lines if row.strip()]
     if not rows:
@@ -170,7 +170,9 @@ def read_submission(path: Path) -> Submission:
         for line, row in rows:
             with located(line=line):
                 text.field(row, "makespan", int)
-                solutions.append(solution_json.from_fields(row))
+                # The name is the catalogue's, even if it ends like a file's.
+                name = str(text.field(row, "instance", (str, int)))
+                solutions.append(solution_json.from_fields(row, name))
         provenance = tuple(
             {key: str(row[key]) for key in _PROVENANCE if key in row} for _, row in rows
         )

@@ -53,15 +53,13 @@ def write_set(
 ) -> list[dict[str, Any]]:
     """Write instances and their manifest, and return the facts of each.
 
-    A set that is already in ``folder`` is extended if it has the same recipe, and otherwise must be
-    replaced whole: one manifest cannot describe both.
+    A set that is already in ``folder`` is extended if it has the same recipe, and
+    otherwise must be replaced whole: one manifest cannot describe both.
     """
     target = Path(folder)
-    old = (
-        read(target / MANIFEST)
-        if (target / MANIFEST).exists()
-        else Manifest(recipe, {})
-    )
+    old = Manifest(recipe, {})
+    if (target / MANIFEST).exists():
+        old = read(target / MANIFEST)
     entries: dict[str, dict[str, Any]] = {}
     with staged(target, last=MANIFEST) as stage:
         for instance in instances:
@@ -70,16 +68,8 @@ def write_set(
             content = psplib_writer.render(instance).encode(errors="replace")
             if name_key(stem) in entries:
                 raise InputError(f"two instances have the name {stem}", "Rename one.")
-            if (
-                stem not in old.entries
-                and (target / name).exists()
-                and (target / name).read_bytes() != content
-            ):
-                raise InputError(
-                    "this file would be overwritten",
-                    "Choose another output folder.",
-                    place=str(target / name),
-                )
+            if stem not in old.entries:
+                _refuse_overwriting(target / name, content)
             (stage / name).write_bytes(content)
             entries[name_key(stem)] = facts(instance) | {"name": stem}
         if not entries:
@@ -95,11 +85,18 @@ def write_set(
                 "Choose another output folder.",
                 place=str(target),
             )
-        written = sorted(entries.values(), key=lambda entry: natural_key(entry["name"]))
-        listed = sorted([*kept, *written], key=lambda entry: natural_key(entry["name"]))
-        (stage / MANIFEST).write_bytes(
-            json_listing(
-                {"format": FORMAT, "recipe": recipe}, "instances", listed
-            ).encode()
-        )
+        written = _by_name(entries.values())
+        head = {"format": FORMAT, "recipe": recipe}
+        listing = json_listing(head, "instances", _by_name([*kept, *written]))
+        (stage / MANIFEST).write_bytes(listing.encode())
     return written
+
+
+def _refuse_overwriting(path: Path, content: bytes) -> None:
+    if path.exists() and path.read_bytes() != content:
+        remedy = "Choose another output folder."
+        raise InputError("this file would be overwritten", remedy, place=str(path))
+
+
+def _by_name(entries: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    return sorted(entries, key=lambda entry: natural_key(entry["name"]))

@@ -11,16 +11,12 @@ from psplib_energy.formats.stored import manifest
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import located
 
-_SECTIONS = (
-    "recipe",
-    "grid",
-    "project",
-    "network",
-    "energy",
-)  # tables that only group keys
+# Tables that only group keys.
+_SECTIONS = ("recipe", "grid", "project", "network", "energy")
 
 
 def _flatten(table: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
+    """Add a table's keys, and those of its sections, to ``settings``."""
     for written, value in table.items():
         key = written.strip().lower().replace("-", "_")
         if key in _SECTIONS and isinstance(value, dict):
@@ -43,12 +39,14 @@ def parse(text: str) -> dict[str, Any]:
         line = re.search(r"at line (\d+)", str(error))
         raise InputError(
             f"broken TOML: {str(error)[:200]}",
-            'Write one `key = value` a line, with decimal points, lists in [ ], text in " " and comments after #.',
+            "Write one `key = value` a line, with decimal points, lists in [ ], text "
+            'in " " and comments after #.',
             int(line[1]) if line else None,
         ) from None
 
 
 def read(path: PathLike) -> dict[str, Any]:
+    """The settings in a file, or in the manifest of a folder."""
     file = Path(path, MANIFEST) if Path(path).is_dir() else path
     with located(str(file)):
         return parse(read_text(file))

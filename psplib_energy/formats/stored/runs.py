@@ -1,4 +1,7 @@
-"""``runs.jsonl``: one finished run a line, appended so that a kill costs at most the line being written."""
+"""``runs.jsonl``: one finished run a line.
+
+Runs are appended, so that a kill costs at most the line being written.
+"""
 
 import json
 import os
@@ -36,6 +39,7 @@ _KINDS: dict[str, type | tuple[type, ...]] = {
 
 
 def to_fields(result: Result) -> dict[str, Any]:
+    """A run as a JSON object, which also reads as a solution."""
     row = {"format": FORMAT} | {
         item.name: getattr(result, item.name) for item in fields(result)
     }
@@ -49,6 +53,7 @@ def to_fields(result: Result) -> dict[str, Any]:
 
 
 def from_fields(row: dict[str, Any]) -> Result:
+    """The run in a JSON object, with the type of each field checked."""
     check_format(row.get("format"), FORMAT)
     solution = solution_json.from_fields(row) if "starts" in row else None
     try:
@@ -59,15 +64,15 @@ def from_fields(row: dict[str, Any]) -> Result:
         raise InputError(
             "the field 'trace' is not a list of three numbers each"
         ) from None
-    return Result(
-        solution=solution,
-        trace=trace,
-        **{key: field(row, key, kind) for key, kind in _KINDS.items()},
-    )
+    values = {key: field(row, key, kind) for key, kind in _KINDS.items()}
+    return Result(solution=solution, trace=trace, **values)
 
 
 def read(path: PathLike) -> Iterator[Result]:
-    """The runs in a file, or in a folder's ``runs.jsonl``. A line cut short by a kill is skipped with a note."""
+    """The runs in a file, or in a folder's ``runs.jsonl``.
+
+    A line cut short by a kill is skipped with a note.
+    """
     file = Path(path, RUNS) if Path(path).is_dir() else Path(path)
     if not file.is_file():
         raise InputError(
@@ -138,8 +143,7 @@ def entries(text: str) -> Iterator[Entry]:
                     result.instance,
                     line,
                     result.solution,
-                    None,
-                    result.optimal,
+                    claims_optimal=result.optimal,
                     provenance=provenance(vars(result)),
                 )
             except InputError as error:

@@ -1,0 +1,136 @@
+"""The members of zip and tar archives, read in memory and within limits."""
+
+import gzip
+import io
+import lzma
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import IO
+
+from psplib_energy.formats.files.text import NotRecognisedError
+from psplib_energy.model import limits
+from psplib_energy.model.errors import InputError, notes
+
+Stream = IO[bytes] | gzip.GzipFile
+Members = Iterator[tuple[str, bytes | InputError]]  # each name with its content
+
+# What the standard library raises for a damaged archive.
+DAMAGE_ERRORS = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+    zlib.error,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+)
+_WORKBOOK_PARTS = ("[Content_Types].xml", "mimetype")
+
+
+def is_zip(head: bytes) -> bool:
+    return head.startswith((b"PK\3\4", b"PK\5\6"))
+
+
+def is_gzip(head: bytes) -> bool:
+    return head.startswith(b"\x1f\x8b")
+
+
+def is_tar(head: bytes) -> bool:
+    return head[257:262] == b"ustar"
+
+
+def _too_large() -> InputError:
+    return InputError(
+        f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB",
+        "Split it.",
+    )
+
+
+def read_limited(stream: Stream) -> bytes:
+    """All bytes of a stream, refused as soon as they pass the limit for one file."""
+    pieces = []
+    size = 0
+    while piece := stream.read(2**18):
+        size += len(piece)
+        if size > limits.FILE_BYTES:
+            raise _too_large()
+        pieces.append(piece)
+    return b"".join(pieces)
+
+
+def _check_expansion(members: int, size: int) -> None:
+    if members > limits.ARCHIVE_MEMBERS or size > limits.ARCHIVE_BYTES:
+        raise InputError(
+            f"the archive expands past the limit of {limits.ARCHIVE_BYTES >> 20:,} MiB "
+            f"or {limits.ARCHIVE_MEMBERS:,} files",
+            "Unpack it and give the folder.",
+        )
+
+
+def zip_members(stream: IO[bytes]) -> Members:
+    """The files in a zip archive. An office document is one too, and is refused."""
+    with zipfile.ZipFile(stream) as archive:
+        members = [
+            member for member in archive.infolist() if not member.filename.endswith("/")
+        ]
+        if any(member.filename in _WORKBOOK_PARTS for member in members):
+            raise NotRecognisedError(
+                "this is a spreadsheet workbook or office document", "Save it as CSV."
+            )
+        _check_expansion(len(members), sum(member.file_size for member in members))
+        for member in members:
+            if member.file_size > limits.FILE_BYTES:
+                yield member.filename, _too_large()
+                continue
+            with archive.open(member) as content:
+                yield member.filename, read_limited(content)
+
+
+class _Metered(io.RawIOBase):
+    """Caps what the tar reader may pull for one member.
+
+    It reads extended headers whole, however long they claim to be.
+    """
+
+    def __init__(self, stream: Stream) -> None:
+        self.stream = stream
+        self.total = self.allowed = 0
+        self.allow(0)
+
+    def allow(self, size: int) -> None:
+        self.allowed = self.total + size + 2**20
+
+    def read(self, size: int = -1) -> bytes:
+        data = self.stream.read(size)
+        self.total += len(data)
+        if self.total > self.allowed:
+            raise tarfile.ReadError("a header is implausibly long")
+        return data
+
+
+def tar_members(
+    stream: Stream,
+) -> Members:
+    """The files in a tar archive, read in one pass."""
+    metered = _Metered(stream)
+    size = 0
+    with tarfile.open(fileobj=metered, mode="r|") as archive:
+        for count, member in enumerate(archive, 1):
+            size += member.size
+            _check_expansion(count, max(size, metered.total))
+            metered.allow(member.size)
+            if member.size > limits.FILE_BYTES:
+                yield member.name, _too_large()
+            elif member.isfile() and (content := archive.extractfile(member)):
+                yield member.name, content.read()
+            elif member.issym() or member.islnk():
+                notes.warning(
+                    "%s: %s", member.name, "skipped, a link inside an archive"
+                )
+        if metered.total < archive.offset + tarfile.BLOCKSIZE:
+            raise tarfile.ReadError("the end mark is missing")
+    stream.read(2**20)  # gzip compares its checksum only on reaching the end

@@ -1,0 +1,66 @@
+"""A library survives concurrent and killed submissions."""
+
+import subprocess
+import sys
+
+import pytest
+from submitting import verdicts
+
+import psplib_energy as pe
+from psplib_energy.datasets.library.store import Store
+
+
+def submit_command(tmp_path, author, prelude=""):
+    code = f"import os, psplib_energy.cli\n{prelude}\npsplib_energy.cli.main()"
+    return [
+        sys.executable,
+        "-c",
+        code,
+        "library",
+        "submit",
+        tmp_path / "library",
+        tmp_path / "s.json",
+        "--author",
+        author,
+        "--method",
+        "m",
+    ]
+
+
+def test_submissions_at_the_same_time_lose_nothing(library, poor, tmp_path):
+    pe.write(poor, tmp_path / "s.json")
+    processes = [
+        subprocess.Popen(submit_command(tmp_path, author), stdout=subprocess.DEVNULL)
+        for author in "ABCC"
+    ]
+    assert [process.wait() for process in processes] == [0] * 4
+    assert sorted(
+        sent.author for sent in Store(tmp_path / "library").submissions()
+    ) == ["A", "B", "C"]
+    assert library.verify() == []
+
+
+@pytest.mark.parametrize(
+    "kill",
+    [
+        "os.fsync = lambda file: (os.ftruncate(file, 99), os.kill(os.getpid(), 9))",
+        "os.replace = lambda *paths: os.kill(os.getpid(), 9)",
+        "os.replace = lambda *paths: (os.rename(*paths), os.kill(os.getpid(), 9))",
+    ],
+    ids=["while writing", "before the rename", "after the rename"],
+)
+def test_a_killed_submission_leaves_the_library_valid_and_can_be_repeated(
+    library, poor, tmp_path, kill
+):
+    pe.write(poor, tmp_path / "s.json")
+    assert (
+        subprocess.run(submit_command(tmp_path, "A", kill), check=False).returncode
+        == -9
+    )
+    assert library.verify() == []
+    verdicts(library, tmp_path / "s.json", author="A", method="m")
+    assert [
+        [record.solution for record in standing.history]
+        for standing in library.status()
+    ] == [[own] for own in poor]
+    assert len(Store(tmp_path / "library").submissions()) == 1

@@ -1,0 +1,114 @@
+"""Named sets are built once, mended when damaged, and shared between processes."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from loopback import TEXT, cached
+from saving import pack
+
+import psplib_energy as pe
+from psplib_energy.datasets.sets import download
+
+
+def test_a_set_is_fetched_once_and_built(server, cli):
+    assert "1 instances, verified" in cli("download", "j30").stdout
+    assert pe.load_set("J30")[0].e_min
+    assert pe.load_set("j30.sm")[0].e_min is None
+    assert server.paths == ["/j30.sm.tgz"]
+    assert cached(server) == [
+        "j30.sm.tgz",
+        "manifest.json",
+        "tiny.mm",
+    ]
+
+
+def test_a_folder_is_a_mirror_and_a_damaged_cache_is_mended(server, tmp_path):
+    expected = pe.load_set("j30", mirror=str(tmp_path))
+    (server.home / "sets/j30/tiny.mm").write_text("damaged")
+    (server.home / "psplib/j30.sm.tgz").write_text("damaged")
+    assert pe.load_set("j30", mirror=str(tmp_path)) == expected
+    assert server.paths == []
+
+
+def test_a_cache_that_cannot_be_written_is_explained(server, cli):
+    server.home.write_text("a file where the folder should be")
+    assert "PSPLIB_ENERGY_HOME" in cli("download", "j30", status=2).stderr
+
+
+FIRST_USE = """
+import json, sys, filelock
+import psplib_energy as pe
+from psplib_energy.datasets.sets import download
+
+def no_locks(*arguments, **options):
+    raise NotImplementedError
+
+if sys.argv[2] == "False":
+    filelock.FileLock.acquire = no_locks
+download.digests = lambda: json.loads(sys.argv[1])
+print(flush=True)
+input()
+print(len(pe.load_set("j30")))
+"""
+
+
+@pytest.mark.parametrize("locks", [True, False])
+def test_processes_that_first_use_a_set_together_all_get_it(server, tmp_path, locks):
+    archive = pack(
+        tmp_path / "many.tgz", {f"p{number}.sm": TEXT for number in range(100)}
+    )
+    projects = pe.load_set(archive)
+    digests = {
+        "j30.sm": download.digest(
+            (project.name, project.fingerprint) for project in projects
+        ),
+        "j30": download.digest(
+            (project.name, pe.convert(project).fingerprint) for project in projects
+        ),
+    }
+    server.archive, server.script = archive.read_bytes(), ["slow"]
+    command = [sys.executable, "-c", FIRST_USE, json.dumps(digests), str(locks)]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    processes = [subprocess.Popen(command, text=True, **pipes) for _ in range(3)]
+    for process in processes:
+        process.stdout.readline()
+    for process in processes:
+        print(file=process.stdin, flush=True)
+    outputs, errors = zip(
+        *(process.communicate(timeout=120) for process in processes), strict=True
+    )
+    assert outputs == ("100\n",) * 3, errors
+    if locks:
+        assert len(server.paths) == 1
+        assert "".join(errors).count("Building") == 1
+
+
+def test_strays_in_a_cached_set_are_cleared(server):
+    expected = pe.load_set("j30")
+    (server.home / "sets/j30/copy.mm").write_bytes(
+        (server.home / "sets/j30/tiny.mm").read_bytes()
+    )
+    assert pe.load_set("j30") == expected
+    assert "copy.mm" not in cached(server)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "nearest"),
+    [
+        (("download", "j3O"), "j30"),
+        (("info", "j3O"), "j30"),
+        (("info", "j30sm"), "j30.sm"),
+        (("info", "j12O:j1201_1"), "j120"),
+        (("info", "j30:tony"), "tiny"),
+        (("solve", "j30", "--solver", "memtic"), "memetic"),
+        (("solve", "j30", "--set", "populaton=9"), "population"),
+        (
+            ("solve", "j30", "--solver", "mm-hga", "--set", "fitness=hartman"),
+            "hartmann",
+        ),
+    ],
+)
+def test_a_mistyped_name_gets_the_nearest(server, cli, arguments, nearest):
+    assert f"Did you mean '{nearest}'?" in cli(*arguments, status=2).stderr
