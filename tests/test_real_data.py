@@ -57,10 +57,25 @@ def test_the_first_instance(mirror):
     assert (first.lb0, first.e_min, first.e_max) == (27, 124, 211)
 
 
-def test_every_other_instance_file_reads(mirror, data):
+def test_every_multi_mode_set_reads(mirror):
     counts = [len(pe.load_set(f"j{jobs}.mm")) for jobs in (10, 12, 14, 16, 18, 20, 30)]
     assert counts == [536, 547, 551, 550, 552, 554, 640]
-    assert [verdict.valid for verdict in pe.validate(data / "other")] == [True] * 382
+
+
+@pytest.mark.parametrize(
+    ("archive", "count"),
+    [
+        ("boctor50", 120),
+        ("boctor100", 120),
+        ("patterson", 110),
+        ("mmlib50", 540),
+        ("mmlib50-sample", 20),
+        ("rg300-sample", 12),
+    ],
+)
+def test_every_instance_of_a_related_set_is_valid(data, archive, count):
+    verdicts = pe.validate(data / "other" / f"{archive}.tgz")
+    assert [verdict.valid for verdict in verdicts] == [True] * count
 
 
 def test_published_schedules_are_accepted_and_a_library_credits_their_authors(
