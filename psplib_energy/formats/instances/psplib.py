@@ -107,7 +107,8 @@ def _job(number: int, precedence: _Precedence, modes: dict[int, Mode]) -> Job:
             "Correct the count or the rows.",
             line,
         )
-    return Job(tuple([modes[mode] for mode in range(1, mode_count + 1)]), successors)
+    in_order = tuple([modes[mode] for mode in range(1, mode_count + 1)])
+    return _new_tuple(Job, (in_order, successors))
 
 
 def _project_information(block: Block, draft: Draft) -> None:
