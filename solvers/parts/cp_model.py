@@ -1,162 +1,200 @@
-"""The CP-SAT model that `cp`, `exact` and `front` share: variables, constraints, objective."""
+"""The CP-SAT model of `cp`, `exact` and `front`: variables, constraints, objective."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from psplib_energy.model import Solution
+from psplib_energy.model import Instance, Mode, Solution
 from psplib_energy.solvers.parts.run import Run
 
 PROVEN = (cp_model.OPTIMAL, cp_model.INFEASIBLE)
 _LARGEST_CUT = 2**53  # CP-SAT rejects a model in which a sum could overflow
-_LARGEST_PRESOLVED = (
-    2**30
-)  # the product of two such numbers fits 64 bits with room to spare
+_LARGEST_PRESOLVED = 2**30  # a product of two such numbers fits 64 bits with ease
+
+
+class Outcome(NamedTuple):
+    """How a search of CP-SAT ended."""
+
+    status: Any
+    bound: int  # proven, on the model's objective
+    solution: Solution | None  # the last one found
+
+
+class _Usage(NamedTuple):
+    """An interval during which some renewable demands hold."""
+
+    interval: cp_model.IntervalVar
+    demands: tuple[int, ...]
 
 
 class ScheduleModel:
+    """The schedules that end by ``horizon`` and use only the modes in ``choices``.
+
+    The caller adds an objective, and perhaps more constraints, before it solves.
+    """
+
     def __init__(
         self, run: Run, choices: Sequence[Sequence[int]], horizon: int
     ) -> None:
-        instance = run.instance
         self.run = run
-        self.model = model = cp_model.CpModel()
+        self.model = cp_model.CpModel()
+        self._add_variables(choices, horizon)
+        self._add_constraints()
+
+    # Variables
+
+    def _add_variables(self, choices: Sequence[Sequence[int]], horizon: int) -> None:
+        instance = self.run.instance
+        model = self.model
         self.starts = [model.new_int_var(0, horizon, "") for _ in instance.jobs]
         self.ends = [model.new_int_var(0, horizon, "") for _ in instance.jobs]
-        self.chosen = [
+        self.is_chosen = [  # [job][0-based mode]
             {mode: model.new_bool_var("") for mode in own} for own in choices
         ]
         self.makespan = self.starts[-1]
         self.energy = model.new_int_var(instance.e_min or 0, instance.e_max or 0, "")
         self.durations = []
-        options = [
-            [(flag, job.modes[m]) for m, flag in own.items()]
-            for job, own in zip(instance.jobs, self.chosen, strict=True)
-        ]
+        for job in range(len(instance.jobs)):
+            durations = [mode.duration for _, mode in self._options(job)]
+            domain = cp_model.Domain.from_values(durations)
+            self.durations.append(model.new_int_var_from_domain(domain, ""))
 
-        usage = []
-        for job, start, end, own in zip(
-            instance.jobs, self.starts, self.ends, options, strict=True
-        ):
-            model.add_exactly_one(flag for flag, _ in own)
-            self.durations.append(
-                self._selected([(flag, mode.duration) for flag, mode in own])
-            )
-            interval = model.new_interval_var(start, self.durations[-1], end, "")
-            if len({mode.demands for _, mode in own}) == 1 and all(
-                mode.duration for _, mode in own
-            ):
-                usage.append((interval, own[0][1].demands))
-            else:
-                timed = [(flag, mode) for flag, mode in own if mode.duration]
-                usage += [
-                    (
-                        model.new_optional_fixed_size_interval_var(
-                            start, m.duration, f, ""
-                        ),
-                        m.demands,
-                    )
-                    for f, m in timed
-                ]
-            for successor in job.successors:
-                model.add(end <= self.starts[successor])
-        for resource, capacity in enumerate(instance.capacities):
-            model.add_cumulative(
-                [interval for interval, _ in usage],
-                [demands[resource] for _, demands in usage],
-                capacity,
-            )
+    def _options(self, job: int) -> list[tuple[cp_model.IntVar, Mode]]:
+        """A job's modes, each with the variable that says whether it is chosen."""
+        modes = self.run.instance.jobs[job].modes
+        return [(chosen, modes[index]) for index, chosen in self.is_chosen[job].items()]
+
+    # Constraints
+
+    def _add_constraints(self) -> None:
+        usages = []
+        for job, successors in enumerate(self.run.instance.successors):
+            self._choose_one_mode(job)
+            usages += self._add_intervals(job)
+            for successor in successors:
+                self.model.add(self.ends[job] <= self.starts[successor])
+        self._limit_renewables(usages)
+        self._limit_nonrenewables()
+
+    def _choose_one_mode(self, job: int) -> None:
+        options = self._options(job)
+        self.model.add_exactly_one(chosen for chosen, _ in options)
+        duration = sum(chosen * mode.duration for chosen, mode in options)
+        self.model.add(self.durations[job] == duration)
+
+    def _add_intervals(self, job: int) -> list[_Usage]:
+        """Tie a job's end to its start, and say when it uses renewable resources.
+
+        One interval serves if all modes have the same demands, which propagates better
+        than an optional interval for each mode.
+        """
+        model = self.model
+        start = self.starts[job]
+        whole = model.new_interval_var(start, self.durations[job], self.ends[job], "")
+        options = self._options(job)
+        demands = {mode.demands for _, mode in options}
+        if len(demands) == 1 and all(mode.duration for _, mode in options):
+            return [_Usage(whole, demands.pop())]
+        usages = []
+        for chosen, mode in options:
+            if mode.duration:
+                interval = model.new_optional_fixed_size_interval_var(
+                    start, mode.duration, chosen, ""
+                )
+                usages.append(_Usage(interval, mode.demands))
+        return usages
+
+    def _limit_renewables(self, usages: Sequence[_Usage]) -> None:
+        intervals = [usage.interval for usage in usages]
+        for resource, capacity in enumerate(self.run.instance.capacities):
+            demands = [usage.demands[resource] for usage in usages]
+            self.model.add_cumulative(intervals, demands, capacity)
+
+    def _limit_nonrenewables(self) -> None:
+        instance = self.run.instance
+        jobs = range(len(instance.jobs))
+        options = [option for job in jobs for option in self._options(job)]
         for resource, limit in enumerate(instance.limits):
-            used = sum(
-                flag * mode.consumption[resource]
-                for own in options
-                for flag, mode in own
-            )
-            model.add(used <= limit)
+            used = sum(chosen * mode.consumption[resource] for chosen, mode in options)
+            self.model.add(used <= limit)
             if resource == instance.energy_resource:
-                model.add(self.energy == used)
-
-    def _selected(self, values: list[tuple[Any, int]]) -> Any:
-        variable = self.model.new_int_var_from_domain(
-            cp_model.Domain.from_values([value for _, value in values]), ""
-        )
-        self.model.add(variable == sum(flag * value for flag, value in values))
-        return variable
-
-    def minimise_cost(self) -> None:
-        instance, objective = self.run.instance, self.run.objective
-        cost = objective.time * self.makespan + objective.energy * self.energy
-        if objective.product:
-            cost = self.model.new_int_var(
-                objective.ideal, objective.cost(instance.horizon, instance.e_max), ""
-            )
-            self.model.add_multiplication_equality(cost, [self.makespan, self.energy])
-        self.model.minimize(cost)
+                self.model.add(self.energy == used)
 
     def add_cuts(self, cuts: Sequence[tuple[dict[int, int], int]]) -> None:
-        """Add the envelope's inequalities. They only speed up the search, so one with huge terms is left out."""
+        """Add the envelope's cuts. They only speed things up, so huge ones stay out."""
+        horizon = self.run.instance.safe_horizon
         for weights, factor in cuts:
-            if (
-                factor + sum(weights.values())
-            ) * self.run.instance.horizon <= _LARGEST_CUT:
-                priced = sum(
-                    weight * self.durations[job] for job, weight in weights.items()
-                )
-                self.model.add(priced <= factor * self.makespan)
+            largest_sum = (factor + sum(weights.values())) * horizon
+            if largest_sum > _LARGEST_CUT:
+                continue
+            terms = [weight * self.durations[job] for job, weight in weights.items()]
+            self.model.add(sum(terms) <= factor * self.makespan)
+
+    # Objective
+
+    def minimise_cost(self) -> None:
+        """Minimise the run's objective. A product needs a variable of its own."""
+        objective = self.run.objective
+        if objective.product:
+            cost = self.model.new_int_var(objective.ideal, self._largest_cost(), "")
+            self.model.add_multiplication_equality(cost, [self.makespan, self.energy])
+        else:
+            cost = objective.time * self.makespan + objective.energy * self.energy
+        self.model.minimize(cost)
+
+    def _largest_cost(self) -> int:
+        instance = self.run.instance
+        return self.run.objective.cost(instance.safe_horizon, instance.e_max)
+
+    # Search
 
     def _is_safe_to_presolve(self) -> bool:
-        """With consumptions near 10^9, the presolve of OR-Tools 9.15 cuts off optima and calls projects infeasible."""
-        instance = self.run.instance
-        greatest_needs = [
-            [
-                max(column)
-                for column in zip(
-                    *((*mode.demands, *mode.consumption) for mode in job.modes),
-                    strict=True,
-                )
-            ]
-            for job in instance.jobs
-        ]
-        totals = map(sum, zip(*greatest_needs, strict=True))
-        return (
-            max([self.run.objective.cost(instance.horizon, instance.e_max), *totals])
-            <= _LARGEST_PRESOLVED
-        )
+        """Whether the numbers are small enough for the presolve of OR-Tools 9.15.
 
-    def solve(
-        self, seconds: float = math.inf, **parameters: Any
-    ) -> tuple[Any, int, Solution | None]:
-        """The status, the proven bound on the model's objective and the last schedule.
-
-        Each one found goes to the run.
+        With consumptions near 10^9, it cuts off optima and calls projects infeasible.
         """
-        run, solver, listener = self.run, cp_model.CpSolver(), _Listener(self)
+        largest = max([self._largest_cost(), *_greatest_totals(self.run.instance)])
+        return largest <= _LARGEST_PRESOLVED
+
+    def solve(self, seconds: float = math.inf, **parameters: Any) -> Outcome:
+        """Run CP-SAT, and offer each schedule that it finds to the run."""
+        run = self.run
         settings: dict[str, Any] = {
             "num_workers": 1,
             "random_seed": run.seed % 2**31,
             "catch_sigint_signal": False,
+            # The gap is taken in floats, which past 2^53 call unequal costs equal.
+            "absolute_gap_limit": 0,
+            "cp_model_presolve": self._is_safe_to_presolve(),
+            "max_time_in_seconds": min(seconds, run.remaining()),
         }
-        settings["absolute_gap_limit"] = (
-            0  # the gap is taken in floats, which past 2^53 call unequal costs equal
-        )
-        settings["cp_model_presolve"] = self._is_safe_to_presolve()
-        settings |= {"max_time_in_seconds": min(seconds, run.remaining())} | parameters
-        for name, value in settings.items():
+        solver = cp_model.CpSolver()
+        for name, value in (settings | parameters).items():
             setattr(solver.parameters, name, value)
         run.stop.on_request(solver.stop_search)
+        listener = _Listener(self)
         status = solver.solve(self.model, listener)
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT rejects the model: {self.model.validate()}")
-        return (
-            status,
-            solver.response_proto.inner_objective_lower_bound,
-            listener.latest,
-        )
+        bound = solver.response_proto.inner_objective_lower_bound
+        return Outcome(status, bound, listener.latest)
+
+
+def _greatest_totals(instance: Instance) -> list[int]:
+    """For each resource of either kind, the sum of each job's greatest need."""
+    totals = [0] * (len(instance.capacities) + len(instance.limits))
+    for job in instance.jobs:
+        by_mode = [(*mode.demands, *mode.consumption) for mode in job.modes]
+        for resource, needs in enumerate(zip(*by_mode, strict=True)):
+            totals[resource] += max(needs)
+    return totals
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
+    """Offers each schedule to the run at once, so that an interrupt loses none."""
+
     def __init__(self, schedule: ScheduleModel) -> None:
         super().__init__()
         self.schedule = schedule
@@ -164,12 +202,11 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         modes = [
-            next(mode + 1 for mode, flag in own.items() if self.value(flag))
-            for own in self.schedule.chosen
+            next(mode + 1 for mode, chosen in own.items() if self.value(chosen))
+            for own in self.schedule.is_chosen
         ]
-        self.latest = self.schedule.run.offer(
-            modes, [self.value(start) for start in self.schedule.starts]
-        )
+        starts = [self.value(start) for start in self.schedule.starts]
+        self.latest = self.schedule.run.offer(modes, starts)
 
 
 def conclude(run: Run, status: Any, bound: int) -> None:

@@ -6,7 +6,9 @@ from psplib_energy.solvers.parts.run import Run
 
 
 def solve(run: Run) -> None:
-    schedule = ScheduleModel(run, usable_modes(run.instance), run.instance.horizon)
+    """The method `cp`: the model as it stands, with no warm start and no cuts."""
+    instance = run.instance
+    schedule = ScheduleModel(run, usable_modes(instance), instance.safe_horizon)
     schedule.minimise_cost()
     status, bound, _ = schedule.solve()
     conclude(run, status, bound)

@@ -1,8 +1,8 @@
-"""The range of numbers in which SCIP's answers are trusted, and how an instance is brought into it.
+"""The range of numbers in which SCIP is trusted, and how to bring an instance into it.
 
-SCIP lets a row miss its limit by a millionth of its size, and takes two costs for equal if they differ by a
-billionth. Within the range, both stay below half a unit. Past it, SCIP has given false bounds and ignored its
-time limit, so it never sees larger numbers.
+SCIP lets a row miss its limit by a millionth of its size, and takes two costs for equal
+if they differ by a billionth. Within the range, both stay below half a unit. Past it,
+SCIP has given false bounds and ignored its time limit, so it never sees larger numbers.
 """
 
 import math
@@ -16,9 +16,11 @@ LARGEST_AMOUNT = 500_000  # of one resource
 LARGEST_COST = 500_000_000
 _TOLERANCE = 1e-6
 
+Needs = list[list[int]]  # [job][mode], of one resource
+
 
 class Scaled(NamedTuple):
-    """A problem in larger units. Each of its schedules is one of the original problem."""
+    """A problem in larger units. Each of its schedules is one of the original."""
 
     instance: Instance
     objective: Objective
@@ -27,7 +29,9 @@ class Scaled(NamedTuple):
 
 
 class _Resource(NamedTuple):
-    needs: list[list[int]]  # [job][mode]
+    """One resource, counted in multiples of ``unit``."""
+
+    needs: Needs
     available: int
     unit: int = 1
     is_exact: bool = True
@@ -36,53 +40,63 @@ class _Resource(NamedTuple):
 def round_up(bound: float) -> int:
     """The whole number that a bound from SCIP proves, allowing for its tolerance."""
     bound = max(0.0, bound)
-    return math.ceil(bound - min(_TOLERANCE * (1 + bound), 0.5))
+    slack = min(_TOLERANCE * (1 + bound), 0.5)
+    return math.ceil(bound - slack)
 
 
-def _in_larger_units(needs: list[list[int]], available: int, size: int) -> _Resource:
-    """Divide by the common divisor if that brings ``size`` into the range, and else round against the schedule."""
+def _divide_up(dividend: int, divisor: int) -> int:
+    return -(-dividend // divisor)
+
+
+def _greatest_total(needs: Needs) -> int:
+    return sum(max(own) for own in needs)
+
+
+def _in_larger_units(needs: Needs, available: int, size: int) -> _Resource:
+    """Bring ``size`` into the range, by the needs' common divisor if that suffices.
+
+    Otherwise needs are rounded up and the amount available down.
+    """
     unit = math.gcd(*(need for own in needs for need in own)) or 1
     is_exact = size // unit <= LARGEST_AMOUNT
     if not is_exact:
-        unit = -(-size // LARGEST_AMOUNT)
-    scaled = [[-(-need // unit) for need in own] for own in needs]
-    never_binds = available >= sum(map(max, needs))
-    return _Resource(
-        scaled,
-        sum(map(max, scaled)) if never_binds else available // unit,
-        unit,
-        is_exact,
-    )
+        unit = _divide_up(size, LARGEST_AMOUNT)
+    scaled = [[_divide_up(need, unit) for need in own] for own in needs]
+    never_binds = available >= _greatest_total(needs)
+    scaled_available = _greatest_total(scaled) if never_binds else available // unit
+    return _Resource(scaled, scaled_available, unit, is_exact)
 
 
-def _unlimited(needs: list[list[int]]) -> _Resource:
-    return _Resource([[0] * len(own) for own in needs], 0)
+def _unlimited(needs: Needs) -> _Resource:
+    """A resource that never binds can as well be one that nobody needs."""
+    return _Resource([[0] * len(own) for own in needs], available=0)
 
 
-def _renewable(needs: list[list[int]], capacity: int) -> _Resource:
+def _renewable(instance: Instance, index: int) -> _Resource:
+    needs = [[mode.demands[index] for mode in job.modes] for job in instance.jobs]
+    capacity = instance.capacities[index]
     if capacity <= LARGEST_AMOUNT:
         return _Resource(needs, capacity)
-    if capacity >= sum(map(max, needs)):
+    if capacity >= _greatest_total(needs):
         return _unlimited(needs)
-    resource = _in_larger_units(needs, capacity, capacity)
+    resource = _in_larger_units(needs, capacity, size=capacity)
     # A mode that fitted still does: at worst it takes the whole capacity.
-    fitting = [
-        [
-            min(scaled, resource.available) if need <= capacity else scaled
-            for need, scaled in zip(*own, strict=True)
-        ]
-        for own in zip(needs, resource.needs, strict=True)
-    ]
-    return resource._replace(needs=fitting)
+    for original, scaled in zip(needs, resource.needs, strict=True):
+        for mode, need in enumerate(original):
+            if need <= capacity:
+                scaled[mode] = min(scaled[mode], resource.available)
+    return resource
 
 
-def _nonrenewable(needs: list[list[int]], limit: int, is_minimised: bool) -> _Resource:
-    most = sum(map(max, needs))
+def _nonrenewable(instance: Instance, index: int, is_minimised: bool) -> _Resource:
+    needs = [[mode.consumption[index] for mode in job.modes] for job in instance.jobs]
+    limit = instance.limits[index]
+    most = _greatest_total(needs)
     if most <= LARGEST_AMOUNT:
         return _Resource(needs, min(limit, most))
     if limit >= most and not is_minimised:
         return _unlimited(needs)
-    return _in_larger_units(needs, limit, most)
+    return _in_larger_units(needs, limit, size=most)
 
 
 def _with_resources(
@@ -90,68 +104,46 @@ def _with_resources(
     renewable: Sequence[_Resource],
     nonrenewable: Sequence[_Resource],
 ) -> Instance:
-    def needs(resources: Sequence[_Resource], job: int, mode: int) -> tuple[int, ...]:
-        return tuple(resource.needs[job][mode] for resource in resources)
-
+    """The instance with its resources replaced."""
     jobs = []
     for job, (modes, successors) in enumerate(instance.jobs):
-        scaled = (
-            Mode(
-                mode.duration,
-                needs(renewable, job, index),
-                needs(nonrenewable, job, index),
-            )
-            for index, mode in enumerate(modes)
-        )
-        jobs.append(Job(tuple(scaled), successors))
+        scaled_modes = []
+        for index, mode in enumerate(modes):
+            demands = tuple(resource.needs[job][index] for resource in renewable)
+            consumption = tuple(resource.needs[job][index] for resource in nonrenewable)
+            scaled_modes.append(Mode(mode.duration, demands, consumption))
+        jobs.append(Job(tuple(scaled_modes), successors))
     capacities = tuple(resource.available for resource in renewable)
     limits = tuple(resource.available for resource in nonrenewable)
     return replace(instance, jobs=tuple(jobs), capacities=capacities, limits=limits)
 
 
 def scale_down(instance: Instance, objective: Objective, horizon: int) -> Scaled:
-    """The problem in numbers that SCIP can take, for schedules that end by ``horizon``."""
-    minimised = (
-        instance.energy_resource if objective.product or objective.energy else None
-    )
+    """The problem in numbers that SCIP can take, for schedules within ``horizon``."""
+    energy_counts = objective.product or objective.energy
+    minimised = instance.energy_resource if energy_counts else None
     renewable = [
-        _renewable(
-            [[mode.demands[resource] for mode in job.modes] for job in instance.jobs],
-            capacity,
-        )
-        for resource, capacity in enumerate(instance.capacities)
+        _renewable(instance, index) for index in range(len(instance.capacities))
     ]
     nonrenewable = [
-        _nonrenewable(
-            [
-                [mode.consumption[resource] for mode in job.modes]
-                for job in instance.jobs
-            ],
-            limit,
-            resource == minimised,
-        )
-        for resource, limit in enumerate(instance.limits)
+        _nonrenewable(instance, index, is_minimised=index == minimised)
+        for index in range(len(instance.limits))
     ]
     scaled = _with_resources(instance, renewable, nonrenewable)
+    resources_fit = all(resource.is_exact for resource in renewable + nonrenewable)
 
     energy_unit = 1 if minimised is None else nonrenewable[minimised].unit
-    weights = (
-        objective.product * energy_unit,
-        objective.time,
-        objective.energy * energy_unit,
-    )
-    cost_unit = math.gcd(*weights) or 1
+    product_weight = objective.product * energy_unit
+    energy_weight = objective.energy * energy_unit
+    cost_unit = math.gcd(product_weight, objective.time, energy_weight) or 1
     largest_cost = objective.cost(horizon, (scaled.e_max or 0) * energy_unit)
     cost_fits = largest_cost // cost_unit <= LARGEST_COST
     if not cost_fits:
-        cost_unit = -(-largest_cost // LARGEST_COST)
-    product, time, energy = (-(-weight // cost_unit) for weight in weights)
-    is_exact = cost_fits and all(
-        resource.is_exact for resource in renewable + nonrenewable
+        cost_unit = _divide_up(largest_cost, LARGEST_COST)
+    scaled_objective = replace(
+        objective,
+        product=_divide_up(product_weight, cost_unit),
+        time=_divide_up(objective.time, cost_unit),
+        energy=_divide_up(energy_weight, cost_unit),
     )
-    return Scaled(
-        scaled,
-        replace(objective, product=product, time=time, energy=energy),
-        cost_unit,
-        is_exact,
-    )
+    return Scaled(scaled, scaled_objective, cost_unit, cost_fits and resources_fit)
