@@ -15,6 +15,7 @@ from psplib_energy.model.energy_model import exact_decimal
 Number = float | str | Decimal
 LEVELS = (0.8, 1, 1.2)
 ENERGY_RANGE = (1, 10)
+_ENERGY_RESOURCE = 0  # the energy goes before the non-renewables that a project has
 
 
 def convert(
@@ -37,54 +38,59 @@ def convert(
     levels
         Energy levels, relative to the standard energy.
     energies
-        Standard energies to use in place of the draw: by 1-based job, or one for every job.
+        Standard energies to use in place of the draw: by 1-based job, or one for
+        every job.
     budget
         F from 0 to 1, which limits the energy to e_min + floor(F · (e_max − e_min)).
 
     Raises
     ------
     InputError
-        If the project is multi-mode or cannot be scheduled, or a setting is out of range.
+        If the project is multi-mode or cannot be scheduled, or a setting is out of
+        range.
     """
     _check_convertible(project)
     durations = [job.modes[0].duration for job in project.jobs]
-    given: Any = tuple(levels)
+    given_levels: Any = tuple(levels)
     if energies is None:
-        model = EnergyModel(given, seed, energy_range)
+        model = EnergyModel(given_levels, seed, energy_range)
         standard = draw_energies(project, durations, seed, energy_range)
     else:
-        model = EnergyModel(given, None, None)
+        model = EnergyModel(given_levels, None, None)
         standard = _given_energies(project, durations, energies)
-    jobs = []
-    e_min = e_max = 0
-    for (((duration, demands, consumption),), successors), energy in zip(
-        project.jobs, standard, strict=True
-    ):
-        pairs = modes_of(model.levels, duration, energy)
-        e_min += pairs[0][1]
-        e_max += pairs[-1][1]
-        jobs.append(
-            Job(
-                tuple(
-                    [Mode(time, demands, (used, *consumption)) for time, used in pairs]
-                ),
-                successors,
-            )
-        )
-    limit = (
-        e_max
-        if budget is None
-        else e_min + floor(Fraction(_share(budget)) * (e_max - e_min))
+    jobs = tuple(
+        _with_levels(job, model, energy)
+        for job, energy in zip(project.jobs, standard, strict=True)
     )
     return Instance(
         project.name,
-        tuple(jobs),
+        jobs,
         project.capacities,
-        (limit, *project.limits),
-        0,
-        model,
-        project.name,
+        limits=(_energy_limit(jobs, budget), *project.limits),
+        energy_resource=_ENERGY_RESOURCE,
+        energy_model=model,
+        source=project.name,
     )
+
+
+def _with_levels(job: Job, model: EnergyModel, standard_energy: int) -> Job:
+    """The job with one mode per level, the thriftiest first."""
+    (standard,) = job.modes
+    pairs = modes_of(model.levels, standard.duration, standard_energy)
+    modes = [
+        Mode(duration, standard.demands, (energy, *standard.consumption))
+        for duration, energy in pairs
+    ]
+    return Job(tuple(modes), job.successors)
+
+
+def _energy_limit(jobs: Sequence[Job], budget: Number | None) -> int:
+    """The limit that a budget sets. Without one it is e_max, which never binds."""
+    e_max = sum(job.modes[-1].consumption[_ENERGY_RESOURCE] for job in jobs)
+    if budget is None:
+        return e_max
+    e_min = sum(job.modes[0].consumption[_ENERGY_RESOURCE] for job in jobs)
+    return e_min + floor(Fraction(_share(budget)) * (e_max - e_min))
 
 
 def settings(
@@ -94,9 +100,10 @@ def settings(
     budget: Number | None,
 ) -> dict[str, Any]:
     """The options of a conversion, checked, as a manifest's recipe records them."""
-    given: Any = tuple(levels)
+    given_levels: Any = tuple(levels)
     share = None if budget is None else float(_share(budget))
-    return model_fields(EnergyModel(given, seed, energy_range)) | {"budget": share}
+    model = EnergyModel(given_levels, seed, energy_range)
+    return model_fields(model) | {"budget": share}
 
 
 def _share(budget: Number) -> Decimal:
@@ -104,14 +111,14 @@ def _share(budget: Number) -> Decimal:
 
 
 def _check_convertible(project: Instance) -> None:
+    """Refuse a project for which the model or the efficiency is undefined."""
     if project.multi_mode or project.energy_resource is not None:
-        kind = (
-            "multi-mode"
-            if project.energy_resource is None
-            else "an energy instance already, with multi-mode jobs"
-        )
+        kind = "multi-mode"
+        if project.energy_resource is not None:
+            kind = "an energy instance already, with multi-mode jobs"
         raise InputError(
-            f"{project.name} is {kind}, and the energy model needs one standard duration per job",
+            f"{project.name} is {kind}, "
+            "and the energy model needs one standard duration per job",
             "Convert a single-mode project, or use this one with --energy-resource N1.",
         )
     if not project.lb0:
@@ -131,20 +138,23 @@ def _check_convertible(project: Instance) -> None:
 def _given_energies(
     project: Instance, durations: list[int], given: Mapping[int, int] | Sequence[int]
 ) -> list[int]:
+    """The user's standard energies, checked, with one for every job."""
     energies = dict(given) if isinstance(given, Mapping) else dict(enumerate(given, 1))
-    remedy = f"Give 1 or more to each job that takes time. Job 1 is the source and job {len(durations)} the sink."
+    remedy = (
+        "Give 1 or more to each job that takes time. "
+        f"Job 1 is the source and job {len(durations)} the sink."
+    )
     if unknown := [job for job in energies if not 1 <= job <= len(durations)]:
         raise InputError(
-            f"an energy is given for job {unknown[0]}, which {project.name} does not have",
+            f"an energy is given for job {unknown[0]}, "
+            f"which {project.name} does not have",
             remedy,
         )
     for job, duration in enumerate(durations, 1):
         energy = energies.get(job)
         if duration and (energy is None or energy < 1 or energy != int(energy)):
-            raise InputError(
-                f"job {job} of {project.name} has {'no' if energy is None else energy} energy",
-                remedy,
-            )
+            shown = "no" if energy is None else energy
+            raise InputError(f"job {job} of {project.name} has {shown} energy", remedy)
         if not duration and energy:
             raise InputError(
                 f"job {job} of {project.name} takes no time but has energy {energy}",

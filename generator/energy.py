@@ -10,26 +10,30 @@ from math import ceil, floor
 def time_factor(level: Decimal) -> Fraction:
     """t(c) = 4.0704 · ln 2 / ln(1 + (2.5093 c)³), and exactly 1 at c = 1.
 
-    Decimal logarithms are correctly rounded, so the value is the same on every platform.
+    Decimal logarithms are correctly rounded, so every platform gives the same value.
     """
     if level == 1:
         return Fraction(1)
     with localcontext(Context(prec=40)):
-        return Fraction(
-            Decimal("4.0704")
-            * Decimal(2).ln()
-            / (1 + (Decimal("2.5093") * level) ** 3).ln()
-        )
+        numerator = Decimal("4.0704") * Decimal(2).ln()
+        denominator = (1 + (Decimal("2.5093") * level) ** 3).ln()
+        return Fraction(numerator / denominator)
 
 
 def mode_at(level: Decimal, duration: int, energy: int) -> tuple[int, int]:
-    """Duration and energy at one level, from the standard duration and energy."""
-    if level == 1 or (energy if level < 1 else duration) == 1:
+    """Duration and energy at one level, from the standard duration and energy.
+
+    What grows is rounded up and what shrinks is rounded down. If that is 1 already,
+    nothing can be traded, and the mode is the standard one.
+    """
+    shrinking = energy if level < 1 else duration
+    if level == 1 or shrinking == 1:
         return duration, energy
-    time, scaled = duration * time_factor(level), energy * Fraction(level)
+    exact_duration = duration * time_factor(level)
+    exact_energy = energy * Fraction(level)
     if level < 1:
-        return ceil(time), max(1, floor(scaled))
-    return max(1, floor(time)), ceil(scaled)
+        return ceil(exact_duration), max(1, floor(exact_energy))
+    return max(1, floor(exact_duration)), ceil(exact_energy)
 
 
 @lru_cache(maxsize=65536)

@@ -1,9 +1,13 @@
-"""ProGen's measures of a project: network complexity, resource factor, resource strength, order strength."""
+"""ProGen's measures of a project.
+
+They are network complexity, resource factor, resource strength and order strength.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from statistics import fmean
+from typing import NamedTuple
 
 from psplib_energy.model import Instance, Mode, network
 
@@ -18,8 +22,14 @@ class Info:
     ----------
     jobs, modes, renewable, nonrenewable
         Real jobs, the most modes of any job, and resources.
-    nc, rf, rs, order_strength
-        Arcs per node, share of non-zero demands, mean resource strength, share of job pairs with a precedence.
+    nc
+        Network complexity: arcs per node.
+    rf
+        Resource factor: the share of non-zero demands.
+    rs
+        Resource strength: the mean over the renewable resources.
+    order_strength
+        The share of pairs of jobs with a precedence.
     """
 
     instance: str
@@ -37,32 +47,32 @@ class Info:
     order_strength: float | None
 
 
+class DemandSpan(NamedTuple):
+    """The capacities of a resource at resource strength 0 and 1."""
+
+    largest: int  # single demand
+    peak: int  # of the earliest-start schedule
+
+
 def demand_spans(
     successors: network.Arcs, order: Sequence[int], modes: Sequence[Mode]
-) -> list[tuple[int, int]]:
-    """For each resource the largest single demand, and the peak of the earliest-start schedule."""
-    starts = network.earliest_starts(
-        successors, order, [mode.duration for mode in modes]
-    )
-    timed = [
-        (start, mode)
-        for start, mode in zip(starts, modes, strict=True)
-        if mode.duration
-    ]
-    events = sorted(
-        [(start + mode.duration, -1, mode.demands) for start, mode in timed]
-        + [(start, 1, mode.demands) for start, mode in timed]
-    )
-    return [
-        (
-            max((mode.demands[resource] for _, mode in timed), default=0),
-            max(
-                accumulate(sign * demands[resource] for _, sign, demands in events),
-                default=0,
-            ),
-        )
-        for resource in range(len(modes[0].demands))
-    ]
+) -> list[DemandSpan]:
+    """The span of each renewable resource, with each job in the given mode."""
+    durations = [mode.duration for mode in modes]
+    starts = network.earliest_starts(successors, order, durations)
+    events = []  # time, the sign of the change, demands; finishes sort before starts
+    for start, mode in zip(starts, modes, strict=True):
+        if mode.duration:
+            events.append((start, 1, mode.demands))
+            events.append((start + mode.duration, -1, mode.demands))
+    events.sort()
+    spans = []
+    for resource in range(len(modes[0].demands)):
+        changes = [sign * demands[resource] for _, sign, demands in events]
+        largest = max(changes, default=0)
+        peak = max(accumulate(changes), default=0)
+        spans.append(DemandSpan(largest, peak))
+    return spans
 
 
 def _standard_modes(instance: Instance) -> list[Mode]:
@@ -75,42 +85,54 @@ def _standard_modes(instance: Instance) -> list[Mode]:
     ]
 
 
-def info(instance: Instance) -> Info:
-    """Size, bounds and ProGen's measures of an instance."""
-    real = instance.jobs[1:-1]
+def _resource_factor(instance: Instance) -> float | None:
     resources = len(instance.capacities)
-    used = [
-        1
-        - sum(mode.demands.count(0) for mode in job.modes)
-        / (resources * len(job.modes))
-        for job in real
-        if resources
-    ]
+    real_jobs = instance.jobs[1:-1]
+    if not resources or not real_jobs:
+        return None
+    shares = []
+    for job in real_jobs:
+        unused = sum(mode.demands.count(0) for mode in job.modes)
+        shares.append(1 - unused / (resources * len(job.modes)))
+    return fmean(shares)
+
+
+def _resource_strength(instance: Instance) -> float | None:
+    """The mean over the resources whose span is more than a point."""
     spans = demand_spans(instance.successors, instance.order, _standard_modes(instance))
     strengths = [
-        (size - low) / (peak - low)
-        for size, (low, peak) in zip(instance.capacities, spans, strict=True)
-        if peak > low
+        (capacity - largest) / (peak - largest)
+        for capacity, (largest, peak) in zip(instance.capacities, spans, strict=True)
+        if peak > largest
     ]
-    order_strength = None
-    if len(real) > 1 and len(instance.jobs) <= _ORDER_STRENGTH_JOBS:
-        related = sum(
-            bits.bit_count() - 1
-            for bits in network.descendants(instance.successors, instance.order)[1:-1]
-        )
-        order_strength = related / (len(real) * (len(real) - 1) / 2)
+    return fmean(strengths) if strengths else None
+
+
+def _order_strength(instance: Instance) -> float | None:
+    real_count = len(instance.jobs) - 2
+    if real_count < 2 or len(instance.jobs) > _ORDER_STRENGTH_JOBS:
+        return None
+    descendants = network.descendants(instance.successors, instance.order)
+    # The sink follows every real job, and does not count.
+    related = sum(bits.bit_count() - 1 for bits in descendants[1:-1])
+    pairs = real_count * (real_count - 1) / 2
+    return related / pairs
+
+
+def info(instance: Instance) -> Info:
+    """Size, bounds and ProGen's measures of an instance."""
     return Info(
         instance=instance.name,
-        jobs=len(real),
+        jobs=len(instance.jobs[1:-1]),
         modes=max(len(job.modes) for job in instance.jobs),
-        renewable=resources,
+        renewable=len(instance.capacities),
         nonrenewable=len(instance.limits),
         lb0=instance.lb0,
         e_min=instance.e_min,
         e_max=instance.e_max,
         csr=instance.csr,
         nc=sum(map(len, instance.successors)) / len(instance.jobs),
-        rf=fmean(used) if used else None,
-        rs=fmean(strengths) if strengths else None,
-        order_strength=order_strength,
+        rf=_resource_factor(instance),
+        rs=_resource_strength(instance),
+        order_strength=_order_strength(instance),
     )

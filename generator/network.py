@@ -1,64 +1,42 @@
-"""Random networks after ProGen (Kolisch, Sprecher and Drexl 1995): give every job its arcs, then fill up."""
+"""Random networks after ProGen (Kolisch, Sprecher and Drexl 1995).
 
-from psplib_energy.generator.layered import Shape, layered_network, layerings
-from psplib_energy.generator.stable_random import Dice
-from psplib_energy.model import InputError
+Give every job a predecessor, then a successor, then add arcs until there are enough.
+An arc runs from its *tail* to its *head*. Sets of jobs are bit sets.
+"""
 
-
-def arc_count(shape: Shape, nc: float) -> int:
-    """The arcs between real jobs that give the network complexity ``nc``; refused if out of reach."""
-    dummy_arcs, nodes = shape.start_jobs + shape.finish_jobs, shape.jobs + 2
-    arcs = int(nc * nodes + 0.5) - dummy_arcs
-    spans = sorted((layering.least, layering.most) for layering in layerings(shape))
-    if any(least <= arcs <= most for least, most in spans):
-        return arcs
-    described = (
-        f"{shape.jobs} jobs, {shape.start_jobs} start and {shape.finish_jobs} finish jobs, "
-        f"fan-in {shape.fan_in} and fan-out {shape.fan_out}"
-    )
-    if not spans:
-        raise InputError(
-            f"there is no network with {described}",
-            "Use more jobs, larger fans, or fewer at the ends.",
-        )
-    merged = [list(spans[0])]
-    for least, most in spans:
-        if least > merged[-1][1] + 1:
-            merged.append([least, most])
-        merged[-1][1] = max(merged[-1][1], most)
-    digits = max(2, len(str(nodes)))
-    ranges = " and ".join(
-        " to ".join(f"{(end + dummy_arcs) / nodes:.{digits}f}" for end in span)
-        for span in merged
-    )
-    raise InputError(
-        f"NC {nc:g} cannot be met with {described}", f"The reachable range is {ranges}."
-    )
+from psplib_energy.generator.arcs import arc_count
+from psplib_energy.generator.layered import Shape, layered_network
+from psplib_energy.generator.stable_random import StableRandom
 
 
-class _Growing:
-    """A network of real jobs with what it takes to refuse a redundant arc in two bit operations."""
+class _GrowingNetwork:
+    """A network of real jobs that can refuse a redundant arc in two bit operations."""
 
-    def __init__(self, shape: Shape, dice: Dice) -> None:
-        self.shape, self.dice, self.arcs = shape, dice, 0
+    def __init__(self, shape: Shape, random: StableRandom) -> None:
+        self.shape = shape
+        self.random = random
+        self.arcs = 0
         self.successors: list[list[int]] = [[] for _ in range(shape.jobs)]
         self.predecessors: list[list[int]] = [[] for _ in range(shape.jobs)]
-        self.reach = [
-            1 << job for job in range(shape.jobs)
-        ]  # the job and all that follow it
-        self.spanned = [
-            0
-        ] * shape.jobs  # direct successors of the job or of any that precedes it
+        # [job]: the job and all that follow it.
+        self.reach = [1 << job for job in range(shape.jobs)]
+        # [job]: the direct successors of the job or of any that precedes it.
+        self.spanned = [0] * shape.jobs
+        # The jobs that can take another predecessor.
         self.open_heads = (1 << shape.jobs) - (1 << shape.start_jobs)
 
+    def can_take_successor(self, job: int) -> bool:
+        return len(self.successors[job]) < self.shape.fan_out
+
     def link(self, tail: int, head: int) -> None:
+        """Add an arc, and leave ``reach`` and ``spanned`` as they are."""
         self.successors[tail].append(head)
         self.predecessors[head].append(tail)
         self.arcs += 1
         if len(self.predecessors[head]) == self.shape.fan_in:
             self.open_heads &= ~(1 << head)
 
-    def index(self) -> None:
+    def compute_closures(self) -> None:
         """Work out ``reach`` and ``spanned`` for the arcs linked so far."""
         for job, successors in enumerate(self.successors):
             self.spanned[job] |= sum(1 << head for head in successors)
@@ -68,14 +46,13 @@ class _Growing:
             for head in self.successors[job]:
                 self.reach[job] |= self.reach[head]
 
-    def add_arc(self, tail: int) -> bool:
-        """Give ``tail`` a random later successor that makes no arc redundant, if there is one."""
-        spanned, jobs = self.spanned[tail], self.shape.jobs
-        heads = (self.open_heads & ~self.reach[tail] & ~spanned) >> tail << tail
+    def add_random_arc(self, tail: int) -> bool:
+        """Give ``tail`` a later successor that makes no arc redundant, if any does."""
+        spanned = self.spanned[tail]
+        heads = _from_job(tail, self.open_heads & ~self.reach[tail] & ~spanned)
         while heads:
-            offset = self.dice.between(tail + 1, jobs - 1)
-            rest = heads >> offset << offset or heads
-            head = (rest & -rest).bit_length() - 1
+            drawn = self.random.between(tail + 1, self.shape.jobs - 1)
+            head = _first_job(_from_job(drawn, heads) or heads)
             if not self.reach[head] & spanned:
                 self.link(tail, head)
                 _spread(self.reach, self.predecessors, tail, self.reach[head])
@@ -86,73 +63,112 @@ class _Growing:
         return False
 
 
+def _from_job(first: int, bits: int) -> int:
+    """The set without the jobs before ``first``."""
+    return bits >> first << first
+
+
+def _first_job(bits: int) -> int:
+    return (bits & -bits).bit_length() - 1
+
+
 def _spread(
     sets: list[int], neighbours: list[list[int]], first: int, bits: int
 ) -> None:
+    """Add ``bits`` to the set of ``first`` and of every job that it leads to."""
     stack = [first]
     while stack:
         job = stack.pop()
-        if (merged := sets[job] | bits) != sets[job]:
+        merged = sets[job] | bits
+        if merged != sets[job]:
             sets[job] = merged
             stack += neighbours[job]
 
 
-def _take(items: list[int], index: int) -> None:
+def _take(items: list[int], index: int) -> int:
+    """Remove and return an item in constant time; the last one takes its place."""
+    taken = items[index]
     items[index] = items[-1]
     items.pop()
+    return taken
 
 
-def _attempt(shape: Shape, arcs: int, dice: Dice) -> list[list[int]] | None:
-    network = _Growing(shape, dice)
-    inner = shape.jobs - shape.finish_jobs
-    spare = arcs - (
-        shape.jobs - shape.start_jobs
-    )  # arcs left for jobs that end up without a successor
-    ends, busy = (
-        list(range(shape.start_jobs)),
-        list[int](),
-    )  # jobs that can take a successor: with none, with some
+def _give_predecessors(network: _GrowingNetwork, arcs: int) -> list[int] | None:
+    """Give each job after the start jobs one predecessor.
+
+    Returns the jobs that still need a successor, or None if the arcs cannot suffice.
+    """
+    shape = network.shape
+    first_finish_job = shape.jobs - shape.finish_jobs
+    spare_arcs = arcs - (shape.jobs - shape.start_jobs)
+    loose_ends = list(range(shape.start_jobs))  # jobs without a successor
+    with_room: list[int] = []  # jobs with a successor that can take another
     for job in range(shape.start_jobs, shape.jobs):
-        is_thrifty = len(ends) >= shape.finish_jobs + spare * (
-            job + 1
-        ) // shape.jobs - max(0, job - inner)
-        if not ends and not busy:
+        if not loose_ends and not with_room:
             return None
-        index = dice.below(len(ends) + (0 if is_thrifty and ends else len(busy)))
-        pool, index = (ends, index) if index < len(ends) else (busy, index - len(ends))
-        tail = pool[index]
+        # Each loose end will take a finish job or a spare arc, so they are rationed.
+        finish_jobs_left = shape.finish_jobs - max(0, job - first_finish_job)
+        ration = finish_jobs_left + spare_arcs * (job + 1) // shape.jobs
+        choices = len(loose_ends)
+        if not loose_ends or len(loose_ends) < ration:
+            choices += len(with_room)
+        index = network.random.below(choices)
+        if index < len(loose_ends):
+            tail = _take(loose_ends, index)
+        else:
+            tail = _take(with_room, index - len(loose_ends))
         network.link(tail, job)
-        _take(pool, index)
-        if len(network.successors[tail]) < shape.fan_out:
-            busy.append(tail)
-        if job < inner:
-            ends.append(job)
-    network.index()
-    if len(ends) > spare or not all(
-        network.add_arc(job) for job in sorted(ends, reverse=True)
-    ):
-        return None
-    tails = [
-        job for job in range(inner) if len(network.successors[job]) < shape.fan_out
-    ]
+        if network.can_take_successor(tail):
+            with_room.append(tail)
+        if job < first_finish_job:
+            loose_ends.append(job)
+    return loose_ends if len(loose_ends) <= spare_arcs else None
+
+
+def _fill_up(network: _GrowingNetwork, arcs: int) -> None:
+    """Add random arcs until there are enough, or no job can take another."""
+    shape = network.shape
+    before_finish_jobs = range(shape.jobs - shape.finish_jobs)
+    tails = [job for job in before_finish_jobs if network.can_take_successor(job)]
     while network.arcs < arcs and tails:
-        index = dice.below(len(tails))
-        if (
-            not network.add_arc(tails[index])
-            or len(network.successors[tails[index]]) == shape.fan_out
-        ):
+        index = network.random.below(len(tails))
+        tail = tails[index]
+        if not network.add_random_arc(tail) or not network.can_take_successor(tail):
             _take(tails, index)
+
+
+def _grow(shape: Shape, arcs: int, random: StableRandom) -> list[list[int]] | None:
+    """One attempt: the successors of the real jobs, or None at a dead end."""
+    network = _GrowingNetwork(shape, random)
+    loose_ends = _give_predecessors(network, arcs)
+    if loose_ends is None:
+        return None
+    network.compute_closures()
+    for job in sorted(loose_ends, reverse=True):
+        if not network.add_random_arc(job):
+            return None
+    _fill_up(network, arcs)
     return network.successors if network.arcs == arcs else None
 
 
-def random_network(shape: Shape, nc: float, dice: Dice) -> list[tuple[int, ...]]:
-    """Successors of all jobs, source and sink included, numbered in precedence order."""
-    arcs = arc_count(shape, nc)
-    attempts = (
-        _attempt(shape, arcs, dice) for _ in range(max(2, min(100, 6000 // shape.jobs)))
-    )
-    real = next(filter(None, attempts), None) or layered_network(shape, arcs, dice)
-    inner = [
-        tuple(sorted(head + 1 for head in heads)) or (shape.jobs + 1,) for heads in real
-    ]
-    return [tuple(range(1, shape.start_jobs + 1)), *inner, ()]
+def _real_network(shape: Shape, arcs: int, random: StableRandom) -> list[list[int]]:
+    """A grown network, or a layered one if every attempt fails."""
+    attempts = max(2, min(100, 6000 // shape.jobs))
+    for _ in range(attempts):
+        if grown := _grow(shape, arcs, random):
+            return grown
+    return layered_network(shape, arcs, random)
+
+
+def random_network(
+    shape: Shape, nc: float, random: StableRandom
+) -> list[tuple[int, ...]]:
+    """Successors of all jobs, dummies included, numbered in precedence order."""
+    sink = shape.jobs + 1
+    start_jobs = tuple(range(1, shape.start_jobs + 1))
+    successors = [start_jobs]
+    for heads in _real_network(shape, arc_count(shape, nc), random):
+        renumbered = tuple(sorted(head + 1 for head in heads))
+        successors.append(renumbered or (sink,))
+    successors.append(())
+    return successors

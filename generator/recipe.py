@@ -1,4 +1,4 @@
-"""The description of a generated set: a full-factorial grid and the energy conversion."""
+"""What a generated set is made from: a full-factorial grid and an energy conversion."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, fields, replace
@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from psplib_energy.formats.files.text import check_format, whole
 from psplib_energy.generator import conversion
+from psplib_energy.generator.arcs import arc_count
 from psplib_energy.generator.layered import Shape
-from psplib_energy.generator.network import arc_count
 from psplib_energy.model import InputError, limits
 from psplib_energy.model.energy_model import exact_decimal
 from psplib_energy.model.errors import choose_from, did_you_mean, excerpt
@@ -28,7 +28,7 @@ GRIDS: dict[str, dict[str, Any]] = {
 
 
 class Cell(NamedTuple):
-    """One combination of the grid. As in PSPLIB, RS changes fastest, then RF, then NC."""
+    """One combination of the grid. As in PSPLIB, RS changes fastest, then RF and NC."""
 
     jobs: int
     resources: int
@@ -39,7 +39,7 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Recipe:
-    """Build one with `make_recipe`, which checks it."""
+    """The settings of a set. Build one with `make_recipe`, which checks it."""
 
     name: str | None = None
     seed: int = 0
@@ -62,15 +62,18 @@ class Recipe:
     energies: dict[str, dict[str, int]] | None = None
 
     def cells(self) -> Iterator[Cell]:
-        return map(
-            Cell._make, product(self.jobs, self.resources, self.nc, self.rf, self.rs)
-        )
+        """Every combination of the grid's factors."""
+        grid = product(self.jobs, self.resources, self.nc, self.rf, self.rs)
+        return map(Cell._make, grid)
 
     @property
     def size(self) -> int:
-        return self.count * prod(len(getattr(self, factor)) for factor in Cell._fields)
+        """The number of instances."""
+        cell_count = prod(len(getattr(self, factor)) for factor in Cell._fields)
+        return self.count * cell_count
 
     def shape(self, jobs: int) -> Shape:
+        """The shape of the networks with this many real jobs."""
         return Shape(jobs, self.start_jobs, self.finish_jobs, self.fan_in, self.fan_out)
 
     def recorded(self) -> dict[str, Any]:
@@ -82,7 +85,13 @@ class Recipe:
         return {"format": FORMAT, "command": "generate"} | plain
 
 
+def demand_count(jobs: int, resources: int, rf: float) -> int:
+    """The number of non-zero demands that comes nearest to a resource factor."""
+    return int(rf * jobs * resources + 0.5)
+
+
 def _listed(key: str, value: Any) -> list[Any]:
+    """A setting that may be one value or several, as a list."""
     values = list(value) if isinstance(value, list | tuple) else [value]
     if not values:
         raise InputError(f"{key} is an empty list", "Give at least one value.")
@@ -93,27 +102,40 @@ def _integer(key: str, value: Any, low: int, high: int) -> int:
     return limits.check_range(key, whole(value, key), low, high)
 
 
+def _integers(key: str, value: Any, low: int, high: int) -> tuple[int, ...]:
+    return tuple(_integer(key, item, low, high) for item in _listed(key, value))
+
+
+def _decimals(key: str, value: Any, high: str) -> tuple[float, ...]:
+    items = _listed(key, value)
+    return tuple(float(exact_decimal(key.upper(), item, "0", high)) for item in items)
+
+
 def parse_range(
     key: str, value: Any, low: int = 1, high: int = limits.DEMAND // 10
 ) -> tuple[int, int]:
-    ends = (
-        value.replace("..", ":").split(":")
-        if isinstance(value, str)
-        else _listed(key, value)
-    )
+    """The ends of a range that is given as ``1:10``, as ``1..10`` or as a pair."""
+    if isinstance(value, str):
+        ends = value.replace("..", ":").split(":")
+    else:
+        ends = _listed(key, value)
     if len(ends) != 2:
         raise InputError(
             f"{key} is {excerpt(value)}",
             "Give the least and the greatest value, as in 1:10.",
         )
-    least = _integer(f"the lower end of {key}", ends[0], low, high)
-    return least, _integer(f"the upper end of {key}", ends[1], least, high)
+    lower, upper = ends
+    least = _integer(f"the lower end of {key}", lower, low, high)
+    most = _integer(f"the upper end of {key}", upper, least, high)
+    return least, most
 
 
 def _energies(value: Any) -> dict[str, dict[str, int]]:
-    if not isinstance(value, Mapping) or not all(
+    """Standard energies by instance and job, with text keys as JSON has them."""
+    is_table = isinstance(value, Mapping) and all(
         isinstance(own, Mapping) for own in value.values()
-    ):
+    )
+    if not is_table:
         raise InputError(
             "energies is not a table of instances and jobs",
             "Give a CSV file with --energies.",
@@ -125,6 +147,7 @@ def _energies(value: Any) -> dict[str, dict[str, int]]:
 
 
 def _checked(key: str, value: Any) -> Any:
+    """A setting's value in the form that `Recipe` holds."""
     match key:
         case "name":
             return str(value)
@@ -133,20 +156,13 @@ def _checked(key: str, value: Any) -> Any:
         case "count":
             return _integer(key, value, 1, limits.SET_SIZE)
         case "jobs":
-            return tuple(
-                _integer(key, item, 2, limits.GENERATED_JOBS)
-                for item in _listed(key, value)
-            )
+            return _integers(key, value, 2, limits.GENERATED_JOBS)
         case "resources":
-            return tuple(
-                _integer(key, item, 1, limits.RESOURCES) for item in _listed(key, value)
-            )
-        case "nc" | "rf" | "rs":
-            high = "1000" if key == "nc" else "1"
-            return tuple(
-                float(exact_decimal(key.upper(), item, "0", high))
-                for item in _listed(key, value)
-            )
+            return _integers(key, value, 1, limits.RESOURCES)
+        case "nc":
+            return _decimals(key, value, high="1000")
+        case "rf" | "rs":
+            return _decimals(key, value, high="1")
         case "durations":
             return parse_range(key, value, 1, limits.DURATION)
         case "demands" | "energy_range":
@@ -163,11 +179,12 @@ def _checked(key: str, value: Any) -> Any:
             return value
         case "energies":
             return _energies(value)
-    return _integer(key, value, 1, limits.GENERATED_JOBS)
+        case _:  # the ends and fans of the network
+            return _integer(key, value, 1, limits.GENERATED_JOBS)
 
 
-def make_recipe(settings: Mapping[str, Any]) -> Recipe:
-    """A recipe from settings by name. ``like`` starts from a PSPLIB grid. What cannot be met is refused here."""
+def _given_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that name fields of `Recipe`, with ``like`` spelt out."""
     given = {key: value for key, value in settings.items() if value is not None}
     check_format(given.pop("format", FORMAT), FORMAT)
     if given.pop("command", "generate") != "generate":
@@ -191,6 +208,15 @@ def make_recipe(settings: Mapping[str, Any]) -> Recipe:
             "the size is missing",
             "Give the number of jobs, a set to be like, or a recipe.",
         )
+    return given
+
+
+def make_recipe(settings: Mapping[str, Any]) -> Recipe:
+    """A recipe from settings by name, of which ``like`` starts from a PSPLIB grid.
+
+    What cannot be met is refused here, before anything is generated.
+    """
+    given = _given_settings(settings)
     values = {key: _checked(key, value) for key, value in given.items()}
     usual_ends = min(3, min(values["jobs"]) // 2)
     draft = replace(Recipe(start_jobs=usual_ends, finish_jobs=usual_ends), **values)
@@ -203,19 +229,17 @@ def make_recipe(settings: Mapping[str, Any]) -> Recipe:
 
 
 def _check_reachable(recipe: Recipe) -> None:
+    """Refuse a set that is too large, or whose NC or RF no project can have."""
     limits.check_range("the number of instances", recipe.size, 1, limits.SET_SIZE)
-    cells = max(recipe.jobs) * len(recipe.levels) * max(recipe.resources)
-    limits.check_range("jobs times modes times resources", cells, 1, limits.CELLS)
+    entries = max(recipe.jobs) * len(recipe.levels) * max(recipe.resources)
+    limits.check_range("jobs times modes times resources", entries, 1, limits.CELLS)
     for jobs, nc in product(recipe.jobs, recipe.nc):
-        limits.check_range(
-            "the number of arcs",
-            arc_count(recipe.shape(jobs), nc),
-            0,
-            limits.GENERATED_ARCS,
-        )
+        arcs = arc_count(recipe.shape(jobs), nc)
+        limits.check_range("the number of arcs", arcs, 0, limits.GENERATED_ARCS)
     for jobs, resources, rf in product(recipe.jobs, recipe.resources, recipe.rf):
-        if int(rf * jobs * resources + 0.5) < jobs:
+        if demand_count(jobs, resources, rf) < jobs:
             raise InputError(
-                f"RF {rf:g} cannot be met with {resources} resources, since each job uses at least one",
+                f"RF {rf:g} cannot be met with {resources} resources, "
+                "since each job uses at least one",
                 f"The reachable range is {1 / resources:.4g} to 1.",
             )
