@@ -1,4 +1,7 @@
-"""NumPy's default integer has 32 bits on Windows before NumPy 2, so no array may be left to take it."""
+"""No array is left to take NumPy's default integer.
+
+That has 32 bits on Windows before NumPy 2.
+"""
 
 import ast
 
@@ -6,7 +9,7 @@ import pytest
 from naive import ROOT
 
 PACKAGES = ["psplib_energy", "generator", "validators", "solvers", "datasets"]
-# Functions that take their type from Python's numbers, and the position of their `dtype` argument.
+# Functions that take their type from Python's numbers, and where their `dtype` stands.
 DTYPE_POSITION = {"array": 1, "asarray": 1, "full": 2, "arange": 3, "indices": 1}
 DEFAULT_INTEGERS = {"int", "'int'", "np.int_", "np.uint", "np.long", "np.ulong"}
 
@@ -15,17 +18,15 @@ def takes_the_default_integer(call):
     name = ast.unparse(call.func)
     arguments = [*call.args, *(keyword.value for keyword in call.keywords)]
     dtypes = [keyword.value for keyword in call.keywords if keyword.arg == "dtype"]
-    candidates = (
-        arguments
-        if name.startswith("np.") or name.endswith((".astype", ".view"))
-        else dtypes
-    )
+    is_numpy = name.startswith("np.")
+    is_cast = name.endswith((".astype", ".view"))
+    candidates = arguments if is_numpy or is_cast else dtypes
     if DEFAULT_INTEGERS.intersection(map(ast.unparse, candidates)):
         return True
-    position = (
-        DTYPE_POSITION.get(name.removeprefix("np.")) if name.startswith("np.") else None
-    )
-    return position is not None and len(call.args) <= position and not dtypes
+    if not is_numpy or dtypes:
+        return False
+    position = DTYPE_POSITION.get(name.removeprefix("np."))
+    return position is not None and len(call.args) <= position
 
 
 def offences(source):

@@ -92,7 +92,8 @@ def test_highs_finds_the_same_optimum_in_the_exported_mip(tmp_path, form):
 def test_or_tools_reads_the_exported_mps(tmp_path):
     instance = random_instance(4, 5, kind="energy")
     pe.write(instance, tmp_path / "x.mps")
-    model, solver = model_builder.Model(), model_builder.Solver("scip")
+    model = model_builder.Model()
+    solver = model_builder.Solver("scip")
     assert model.import_from_mps_string((tmp_path / "x.mps").read_text())
     assert solver.solve(model) == model_builder.SolveStatus.OPTIMAL
     assert round(solver.objective_value) == pe.solve(instance, "cp").cost

@@ -1,9 +1,10 @@
 """Whether an instance's modes are the ones that its stated energy model gives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 from math import ceil, floor
 
 from psplib_energy.generator.draw import draw_energies
@@ -11,79 +12,95 @@ from psplib_energy.generator.energy import modes_of, time_factor
 from psplib_energy.model import Instance
 from psplib_energy.validators.feasibility import list_jobs
 
-Pairs = tuple[tuple[int, int], ...]
+Pairs = tuple[tuple[int, int], ...]  # each a duration and an energy
 
 
 def _preimages(value: int, factor: Fraction) -> set[int]:
-    """Every standard value that rounding, or a rule for the value 1, could have turned into ``value``."""
-    return {
-        value,
-        *range(max(1, floor((value - 1) / factor)), ceil((value + 1) / factor) + 1),
-    }
+    """Each standard value that rounding, or the rule for 1, may turn into ``value``."""
+    least = max(1, floor((value - 1) / factor))
+    most = ceil((value + 1) / factor)
+    return {value, *range(least, most + 1)}
 
 
 @lru_cache(maxsize=65536)
-def _standards(levels: tuple[Decimal, ...], pairs: Pairs) -> Pairs:
+def _standards(levels: tuple[Decimal, ...], modes: Pairs) -> Pairs:
     """Each standard duration and energy that gives exactly these modes."""
-    if pairs == ((0, 0),):
-        return pairs
-    if len(pairs) != len(levels):
+    if modes == ((0, 0),):
+        return modes
+    if len(modes) != len(levels):
         return ()
     if 1 in levels:
-        candidates = [pairs[levels.index(Decimal(1))]]
+        candidates = [modes[levels.index(Decimal(1))]]
     else:
-        durations = _preimages(pairs[0][0], time_factor(levels[0]))
-        energies = _preimages(pairs[0][1], Fraction(levels[0]))
-        candidates = [
-            (duration, energy) for duration in durations for energy in energies
-        ]
+        first_duration, first_energy = modes[0]
+        durations = _preimages(first_duration, time_factor(levels[0]))
+        energies = _preimages(first_energy, Fraction(levels[0]))
+        candidates = list(product(durations, energies))
     return tuple(
-        pair
-        for pair in candidates
-        if min(pair) > 0 and modes_of(levels, *pair) == pairs
+        (duration, energy)
+        for duration, energy in candidates
+        if duration > 0 and energy > 0 and modes_of(levels, duration, energy) == modes
     )
 
 
 def model_problems(instance: Instance) -> Iterator[str]:
     """A message for each job that departs from the model, the range or the draw."""
-    model, resource = instance.energy_model, instance.energy_resource
+    model = instance.energy_model
+    resource = instance.energy_resource
     if model is None or resource is None:
         return
     standards = []
     for number, (modes, _) in enumerate(instance.jobs, 1):
         pairs = tuple([(mode.duration, mode.consumption[resource]) for mode in modes])
-        standards.append(_standards(model.levels, pairs))
-        if not standards[-1]:
+        possible = _standards(model.levels, pairs)
+        standards.append(possible)
+        if not possible:
             levels = " ".join(map(str, model.levels))
             yield (
-                f"job {number}: the modes (duration, energy) {pairs} do not follow the energy model at levels {levels}"
+                f"job {number}: the modes (duration, energy) {pairs} "
+                f"do not follow the energy model at levels {levels}"
             )
         if len({mode.demands for mode in modes}) > 1:
-            yield f"job {number}: the renewable demands differ between modes, which the energy model does not allow"
+            yield (
+                f"job {number}: the renewable demands differ between modes, "
+                "which the energy model does not allow"
+            )
     if model.seed is None or model.energy_range is None or not all(standards):
         return
     low, high = model.energy_range
-    outside = [
-        number
-        for number, found in enumerate(standards, 1)
-        if not any(low <= energy <= high or not duration for duration, energy in found)
-    ]
-    if outside:
-        yield f"the standard energy of {list_jobs(outside)} lies outside the stated range {low}..{high}"
-    # Without level 1, rounding can hide a standard duration, and the draw cannot be repeated without it.
-    elif all(len({duration for duration, _ in found}) == 1 for found in standards):
-        durations = [found[0][0] for found in standards]
-        drawn = zip(
-            durations,
-            draw_energies(instance, durations, model.seed, model.energy_range),
-            strict=True,
+    if outside := _outside_range(standards, low, high):
+        yield (
+            f"the standard energy of {list_jobs(outside)} "
+            f"lies outside the stated range {low}..{high}"
         )
-        if other := [
-            number
-            for number, pair in enumerate(drawn, 1)
-            if pair not in standards[number - 1]
-        ]:
-            yield (
-                f"the standard energy of {list_jobs(other)} is not what seed {model.seed} draws for this project; "
-                "it was changed after conversion"
-            )
+    elif changed := _not_as_drawn(instance, standards, model.seed, model.energy_range):
+        yield (
+            f"the standard energy of {list_jobs(changed)} is not what seed "
+            f"{model.seed} draws for this project; it was changed after conversion"
+        )
+
+
+def _outside_range(standards: Sequence[Pairs], low: int, high: int) -> list[int]:
+    """The numbers of the jobs that take time and can have no energy in the range."""
+    return [
+        number
+        for number, possible in enumerate(standards, 1)
+        if all(duration and not low <= energy <= high for duration, energy in possible)
+    ]
+
+
+def _not_as_drawn(
+    instance: Instance, standards: Sequence[Pairs], seed: int, span: tuple[int, int]
+) -> list[int]:
+    """The numbers of the jobs whose standard energy is not the one that is drawn."""
+    possible_durations = [{duration for duration, _ in own} for own in standards]
+    # Without level 1, rounding can hide a standard duration, which the draw needs.
+    if any(len(possible) > 1 for possible in possible_durations):
+        return []
+    durations = [duration for (duration,) in possible_durations]
+    energies = draw_energies(instance, durations, seed, span)
+    return [
+        job + 1
+        for job, drawn in enumerate(zip(durations, energies, strict=True))
+        if drawn not in standards[job]
+    ]

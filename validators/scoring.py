@@ -1,15 +1,13 @@
 """The verdict on a submission: many solutions against a set of instances."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
 from psplib_energy.formats.files.sources import natural_key
-from psplib_energy.formats.instances.instance_files import name_key
 from psplib_energy.formats.solutions.entry import Entry
 from psplib_energy.model import InputError, Instance, Objective
-from psplib_energy.model.errors import excerpt, notes
+from psplib_energy.validators.matching import Matcher, index_by_name
 from psplib_energy.validators.solution import UNREADABLE, Score, check_solution
 
 
@@ -32,7 +30,8 @@ class SetScore:
     without_schedule
         The number of rows that give a value or a bound only.
     unreadable
-        Those of ``scores`` that belong to no instance, because their row or file cannot be read or matched.
+        Those of ``scores`` that belong to no instance, because their row or file
+        cannot be read or matched.
     """
 
     scores: tuple[Score, ...]
@@ -51,11 +50,9 @@ class SetScore:
     @property
     def mean_efficiency(self) -> float | None:
         """The set's score. None unless the submission is complete."""
-        return (
-            mean([score.efficiency for score in self.best.values()])
-            if self.complete
-            else None
-        )
+        if not self.complete:
+            return None
+        return mean([score.efficiency for score in self.best.values()])
 
 
 def mean(values: Sequence[float | None]) -> float | None:
@@ -64,112 +61,77 @@ def mean(values: Sequence[float | None]) -> float | None:
     return fmean(known) if known and len(known) == len(values) else None
 
 
-def index_by_name(instances: Iterable[Instance]) -> dict[str, Instance]:
-    """Instances by `name_key`; two different ones with one name are an error."""
-    index: dict[str, Instance] = {}
-    for instance in instances:
-        first = index.setdefault(name_key(instance.name), instance)
-        if first is not instance and first.fingerprint != instance.fingerprint:
-            raise InputError(
-                f"two different instances have the name {instance.name}",
-                "Rename one, or use them apart.",
-            )
-    return index
-
-
 def judge(
     index: dict[str, Instance], entries: Iterable[Entry], alpha: float = 0.5
 ) -> Iterator[tuple[Entry, Instance | None, Score | None]]:
-    """Each entry with its instance and score. There is no score without a schedule or a matching instance."""
-    by_content: dict[str, list[Instance]] = defaultdict(list)  # filled on first need
+    """Each entry with its instance and its score.
+
+    There is no score without a schedule or a matching instance.
+    """
+    matcher = Matcher(index)
     for entry in entries:
-        instance = index.get(name_key(entry.instance))
+        instance = None
         error = entry.error
-        if (
-            instance is None
-            and entry.solution is not None
-            and entry.solution.fingerprint
-        ):  # a renamed file
-            for own in () if by_content else index.values():
-                by_content[own.fingerprint].append(own)
-            try:
-                instance = _sole_match(entry, by_content[entry.solution.fingerprint])
-            except InputError as ambiguity:
-                error = ambiguity
+        try:
+            instance = matcher.instance_of(entry)
+        except InputError as ambiguity:
+            error = ambiguity
         score = None
         if error is not None:
             name = instance.name if instance else entry.instance or entry.place
             score = Score(name, (str(error),), fault=UNREADABLE)
         elif entry.solution is not None and instance is not None:
-            score = check_solution(instance, entry.solution, alpha)
-            if entry.place and score.problems:
-                score = replace(
-                    score,
-                    problems=tuple(
-                        f"{entry.where}: {problem}" for problem in score.problems
-                    ),
-                )
+            score = _with_place(check_solution(instance, entry.solution, alpha), entry)
         yield entry, instance, score
 
 
-def _sole_match(entry: Entry, candidates: Sequence[Instance]) -> Instance | None:
-    """The one instance with an entry's fingerprint. Between instances of equal content, only a name can decide."""
-    if not candidates:
-        return None
-    if len(candidates) > 1:
-        names = " and ".join(instance.name for instance in candidates[:2])
-        raise InputError(
-            f"no instance is called {excerpt(entry.instance)}, and its fingerprint fits {len(candidates)} "
-            f"with equal content{', among them' if len(candidates) > 2 else ':'} {names}",
-            "Name one of them in the solution.",
-            entry.line,
-            entry.place,
-        )
-    (instance,) = candidates
-    notes.warning(
-        "%s: %s",
-        f"{entry.instance} as {instance.name}",
-        "matched by fingerprint, since no name fits",
-    )
-    return instance
+def _with_place(score: Score, entry: Entry) -> Score:
+    """The score with the entry's file and line before each problem."""
+    if not entry.place or not score.problems:
+        return score
+    problems = tuple(f"{entry.where}: {problem}" for problem in score.problems)
+    return replace(score, problems=problems)
+
+
+def _cost(instance: Instance, score: Score) -> int:
+    """The cost of a valid solution under the instance's default objective."""
+    return Objective.of(instance).cost(score.makespan or 0, score.energy)
 
 
 def score_entries(
     instances: Iterable[Instance], entries: Iterable[Entry], alpha: float = 0.5
 ) -> SetScore:
-    """Match solutions to instances by name, or failing that by fingerprint, and check each."""
+    """Match solutions to instances, and check each."""
     index = index_by_name(instances)
     scores: list[Score] = []
-    best: dict[str, tuple[int, Score]] = {}
+    best: dict[str, Score] = {}
     unmatched: list[str] = []
     unreadable: list[Score] = []
     submitted: set[str] = set()
     without_schedule = 0
     for entry, instance, score in judge(index, entries, alpha):
-        if score is not None:
-            scores.append(score)
-            if instance is None:
-                unreadable.append(score)
+        if score is None:
+            if entry.solution is None:
+                without_schedule += 1
             else:
-                submitted.add(instance.name)
-            if instance is not None and score.makespan is not None:
-                cost = Objective.of(instance).cost(score.makespan, score.energy)
-                if instance.name not in best or cost < best[instance.name][0]:
-                    best[instance.name] = (cost, score)
-        elif entry.solution is None:
-            without_schedule += 1
-        else:
-            unmatched.append(entry.instance)
+                unmatched.append(entry.instance)
+            continue
+        scores.append(score)
+        if instance is None:
+            unreadable.append(score)
+            continue
+        submitted.add(instance.name)
+        if score.valid:
+            rival = best.get(instance.name)
+            if rival is None or _cost(instance, score) < _cost(instance, rival):
+                best[instance.name] = score
+    names = [instance.name for instance in index.values()]
     return SetScore(
-        tuple(sorted(scores, key=lambda score: natural_key(score.instance))),
-        {name: score for name, (_, score) in best.items()},
-        len(index),
-        tuple(
-            instance.name
-            for instance in index.values()
-            if instance.name not in submitted
-        ),
-        tuple(unmatched),
-        without_schedule,
-        tuple(unreadable),
+        scores=tuple(sorted(scores, key=lambda score: natural_key(score.instance))),
+        best=best,
+        count=len(index),
+        missing=tuple(name for name in names if name not in submitted),
+        unmatched=tuple(unmatched),
+        without_schedule=without_schedule,
+        unreadable=tuple(unreadable),
     )

@@ -1,9 +1,10 @@
 """The verdict on one solution."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from psplib_energy.model import InputError, Instance, Objective, Solution
+from psplib_energy.model import InputError, Instance, Mode, Objective, Solution
 from psplib_energy.model.errors import notes
 from psplib_energy.validators import causes
 from psplib_energy.validators.completion import complete
@@ -15,10 +16,16 @@ WRONG_INSTANCE = "wrong instance"
 MALFORMED = "malformed"
 UNREADABLE = "unreadable"
 
+_FINISH_TIMES = (
+    "the starts look like finish times: less each job's duration, they are feasible"
+)
+
 
 @dataclass(frozen=True)
 class Score:
-    """The verdict on one solution. The figures are recomputed, and are None unless it is valid.
+    """The verdict on one solution.
+
+    The figures are recomputed, and are None unless it is valid.
 
     Attributes
     ----------
@@ -29,10 +36,12 @@ class Score:
     efficiency, weighted
         η and F(α), on an energy instance.
     solution
-        The valid solution in full: all jobs in order, with fingerprint, makespan and energy.
+        The valid solution in full: all jobs in order, with fingerprint, makespan and
+        energy.
     fault
-        Why it is invalid: ``infeasible``; ``wrong claim`` if the schedule is feasible but a stated value is not
-        its own; ``wrong instance``; ``malformed`` if it lacks a job or names an unknown mode; or ``unreadable``.
+        Why it is invalid: ``infeasible``; ``wrong claim`` if the schedule is feasible
+        but a stated value is not its own; ``wrong instance``; ``malformed`` if it
+        lacks a job or names an unknown mode; or ``unreadable``.
     """
 
     instance: str
@@ -62,8 +71,10 @@ def check_solution(instance: Instance, solution: Solution, alpha: float = 0.5) -
     """Check a solution against an instance and compute its scores."""
     if solution.fingerprint not in (None, instance.fingerprint):
         problem = (
-            f"wrong instance: the solution has the fingerprint {solution.fingerprint}, "
-            f"but this {instance.name} has {instance.fingerprint}. Sets reuse names, so check the set and the seed."
+            "wrong instance: the solution has the fingerprint "
+            f"{solution.fingerprint}, "
+            f"but this {instance.name} has {instance.fingerprint}. "
+            "Sets reuse names, so check the set and the seed."
         )
         return Score(instance.name, (problem,), fault=WRONG_INSTANCE)
     score = _check_schedule(instance, solution, alpha)
@@ -72,9 +83,8 @@ def check_solution(instance: Instance, solution: Solution, alpha: float = 0.5) -
     if mismatch := causes.other_project_type(instance, solution):
         if not score.valid:
             problem = f"{mismatch}. Sets reuse names, so check the set."
-            return Score(
-                instance.name, (problem, *score.problems), fault=WRONG_INSTANCE
-            )
+            problems = (problem, *score.problems)
+            return Score(instance.name, problems, fault=WRONG_INSTANCE)
         notes.warning(
             "%s: %s", instance.name, f"{mismatch}; the schedule is valid all the same"
         )
@@ -84,67 +94,67 @@ def check_solution(instance: Instance, solution: Solution, alpha: float = 0.5) -
 def _settle_reading(
     instance: Instance, solution: Solution, as_real_jobs: Score
 ) -> Score:
-    """The verdict on n − 2 entries, which says whether they were taken for the real jobs or for a cut-off file."""
+    """The verdict on n − 2 entries, saying how they were read.
+
+    They are either the real jobs without the dummies, or a file that was cut off.
+    """
     count = len(instance.jobs)
-    if as_real_jobs.fault in (INFEASIBLE, MALFORMED):
-        misfit = (
-            len(as_real_jobs.problems) if as_real_jobs.fault == INFEASIBLE else math.inf
-        )
-        if causes.looks_cut_off(instance, solution, misfit):
+    misfits = as_real_jobs.fault in (INFEASIBLE, MALFORMED)
+    if misfits:
+        is_malformed = as_real_jobs.fault == MALFORMED
+        violation_count = math.inf if is_malformed else len(as_real_jobs.problems)
+        if causes.looks_cut_off(instance, solution, violation_count):
             problem = (
-                f"jobs {count - 1} and {count} are missing: the solution seems to be cut off, so its first entry was "
-                f"read as the source. (Read as the {count - 2} real jobs without the dummies, it is invalid too: "
-                f"{as_real_jobs.problems[0]})"
+                f"jobs {count - 1} and {count} are missing: the solution seems to be "
+                "cut off, so its first entry was read as the source. "
+                f"(Read as the {count - 2} real jobs without the dummies, "
+                f"it is invalid too: {as_real_jobs.problems[0]})"
             )
             return Score(instance.name, (problem,), fault=MALFORMED)
-    if (
-        solution.jobs is None
-    ):  # plain lists carry no job numbers that could be read otherwise
+    # Plain lists carry no job numbers that could be read otherwise.
+    if solution.jobs is None:
         return as_real_jobs
-    reading = f"jobs 1 to {count - 2} were read as the real jobs without the dummies, here numbered 2 to {count - 1}"
-    if as_real_jobs.fault in (INFEASIBLE, MALFORMED):
+    reading = (
+        f"jobs 1 to {count - 2} were read as the real jobs without the dummies, "
+        f"here numbered 2 to {count - 1}"
+    )
+    if misfits:
         return replace(as_real_jobs, problems=(reading, *as_real_jobs.problems))
     notes.warning("%s: %s", instance.name, reading)
     return as_real_jobs
 
 
+def _latest_finish(modes: Sequence[Mode], starts: Sequence[int]) -> int:
+    return max(start + mode.duration for start, mode in zip(starts, modes, strict=True))
+
+
 def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Score:
+    """The verdict on the solution as it is stated, with no guess at another reading."""
     try:
-        numbers, starts = complete(instance, solution)
+        mode_numbers, starts = complete(instance, solution)
     except InputError as error:
         return Score(instance.name, (str(error),), fault=MALFORMED)
     modes = [
         job.modes[number - 1]
-        for job, number in zip(instance.jobs, numbers, strict=True)
+        for job, number in zip(instance.jobs, mode_numbers, strict=True)
     ]
     if starts[-1] is None:
-        starts[-1] = max(
-            start + mode.duration
-            for start, mode in zip(starts[:-1], modes, strict=False)
-        )
-    makespan = max(
-        start + mode.duration for start, mode in zip(starts, modes, strict=True)
-    )
-    energy = (
-        None
-        if instance.energy_resource is None
-        else sum(map(instance.energy_of, modes))
-    )
+        starts[-1] = _latest_finish(modes[:-1], starts[:-1])
+    makespan = _latest_finish(modes, starts)
+    energy = None
+    if instance.energy_resource is not None:
+        energy = sum(map(instance.energy_of, modes))
 
     broken = list(violations(instance, modes, starts))
     if problems := broken + _wrong_claims(solution, makespan, energy):
         if causes.look_like_finish_times(instance, modes, starts):
-            problems.insert(
-                0,
-                "the starts look like finish times: less each job's duration, they are feasible",
-            )
-        return Score(
-            instance.name, tuple(problems), fault=INFEASIBLE if broken else WRONG_CLAIM
-        )
+            problems.insert(0, _FINISH_TIMES)
+        fault = INFEASIBLE if broken else WRONG_CLAIM
+        return Score(instance.name, tuple(problems), fault=fault)
 
     full = Solution(
         instance.name,
-        tuple(numbers),
+        tuple(mode_numbers),
         tuple(starts),
         instance.fingerprint,
         makespan,
@@ -153,26 +163,30 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
     full = full.with_origin(solution.origin)
     if energy is None:
         return Score(instance.name, solution=full)
-    objectives = (
-        Objective.of(instance, name, alpha) for name in ("efficiency", "weighted")
+
+    def value_under(name: str) -> float:
+        objective = Objective.of(instance, name, alpha)
+        return objective.value(objective.cost(makespan, energy))
+
+    return Score(
+        instance.name,
+        efficiency=value_under("efficiency"),
+        weighted=value_under("weighted"),
+        solution=full,
     )
-    efficiency, weighted = (
-        objective.value(objective.cost(makespan, energy)) for objective in objectives
-    )
-    return Score(instance.name, (), efficiency, weighted, full)
 
 
 def _wrong_claims(solution: Solution, makespan: int, energy: int | None) -> list[str]:
+    """A message for each figure that the solution states and that is not its own."""
     problems = []
     for what, claimed, actual in (
         ("makespan", solution.makespan, makespan),
         ("energy", solution.energy, energy),
     ):
-        if claimed is not None and claimed != actual:
-            truth = (
-                "the instance has no energy resource"
-                if actual is None
-                else f"it is {actual}"
-            )
-            problems.append(f"the {what} is claimed to be {claimed}, but {truth}")
+        if claimed is None or claimed == actual:
+            continue
+        truth = f"it is {actual}"
+        if actual is None:
+            truth = "the instance has no energy resource"
+        problems.append(f"the {what} is claimed to be {claimed}, but {truth}")
     return problems

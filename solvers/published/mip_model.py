@@ -93,9 +93,9 @@ class Formulation:
         windows = _start_windows(instance, self.horizon)
         _check_size(instance, windows, self.horizon)
         self.y = {}
-        for (job, mode), starts in windows.items():
-            self.y[job, mode] = {
-                t: solver.BoolVar(f"y_{job + 1}_{mode + 1}_{t}")
+        for (job, index), starts in windows.items():
+            self.y[job, index] = {
+                t: solver.BoolVar(f"y_{job + 1}_{index + 1}_{t}")
                 for t in self._until_stopped(starts)
             }
         self.energy = solver.IntVar(instance.e_min or 0, instance.e_max or 0, "e_total")

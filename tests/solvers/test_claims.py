@@ -1,4 +1,7 @@
-"""No method claims more than is true, whatever the size of the numbers: all against exhaustive search."""
+"""No method claims more than is true, whatever the size of the numbers.
+
+Every claim is held against exhaustive search.
+"""
 
 from functools import cache
 
@@ -9,10 +12,11 @@ import psplib_energy as pe
 from psplib_energy.model import Objective, limits
 from psplib_energy.solvers.published import mip_range
 from psplib_energy.solvers.running.catalogue import METHODS
-from psplib_energy.solvers.running.execution import fits_64_bits
+from psplib_energy.solvers.running.planning import fits_64_bits
 
 OBJECTIVES = ["efficiency", "makespan", "weighted"]
-# The largest amount and the longest duration. Four jobs of the second size reach the end of the MIP's safe range.
+# The largest amount and the longest duration. Four jobs of the second size reach the
+# end of the MIP's safe range.
 SIZES = {
     "small": (9, 9),
     "edge": (mip_range.LARGEST_AMOUNT // 4, 9),
@@ -28,7 +32,7 @@ def case(seed, size):
 
 
 def checked_result(seed, size, solver, **options):
-    """A run's result, once its bound and its status have been held against the true optimum."""
+    """A run's result, once its bound and status are held against the true optimum."""
     instance, front = case(seed, size)
     objective = Objective.of(instance, OBJECTIVES[seed % 3], 0.3)
     assert fits_64_bits(instance, objective)
@@ -91,6 +95,5 @@ def test_the_front_is_proven_and_true(size):
         instance, front = case(seed, size)
         if front:
             points = pe.front(instance)
-            assert [
-                (point.makespan, point.energy) for point in points if point.proven
-            ] == front, seed
+            proven = [point for point in points if point.proven]
+            assert [(point.makespan, point.energy) for point in proven] == front, seed

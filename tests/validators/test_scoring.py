@@ -1,0 +1,83 @@
+"""The verdict on a submission has counts that add up."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from solved_samples import (
+    CASES,
+    HOUSE_SOLUTION,
+)
+
+import psplib_energy as pe
+
+
+def test_a_partial_submission_has_no_set_score(small_set):
+    solutions = [result.solution for result in pe.solve(small_set, schedules=50)]
+    assert pe.score(small_set, solutions).mean_efficiency > 0
+    for partial in (solutions[1:], [replace(solutions[0], makespan=1), *solutions[1:]]):
+        assert pe.score(small_set, partial).mean_efficiency is None
+    assert pe.score(small_set, solutions[1:]).missing == ("s_1_1",)
+
+
+def summary(result):
+    return json.loads(result.stdout)["summary"]
+
+
+def counts(result):
+    return tuple(
+        summary(result)[key] for key in ("count", "valid", "invalid", "missing")
+    )
+
+
+def test_unreadable_rows_are_counted_apart(cli):
+    arguments = ("score", CASES / "with-table/a1_1.sm", CASES / "numbered.csv")
+    text = cli(*arguments, status=1).stdout
+    assert (
+        "1 instance: 0 valid, 0 invalid, 1 missing.\nNot scored: 2 unreadable rows."
+        in text
+    )
+    result = cli(*arguments, "--json", status=1)
+    assert counts(result) == (1, 0, 0, 1) and summary(result)["unreadable"] == 2
+
+
+@pytest.mark.parametrize(
+    ("claims", "expected", "invalid_solutions"),
+    [
+        ((44, 44), (1, 1, 0, 0), 0),
+        ((44, 1, 2), (1, 1, 0, 0), 2),
+        ((1, 2), (1, 0, 1, 0), 2),
+    ],
+)
+def test_an_instance_with_several_solutions_counts_once(
+    cli, claims, expected, invalid_solutions
+):
+    pe.write([replace(HOUSE_SOLUTION, makespan=claim) for claim in claims], "s.json")
+    result = cli(
+        "score",
+        CASES / "house.mm",
+        "s.json",
+        "--json",
+        status=1 if invalid_solutions else 0,
+    )
+    assert counts(result) == expected
+    assert (summary(result)["solutions"], summary(result)["invalid_solutions"]) == (
+        len(claims),
+        invalid_solutions,
+    )
+
+
+def test_solve_counts_the_runs_of_one_instance(small_set, cli):
+    output = cli(
+        "solve",
+        "set",
+        "--solver",
+        "sampling",
+        "--schedules",
+        5,
+        "--runs",
+        3,
+        "--workers",
+        1,
+    ).stdout
+    assert "each instance's best of 3 runs" in output
