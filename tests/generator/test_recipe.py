@@ -34,7 +34,7 @@ def test_a_manifest_rebuilds_the_same_bytes(tmp_path, cli):
         ({"jobs": 30, "rs": 1.5}, "from 0 to 1"),
         ({"jobs": 5, "start_jobs": 4}, "no network"),
         ({"jobs": 10**9}, "past the limit"),
-        ({"jobs": 30, "fanin": 2}, "Did you mean fan_in"),
+        ({"jobs": 30, "fanin": 2}, "Did you mean 'fan_in'"),
         ({"jobs": 30, "durations": "9:2"}, "at least 9"),
         ({}, "size is missing"),
     ],
