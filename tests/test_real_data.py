@@ -4,7 +4,6 @@ import json
 from dataclasses import replace
 from statistics import fmean
 
-import numpy as np
 import pytest
 
 import psplib_energy as pe
@@ -12,14 +11,8 @@ from psplib_energy.datasets import records
 from psplib_energy.formats.instances import makespans
 from psplib_energy.generator.measures import demand_spans
 from psplib_energy.generator.recipe import make_recipe
-from psplib_energy.model import Objective
 from psplib_energy.reports.reproduce import EXPERIMENTS
 from psplib_energy.reports.reproduce.lova import deviations
-from psplib_energy.solvers.kernels.arrays import BACKWARD, FORWARD, MAKESPAN
-from psplib_energy.solvers.kernels.compiler import entry
-from psplib_energy.solvers.kernels.in_place import multi_mode_pass
-from psplib_energy.solvers.parts.engine import Engine
-from psplib_energy.solvers.parts.run import Run
 
 CHECK_VALUES = {
     "j30": (480, 19323, 59414, 99286),
@@ -118,31 +111,6 @@ def test_info_gives_back_psplibs_grid(mirror, name):
             abs(facts.rs - cell.rs)
             <= fmean(0.5 / (peak - low) for low, peak in spans if peak > low) + 1e-9
         )
-
-
-@entry
-def one_pass(project, space, order, modes, direction):
-    return multi_mode_pass(project, space, order, modes, direction)
-
-
-def test_mm_fbi_takes_the_worked_example_from_38_to_31_to_27(mirror):
-    instance = pe.read("j10.mm:j1037_2")
-    start = pe.Solution(
-        instance.name,
-        (1, 1, 2, 3, 3, 2, 3, 3, 3, 3, 3, 1),
-        (0, 0, 2, 6, 6, 2, 14, 19, 29, 22, 22, 38),
-    )
-    assert pe.score(instance, start).makespan == 38
-    engine = Engine(Run(instance, Objective.of(instance), 0, 100, None, {}))
-    modes = (
-        engine.project.first_mode[:-1] + np.array(start.modes, np.uint32) - np.uint32(1)
-    )
-    engine.space.finish[:] = np.array(start.starts) + engine.project.duration[modes]
-    engine.space.counters[MAKESPAN] = 38
-    assert one_pass(engine.project, engine.space, engine.order, modes, FORWARD) == 31
-    assert engine.mode_numbers(modes)[1:-1] == [1, 2, 3, 3, 3, 1, 3, 3, 3, 3]
-    assert one_pass(engine.project, engine.space, engine.order, modes, BACKWARD) == 27
-    assert engine.mode_numbers(modes)[1:-1] == [1, 2, 3, 3, 3, 1, 3, 2, 3, 3]
 
 
 @pytest.mark.parametrize("size", ["j10", "j12", "j14", "j16", "j18", "j20"])

@@ -16,7 +16,7 @@ from psplib_energy.solvers.exact.partial_schedules import (
     Row,
     time_left,
 )
-from psplib_energy.solvers.kernels.arrays import STOP, Array
+from psplib_energy.solvers.kernels.arrays import Array, Record
 from psplib_energy.solvers.kernels.compiler import allocating, inline, kernel, unsigned
 
 TOTAL_LIMIT = 2**30  # every total is below this, so that 32 bits hold it with a lag
@@ -85,7 +85,7 @@ def _keep_undominated(
     ranking: Array,
     kept: _Kept,
     rates: Rates,
-    counters: Array,
+    counters: Record,
 ) -> int:
     """Copy to ``rows`` each child that no earlier one in the ranking dominates."""
     size = 0
@@ -102,13 +102,13 @@ def _keep_undominated(
             kept.most_total[block, row] = _total(child, rates.most)
             rows[size] = child
             size += 1
-        if counters[STOP]:
+        if counters.stop:
             break
     return size
 
 
 @allocating
-def drop_dominated(rows: Array, leaf_count: int, rates: Rates, counters: Array) -> int:
+def drop_dominated(rows: Array, leaf_count: int, rates: Rates, counters: Record) -> int:
     """Move the rows that no better-scoring one dominates to the front; count them."""
     keys = np.empty(len(rows), np.int64)  # by score, then by the sum of times left
     for index in range(len(rows)):

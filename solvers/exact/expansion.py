@@ -17,7 +17,8 @@ from psplib_energy.solvers.exact.partial_schedules import (
     time_left,
 )
 from psplib_energy.solvers.exact.search_tables import Tables
-from psplib_energy.solvers.kernels.arrays import STOP, Array, Project
+from psplib_energy.solvers.kernels.arrays import Array, Project, Record
+from psplib_energy.solvers.kernels.capacity import constant_capacity
 from psplib_energy.solvers.kernels.compiler import (
     allocating,
     inline,
@@ -79,8 +80,8 @@ def _wait(
     for index in range(running_count):
         if tables.predecessors[job] >> work.running[index] & 1:
             wait = max(wait, work.time_left[index])
-    capacity = project.lanes[0, 0]
-    guards = project.lanes[1, 0]
+    capacity = constant_capacity(project, 0)
+    guards = project.words[0].guards
     while True:
         free = capacity
         next_finish = MAX_DURATION
@@ -292,7 +293,7 @@ def expand(
     level: Level,
     steps: Steps,
     following: Level,
-    counters: Array,
+    counters: Record,
 ) -> int:
     """Fill the following level, set by set. Returns its number of sets, or GAVE_UP."""
     cut_count = tables.prices.shape[1]
@@ -326,7 +327,7 @@ def expand(
                 project, tables, level, source, job, unstarted, work, rows, first, end
             )
             step += 1
-            if end == GAVE_UP or counters[STOP]:
+            if end == GAVE_UP or counters.stop:
                 return GAVE_UP
 
         # Keep the children that pass the bound, then those that are not dominated.

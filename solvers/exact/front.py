@@ -9,13 +9,9 @@ from psplib_energy.model import InputError, Instance, Objective, Solution
 from psplib_energy.model.errors import notes
 from psplib_energy.solvers.parts.reduction import reduce_modes
 from psplib_energy.solvers.parts.run import Run, Stop
-from psplib_energy.solvers.running.execution import (
-    check_solvable,
-    fits_64_bits,
-    interruptible,
-    warm_up,
-)
-from psplib_energy.solvers.running.planning import plan
+from psplib_energy.solvers.running.interrupts import interruptible
+from psplib_energy.solvers.running.planning import check_solvable, fits_64_bits, plan
+from psplib_energy.solvers.running.warm_up import warm_up
 from psplib_energy.validators.instance import infeasibility
 from psplib_energy.validators.solution import check_solution
 

@@ -20,7 +20,7 @@ from psplib_energy.solvers.exact.partial_schedules import (
     time_left,
 )
 from psplib_energy.solvers.exact.search_tables import Tables, build_tables
-from psplib_energy.solvers.kernels.arrays import STOP, Array, Project
+from psplib_energy.solvers.kernels.arrays import Array, Project
 from psplib_energy.solvers.kernels.compiler import python
 from psplib_energy.solvers.outside.python_solver import Search
 from psplib_energy.solvers.parts.engine import Engine
@@ -163,7 +163,7 @@ class _OneWaySearch:
         project = self.engine.project
         counters = self.engine.space.counters
         set_count = expand(project, self.tables, self.level, steps, following, counters)
-        if set_count == GAVE_UP or counters[STOP]:
+        if set_count == GAVE_UP or counters.stop:
             return None
         row_count = following.first_row[set_count]
         return Level(

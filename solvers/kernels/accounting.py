@@ -1,49 +1,70 @@
-"""The one place where schedules are counted and the best one is kept."""
+"""The one place where schedules are counted and the best one is kept.
 
-from psplib_energy.solvers.kernels.arrays import (
-    BEST,
-    BUDGET,
-    FORWARD,
-    MAKESPAN,
-    NO_COST,
-    STOP,
-    TRACED,
-    USED,
-    Array,
-    Project,
-    Workspace,
-)
+The budget is counted in units. One unit is one search for a job's start, so a schedule
+takes as many units as there are real jobs.
+"""
+
+from psplib_energy.model import objective
+from psplib_energy.solvers.kernels.arrays import NO_COST, Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import inline, kernel
+from psplib_energy.solvers.kernels.mirror import last_job, start_of
+
+_weighted_cost = inline(objective.cost_of)
 
 
 @inline
 def affords(space: Workspace, units: int) -> bool:
-    """Whether ``units`` more start-time searches are allowed. A stop request lets the first schedule through."""
+    """Whether the run may use ``units`` more. A stop spares the first schedule."""
     counters = space.counters
-    return counters[USED] + units <= counters[BUDGET] and (
-        counters[STOP] == 0 or counters[USED] == 0
-    )
+    is_stopped = counters.stop != 0 and counters.used != 0
+    return counters.used + units <= counters.budget and not is_stopped
 
 
 @inline
-def try_mode(space: Workspace) -> bool:
-    """Count one further mode tried for a job, if the budget has room for it."""
-    if space.counters[USED] >= space.counters[BUDGET]:
+def affords_schedule(project: Project, space: Workspace) -> bool:
+    """Whether the run may make one more schedule."""
+    return affords(space, project.real_jobs)
+
+
+@inline
+def count_schedule(project: Project, space: Workspace) -> None:
+    """Charge the budget for one schedule."""
+    space.counters.used += project.real_jobs
+
+
+@inline
+def count_mode(space: Workspace) -> bool:
+    """Charge the budget for one further mode tried for a job, if it has room."""
+    if space.counters.used >= space.counters.budget:
         return False
-    space.counters[USED] += 1
+    space.counters.used += 1
     return True
 
 
 @inline
 def cost_of(project: Project, makespan: int, energy: int) -> int:
-    return (
-        project.product_weight * makespan + project.energy_weight
-    ) * energy + project.time_weight * makespan
+    """The cost under the project's objective."""
+    return _weighted_cost(
+        makespan,
+        energy,
+        project.product_weight,
+        project.time_weight,
+        project.energy_weight,
+    )
+
+
+@inline
+def total_energy(project: Project, modes: Array) -> int:
+    """The energy of a mode list."""
+    energy = 0
+    for job in range(project.jobs):
+        energy += project.energy[modes[job]]
+    return energy
 
 
 @inline
 def excess(project: Project, spare: Array, modes: Array) -> int:
-    """By how much the modes exceed the non-renewable limits in total. Fills ``spare``."""
+    """By how much the modes exceed the non-renewable limits. Fills ``spare``."""
     total = 0
     for resource in range(len(project.limit)):
         left = project.limit[resource]
@@ -55,34 +76,27 @@ def excess(project: Project, spare: Array, modes: Array) -> int:
 
 
 @kernel
-def settle(project: Project, space: Workspace, modes: Array, direction: int) -> int:
-    """The cost of the schedule in ``space.finish``, above NO_COST if it exceeds a limit. Keeps it if it is the best."""
+def score_latest(
+    project: Project, space: Workspace, modes: Array, direction: int
+) -> int:
+    """The cost of the latest schedule, which is kept if it is the best so far.
+
+    A schedule that exceeds a limit costs NO_COST plus its excess.
+    """
     counters = space.counters
-    makespan = space.finish[project.jobs - 1 if direction == FORWARD else 0]
-    counters[MAKESPAN] = makespan
+    makespan = space.finish[last_job(project, direction)]
+    counters.latest_makespan = makespan
     over = excess(project, space.spare, modes)
     if over:
         return NO_COST + over
-    energy = 0
-    for job in range(project.jobs):
-        energy += project.energy[modes[job]]
-    cost = cost_of(project, makespan, energy)
-    if cost < counters[BEST]:
-        counters[BEST] = cost
+    cost = cost_of(project, makespan, total_energy(project, modes))
+    if cost < counters.best_cost:
+        counters.best_cost = cost
         for job in range(project.jobs):
-            space.best[0, job] = modes[job]
-            space.best[1, job] = start_of(project, space, modes, job, direction)
-        row = min(counters[TRACED], len(space.trace) - 1)
-        space.trace[row, 0], space.trace[row, 1] = counters[USED], cost
-        counters[TRACED] = row + 1
+            space.best[job].mode = modes[job]
+            space.best[job].start = start_of(project, space, modes, job, direction)
+        row = min(counters.improvements, len(space.trace) - 1)
+        space.trace[row].used = counters.used
+        space.trace[row].cost = cost
+        counters.improvements = row + 1
     return cost
-
-
-@inline
-def start_of(
-    project: Project, space: Workspace, modes: Array, job: int, direction: int
-) -> int:
-    """A job's start in the latest schedule, in ordinary time. A backward schedule is its mirror image."""
-    if direction == FORWARD:
-        return space.finish[job] - project.duration[modes[job]]
-    return space.counters[MAKESPAN] - space.finish[job]

@@ -12,11 +12,13 @@ from psplib_energy.solvers.kernels import store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Casts for kernels. An unsigned index spares numba its test for negative ones; arithmetic wants signed values.
+# Casts for kernels. An unsigned index spares numba its test for negative ones;
+# arithmetic wants signed values.
 signed: Any = np.int64
 unsigned: Any = np.uint32
 
-# Without numba's runtime a kernel cannot allocate, and passing a tuple of arrays counts no references.
+# Without numba's runtime a kernel cannot allocate, and passing a tuple of arrays counts
+# no references.
 _OPTIONS = {
     "nogil": True,
     "_nrt": False,
@@ -42,12 +44,12 @@ def allocating(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """A kernel that only other kernels call. Leaving out the Python wrapper halves the compile time."""
+    """A kernel that only kernels call. Having no wrapper halves the compile time."""
     return _cached(function, no_cpython_wrapper=True)
 
 
 def inline(function: Function) -> Function:
-    """A small kernel that is merged into its callers, which saves copying the tuples of arrays."""
+    """A small kernel, merged into its callers to save copying the tuples of arrays."""
     return numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
 
 
@@ -57,19 +59,26 @@ def python(function: Function) -> Function:
 
 
 class _Announcer(event.Listener):
+    """Tells the user, once, why the first run is slow to start."""
+
     announced = False
 
     def on_start(self, started: Any) -> None:
-        if not self.announced and started.data[
-            "dispatcher"
-        ].py_func.__module__.startswith("psplib_energy"):
-            self.announced = True
-            unkept = f"{store.folder()} is not writable: set NUMBA_CACHE_DIR to a folder that is, to keep them."
-            later = "This happens once." if store.is_writable() else unkept
-            notes.warning(
-                "Compiling the solver's kernels, which takes about half a minute. %s",
-                later,
+        module = started.data["dispatcher"].py_func.__module__
+        if self.announced or not module.startswith("psplib_energy"):
+            return
+        self.announced = True
+        if store.is_writable():
+            outlook = "This happens once."
+        else:
+            outlook = (
+                f"{store.folder()} is not writable: "
+                "set NUMBA_CACHE_DIR to a folder that is, to keep them."
             )
+        notes.warning(
+            "Compiling the solver's kernels, which takes about half a minute. %s",
+            outlook,
+        )
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -1,52 +1,98 @@
-"""Times that ignore resources, and the activity lists that priority rules make from them."""
+"""Times that ignore resources, and the activity lists that priority rules make."""
 
 from psplib_energy.solvers.kernels.arrays import (
     BACKWARD,
     FORWARD,
     Array,
     Project,
+    Record,
     Workspace,
 )
 from psplib_energy.solvers.kernels.compiler import inline, kernel, unsigned
+from psplib_energy.solvers.kernels.mirror import job_at
 from psplib_energy.solvers.kernels.profile import ready_time
 from psplib_energy.solvers.kernels.randomness import uniform
-from psplib_energy.solvers.kernels.schemes import job_at
 
 
 @inline
 def longest_paths(
     project: Project, order: Array, modes: Array, direction: int, length: Array
 ) -> int:
-    """For each job the longest path that ends with it, and the critical path's length."""
-    last = 0
+    """Fill in the longest path that ends with each job. Returns the longest of all."""
+    finish = 0
     for step in range(project.jobs):
         job = job_at(order, step, direction)
-        last = (
-            ready_time(project, length, job, direction) + project.duration[modes[job]]
-        )
-        length[job] = last
-    return last
+        ready = ready_time(project, length, job, direction)
+        finish = ready + project.duration[modes[job]]
+        length[job] = finish
+    return finish
 
 
 @inline
-def release_successors(
-    project: Project, job: int, pending: Array, eligible: Array, count: int
+def begin_list(project: Project, pending: Array, eligible: Array) -> int:
+    """Make the source the only eligible job, and return their count."""
+    for job in range(project.jobs):
+        pending[job] = project.degree[FORWARD, job]
+    eligible[0] = 0
+    return 1
+
+
+@inline
+def take_eligible(
+    project: Project, pending: Array, eligible: Array, count: int, chosen: int
 ) -> int:
-    """Append the jobs that only waited for ``job`` to the ``count`` eligible ones, and return the new count."""
+    """Replace ``eligible[chosen]`` by the jobs that only waited for it.
+
+    Returns the new ``count`` of eligible jobs.
+    """
+    job = eligible[chosen]
+    count -= 1
+    eligible[chosen] = eligible[count]
     first = project.link_start[BACKWARD, job]
-    for link in range(project.degree[BACKWARD, job]):
-        successor = project.links[unsigned(first + link)]
+    for offset in range(project.degree[BACKWARD, job]):
+        successor = project.links[unsigned(first + offset)]
         pending[successor] -= 1
+        # Writing always and counting only an eligible job avoids a branch.
         eligible[unsigned(count)] = successor
         count += pending[successor] == 0
     return count
 
 
 @inline
-def begin_list(project: Project, pending: Array, eligible: Array) -> None:
-    for job in range(project.jobs):
-        pending[job] = project.degree[FORWARD, job]
-    eligible[0] = 0
+def _draw_by_regret(
+    eligible: Array,
+    count: int,
+    priority: Array,
+    epsilon: float,
+    bias: float,
+    random: Record,
+) -> int:
+    """An index into ``eligible``, with a chance proportional to regret ** bias."""
+    worst = best = priority[eligible[0]]
+    total = 0
+    for index in range(count):
+        value = priority[eligible[index]]
+        worst = max(worst, value)
+        best = min(best, value)
+        total += value
+    # Dividing by the largest regret keeps a large bias from overflowing.
+    largest = worst - best + epsilon
+    if bias == 1:
+        total_weight = worst * count - total + epsilon * count
+    else:
+        total_weight = 0.0
+        for index in range(count):
+            regret = worst - priority[eligible[index]] + epsilon
+            total_weight += (regret / largest) ** bias
+    mark = uniform(random) * total_weight
+    chosen = 0
+    while chosen < count - 1:
+        regret = worst - priority[eligible[unsigned(chosen)]] + epsilon
+        mark -= regret if bias == 1 else (regret / largest) ** bias
+        if mark < 0:
+            break
+        chosen += 1
+    return chosen
 
 
 @kernel
@@ -58,34 +104,14 @@ def sample_list(
     epsilon: float,
     bias: float,
 ) -> None:
-    """Regret-based biased random sampling: a job's chance grows with its lead over the eligible job
-    of largest priority value.
+    """Fill ``order`` by regret-based biased random sampling.
+
+    A job's regret is ``epsilon`` plus its lead over the eligible job of the largest
+    priority value.
     """
-    pending, eligible = space.scratch[0], space.scratch[1]
-    begin_list(project, pending, eligible)
-    count = 1
+    eligible = space.job_list
+    count = begin_list(project, space.pending, eligible)
     for step in range(project.jobs):
-        worst, best, total = priority[eligible[0]], priority[eligible[0]], 0
-        for index in range(count):
-            value = priority[eligible[index]]
-            worst, best, total = max(worst, value), min(best, value), total + value
-        top = (
-            worst - best + epsilon
-        )  # dividing by it keeps a large bias from overflowing
-        weights = worst * count - total + epsilon * count
-        if bias != 1:
-            weights = 0.0
-            for index in range(count):
-                weights += ((worst - priority[eligible[index]] + epsilon) / top) ** bias
-        mark = uniform(space.random) * weights
-        chosen = 0
-        while chosen < count - 1:
-            regret = worst - priority[eligible[unsigned(chosen)]] + epsilon
-            mark -= regret if bias == 1 else (regret / top) ** bias
-            if mark < 0:
-                break
-            chosen += 1
-        job = eligible[chosen]
-        order[step] = job
-        eligible[chosen] = eligible[count - 1]
-        count = release_successors(project, job, pending, eligible, count - 1)
+        chosen = _draw_by_regret(eligible, count, priority, epsilon, bias, space.random)
+        order[step] = eligible[chosen]
+        count = take_eligible(project, space.pending, eligible, count, chosen)

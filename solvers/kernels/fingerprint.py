@@ -1,8 +1,9 @@
 """A digest of everything that a kernel's machine code depends on.
 
-numba compiles the kernels that a kernel calls, and the constants that it reads, into the kernel itself. The digest
-follows the same references. It is taken from the loaded code, not from files, so it does not depend on where or when
-the package was installed, and an upgrade under a running process cannot put old code under a new digest.
+numba compiles the kernels that a kernel calls, and the constants that it reads, into
+the kernel itself. The digest follows the same references. It is taken from the loaded
+code, not from files. So it does not depend on where or when the package was installed,
+and an upgrade under a running process cannot put old code under a new digest.
 """
 
 import hashlib
@@ -24,7 +25,7 @@ _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 def fingerprint(
     kernel: Dispatcher, argument_types: tuple[Any, ...], processor: tuple[str, ...]
 ) -> str:
-    """The same text for two kernels exactly if one's machine code can stand in for the other's."""
+    """A text that two kernels share only if their machine code is interchangeable."""
     versions = (
         sys.version_info[:2],
         numba.__version__,
@@ -49,16 +50,14 @@ def _facts(value: Any, seen: set[FunctionType]) -> Iterator[str]:
     elif isinstance(value, FunctionType):
         yield from _function_facts(value, seen)
     elif isinstance(value, CodeType):
-        yield repr(
-            (value.co_code, value.co_exceptiontable, value.co_names, value.co_argcount)
-        )
+        instructions = (value.co_code, value.co_exceptiontable)
+        yield repr((*instructions, value.co_names, value.co_argcount))
         yield from _facts(value.co_consts, seen)
     elif isinstance(value, ModuleType):
         yield value.__name__
     elif isinstance(value, type):
-        yield repr(
-            (value.__module__, value.__qualname__, getattr(value, "_fields", None))
-        )
+        field_names = getattr(value, "_fields", None)
+        yield repr((value.__module__, value.__qualname__, field_names))
     elif isinstance(value, numba.types.BaseNamedTuple):
         yield from _facts((value.instance_class, tuple(value)), seen)
     elif isinstance(value, np.ndarray):
@@ -72,6 +71,7 @@ def _facts(value: Any, seen: set[FunctionType]) -> Iterator[str]:
 
 
 def _function_facts(function: FunctionType, seen: set[FunctionType]) -> Iterator[str]:
+    """A function's name and, unless it is a library's, its code and what that names."""
     yield f"{function.__module__}.{function.__qualname__}"
     if function in seen or _in_library(function.__module__):
         return
@@ -96,14 +96,11 @@ def _names(code: CodeType) -> set[str]:
 def _named_values(
     namespace: dict[str, Any], names: list[str], opened: set[ModuleType]
 ) -> Iterator[Any]:
-    """What the names stand for, here and, as in ``limits.JOBS``, in the modules among them."""
+    """What the names stand for: here, and in named modules, as in ``limits.JOBS``."""
     for value in (namespace[name] for name in names if name in namespace):
         yield value
-        if (
-            isinstance(value, ModuleType)
-            and value not in opened
-            and not _in_library(value.__name__)
-        ):
+        is_new_module = isinstance(value, ModuleType) and value not in opened
+        if is_new_module and not _in_library(value.__name__):
             opened.add(value)
             yield from _named_values(vars(value), names, opened)
 

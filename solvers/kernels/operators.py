@@ -1,99 +1,72 @@
-"""Genetic operators on activity lists and mode lists. Every method takes its operators from here."""
+"""Genetic operators on activity lists and mode lists, shared by every method."""
 
 from typing import NamedTuple
-
-import numpy as np
 
 from psplib_energy.solvers.kernels.arrays import (
     BACKWARD,
     FORWARD,
     Array,
     Project,
-    check_table,
-    indices,
+    Record,
 )
 from psplib_energy.solvers.kernels.compiler import inline, kernel, signed, unsigned
+from psplib_energy.solvers.kernels.population import Population, copy
 from psplib_energy.solvers.kernels.randomness import below
 
-SCHEME, DIRECTION, COST, MAKESPAN, SIGNATURE = range(5)  # columns of Population.traits
 
+class Family(NamedTuple):
+    """The rows of a child and of its parents."""
 
-class Population(NamedTuple):
-    """Individuals by row."""
-
-    order: Array
-    modes: Array
-    traits: Array
-    fitness: Array
-    ranking: Array  # rows in some order of merit
-
-
-def population(project: Project, rows: int) -> Population:
-    check_table("the population", rows * project.jobs)
-    lists = indices(rows, project.jobs), indices(rows, project.jobs)
-    return Population(
-        *lists,
-        np.zeros((rows, 5), np.int64),
-        np.zeros(rows),
-        np.arange(rows, dtype=np.uint32),
-    )
+    child: int
+    father: int
+    mother: int
 
 
 @inline
-def copy(target: Array, source: Array) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@kernel
-def clone(people: Population, target: int, source: int) -> None:
-    copy(people.order[target], people.order[source])
-    copy(people.modes[target], people.modes[source])
-    copy(people.traits[target], people.traits[source])
-    people.fitness[target] = people.fitness[source]
+def real_job(project: Project, random: Record) -> int:
+    """A random job other than the source and the sink."""
+    return 1 + below(random, project.jobs - 2)
 
 
 @inline
-def two_points(random: Array, jobs: int) -> tuple[int, int]:
-    """Two different cuts between real jobs, ascending; one or none if the project is too small."""
+def two_points(random: Record, jobs: int) -> tuple[int, int]:
+    """Two different cuts between real jobs, ascending; fewer in a tiny project."""
     if jobs < 5:
         return jobs // 2, jobs - 1
-    first, second = 2 + below(random, jobs - 3), 2 + below(random, jobs - 4)
-    second += second >= first
+    first = 2 + below(random, jobs - 3)
+    second = 2 + below(random, jobs - 4)
+    if second >= first:
+        second += 1
     return min(first, second), max(first, second)
 
 
 @kernel
 def cross_lists(
-    people: Population,
-    child: int,
-    first: int,
-    second: int,
-    low: int,
-    high: int,
-    taken: Array,
+    population: Population, family: Family, low: int, high: int, taken: Array
 ) -> None:
-    """Hartmann's crossover: positions ``low`` to ``high − 1`` take the second parent's next unused jobs, and the
-    rest the first's.
+    """Hartmann's crossover. A job keeps the mode of the parent that it came from.
 
-    A job keeps the mode of the parent that it came from.
+    Positions ``low`` to ``high − 1`` take the mother's next unused jobs, and the
+    positions before and after them the father's. ``taken`` is scratch.
     """
-    order, modes = people.order[child], people.modes[child]
+    order = population.order[family.child]
+    modes = population.modes[family.child]
     for job in range(len(order)):
         taken[job] = 0
     filled = 0
-    for part in range(3):
-        parent = second if part == 1 else first
-        source, source_modes = people.order[parent], people.modes[parent]
-        end = low if part == 0 else high if part == 1 else len(order)
-        step = low if part == 2 else 0
-        while (
-            filled < end
-        ):  # writes always and advances only for a new job, which avoids a branch
-            job = source[unsigned(step)]
+    # Each part has a parent, a step of its list to read from, and a length to reach.
+    head = (family.father, signed(0), low)
+    middle = (family.mother, signed(0), high)
+    tail = (family.father, low, len(order))
+    for parent, step, end in (head, middle, tail):
+        parent_order = population.order[parent]
+        parent_modes = population.modes[parent]
+        # Writing always and advancing only for a new job avoids a branch.
+        while filled < end:
+            job = parent_order[unsigned(step)]
             is_new = taken[job] == 0
             order[unsigned(filled)] = job
-            modes[job] = source_modes[job] if is_new else modes[job]
+            modes[job] = parent_modes[job] if is_new else modes[job]
             taken[job] = 1
             filled += is_new
             step += 1
@@ -101,58 +74,70 @@ def cross_lists(
 
 @kernel
 def cross_middle(
-    people: Population,
-    child: int,
-    first: int,
-    second: int,
-    low: int,
-    high: int,
-    inside: Array,
+    population: Population, family: Family, low: int, high: int, inside: Array
 ) -> None:
-    """Lova's crossover: the first parent, with its jobs at ``low`` to ``high − 1`` in the second's order and modes."""
-    order, modes = people.order[child], people.modes[child]
-    copy(order, people.order[first])
-    copy(modes, people.modes[first])
+    """Lova's crossover: the father, with his middle in the mother's order and modes.
+
+    The middle is the jobs at positions ``low`` to ``high − 1``. ``inside`` is scratch.
+    """
+    order = population.order[family.child]
+    modes = population.modes[family.child]
+    copy(order, population.order[family.father])
+    copy(modes, population.modes[family.father])
     for step in range(len(order)):
         inside[order[step]] = low <= step < high
     filled = low
-    for job in people.order[second]:
+    for job in population.order[family.mother]:
         if inside[job]:
             order[unsigned(filled)] = job
-            modes[job] = people.modes[second, job]
+            modes[job] = population.modes[family.mother, job]
             filled += 1
 
 
 @inline
-def inherit_genes(
-    traits: Array, child: int, first: int, second: int, random: Array
-) -> None:
+def either_parent(family: Family, random: Record) -> int:
+    """The father or the mother, by the toss of a coin."""
+    return family.father if below(random, 2) else family.mother
+
+
+@inline
+def inherit_genes(traits: Array, family: Family, random: Record) -> None:
     """The scheme and direction on which the parents agree, else a random one."""
-    for gene in range(2):
-        traits[child, gene] = traits[first if below(random, 2) else second, gene]
+    child = traits[family.child]
+    child.scheme = traits[either_parent(family, random)].scheme
+    child.direction = traits[either_parent(family, random)].direction
+
+
+@inline
+def random_genes(traits: Record, random: Record) -> None:
+    """Give an individual either scheme and either direction."""
+    traits.scheme = below(random, 2)
+    traits.direction = below(random, 2)
 
 
 @inline
 def locate_jobs(order: Array, position: Array) -> None:
+    """Fill in each job's position in the list, as `reinsert` needs it."""
     for step in range(len(order)):
         position[order[step]] = step
 
 
 @inline
 def reinsert(
-    project: Project, order: Array, position: Array, job: int, random: Array
+    project: Project, order: Array, position: Array, job: int, random: Record
 ) -> None:
-    """Boctor's insertion: move a real job to a random place between its predecessors and its successors."""
-    low, high = 0, project.jobs
-    for link in range(
-        project.link_start[FORWARD, job], project.link_start[FORWARD, job + 1]
-    ):
-        low = max(low, position[project.links[link]] + 1)
-    for link in range(
-        project.link_start[BACKWARD, job], project.link_start[BACKWARD, job + 1]
-    ):
-        high = min(high, signed(position[project.links[link]]))
-    step, target = signed(position[job]), low + below(random, high - low)
+    """Boctor's insertion: move a real job to a random place that precedence allows."""
+    link_start = project.link_start
+    low = 0
+    for link in range(link_start[FORWARD, job], link_start[FORWARD, job + 1]):
+        predecessor = project.links[link]
+        low = max(low, position[predecessor] + 1)
+    high = project.jobs
+    for link in range(link_start[BACKWARD, job], link_start[BACKWARD, job + 1]):
+        successor = project.links[link]
+        high = min(high, signed(position[successor]))
+    target = low + below(random, high - low)
+    step = signed(position[job])
     towards = 1 if target > step else -1
     while step != target:
         moved = order[unsigned(step + towards)]
@@ -161,25 +146,3 @@ def reinsert(
         step += towards
     order[target] = job
     position[job] = target
-
-
-@inline
-def real_job(project: Project, random: Array) -> int:
-    return 1 + below(random, project.jobs - 2)
-
-
-@kernel
-def rank_by_cost(traits: Array, rows: Array) -> None:
-    """Shell sort of ``rows``, cheapest first."""
-    gap = len(rows)
-    while gap > 1:
-        gap = max(1, gap * 5 // 12)
-        for end in range(gap, len(rows)):
-            row, slot = rows[end], end
-            while (
-                slot >= gap
-                and traits[rows[unsigned(slot - gap)], COST] > traits[row, COST]
-            ):
-                rows[unsigned(slot)] = rows[unsigned(slot - gap)]
-                slot -= gap
-            rows[unsigned(slot)] = row

@@ -1,7 +1,8 @@
-"""Compiled kernels on disk: one file per kernel and signature, named after its fingerprint.
+"""Compiled kernels on disk: a file per kernel and signature, named by its fingerprint.
 
-This takes the place of numba's own cache, which misses a change in a kernel's callees, keeps an index that processes
-overwrite for each other, fails on a damaged file and builds long paths. A failure here costs only a compilation.
+This takes the place of numba's own cache, which misses a change in a kernel's callees,
+keeps an index that processes overwrite for each other, fails on a damaged file and
+builds long paths. A failure here costs only a compilation.
 """
 
 import contextlib
@@ -50,6 +51,7 @@ class KernelStore(caching.NullCache):
         self._kernel = kernel
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
+        """The stored kernel, unless it is missing or damaged."""
         context.refresh()
         path = self._path(signature, context.codegen())
         try:
@@ -64,10 +66,9 @@ class KernelStore(caching.NullCache):
         return CompileResult._rebuild(context, *pickle.loads(payload))
 
     def save_overload(self, signature: Any, compiled: CompileResult) -> None:
-        if (
-            compiled.library.has_dynamic_globals
-        ):  # addresses that hold in this process alone
-            return
+        """Store a kernel, if the folder allows it."""
+        if compiled.library.has_dynamic_globals:
+            return  # it holds addresses that are valid in this process alone
         path = self._path(signature, compiled.codegen)
         payload = serialize.dumps(compiled._reduce())
         unfinished = path.with_name(f"{uuid.uuid4().hex}.tmp.kernel")
@@ -82,14 +83,13 @@ class KernelStore(caching.NullCache):
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         argument_types, _ = sigutils.normalize_signature(signature)
-        return (
-            folder()
-            / f"{fingerprint(self._kernel, tuple(argument_types), codegen.magic_tuple())}.kernel"
-        )
+        name = fingerprint(self._kernel, tuple(argument_types), codegen.magic_tuple())
+        return folder() / f"{name}.kernel"
 
 
 @functools.cache  # once in a process is enough
 def _prune(store: Path) -> None:
+    """Delete the kernels that no installation has loaded for a long time."""
     for path in store.glob("*.kernel"):
         with contextlib.suppress(OSError):
             if time.time() - path.stat().st_mtime > KEPT_SECONDS:

@@ -1,7 +1,8 @@
 """Two vector operations on a block of the resource profile.
 
-A loop over a job's periods ends at a different count each time, and the mispredicted branch costs more than
-the work. These treat a whole block at once, without a branch. LLVM lowers them for whatever CPU it finds.
+A loop over a job's periods ends at a different count each time, and the mispredicted
+branch costs more than the work. These treat a whole block at once, without a branch.
+LLVM lowers them for whatever CPU it finds.
 """
 
 from typing import Any
@@ -13,76 +14,77 @@ from numba.extending import intrinsic
 
 from psplib_energy.solvers.kernels.arrays import BLOCK
 
+_INDEX = ir.IntType(32)
 _WORD = ir.IntType(64)
 _VECTOR = ir.VectorType(_WORD, BLOCK)
 
 
 def _spread(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_VECTOR, None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(
-        first, first, ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None)
-    )
+    """A vector that has ``value`` for every period."""
+    zeros = ir.Constant(_VECTOR, None)
+    first_only = builder.insert_element(zeros, value, _INDEX(0))
+    all_from_first = ir.Constant(ir.VectorType(_INDEX, BLOCK), None)
+    return builder.shuffle_vector(first_only, first_only, all_from_first)
 
 
-def _block(
-    context: Any, builder: Any, kind: Any, profile: Any, word: Any, period: Any
+def _block_pointer(
+    context: Any, builder: Any, signature: Any, profile: Any, word: Any, period: Any
 ) -> Any:
-    array = context.make_array(kind)(context, builder, profile)
-    if context.enable_boundscheck:
-        last = builder.add(period, _WORD(BLOCK - 1))
-        cgutils.get_item_pointer(
-            context, builder, kind, array, [word, last], boundscheck=True
+    """The address of the block that begins at ``profile[word, period]``."""
+    array_type = signature.args[0]
+    array = context.make_array(array_type)(context, builder, profile)
+    is_checked = context.enable_boundscheck
+
+    def address(of_period: Any) -> Any:
+        return cgutils.get_item_pointer(
+            context,
+            builder,
+            array_type,
+            array,
+            [word, of_period],
+            boundscheck=is_checked,
         )
-    first = cgutils.get_item_pointer(
-        context,
-        builder,
-        kind,
-        array,
-        [word, period],
-        boundscheck=context.enable_boundscheck,
-    )
-    return builder.bitcast(first, _VECTOR.as_pointer())
+
+    if is_checked:
+        address(builder.add(period, _WORD(BLOCK - 1)))
+    return builder.bitcast(address(period), _VECTOR.as_pointer())
 
 
 @intrinsic
 def conflicts(
-    typing_context: Any, profile: Any, word: Any, period: Any, need: Any, guard: Any
+    typing_context: Any, profile: Any, word: Any, period: Any, demand: Any, guards: Any
 ) -> Any:
-    """Bit i is set if ``need`` does not fit in ``period + i``."""
+    """Bit i is set if ``demand`` does not fit in ``period + i``."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        free = builder.load(
-            _block(context, builder, signature.args[0], *arguments[:3]), align=8
-        )
-        guards = _spread(builder, arguments[4])
-        kept = builder.and_(builder.sub(free, _spread(builder, arguments[3])), guards)
-        return builder.zext(
-            builder.bitcast(builder.icmp_signed("!=", kept, guards), ir.IntType(BLOCK)),
-            _WORD,
-        )
+        *place, demand, guards = arguments
+        pointer = _block_pointer(context, builder, signature, *place)
+        free = builder.load(pointer, align=8)
+        all_guards = _spread(builder, guards)
+        left = builder.sub(free, _spread(builder, demand))
+        kept_guards = builder.and_(left, all_guards)
+        is_short = builder.icmp_signed("!=", kept_guards, all_guards)
+        bits = builder.bitcast(is_short, ir.IntType(BLOCK))
+        return builder.zext(bits, _WORD)
 
     return types.int64(profile, *[types.int64] * 4), generate
 
 
 @intrinsic
 def subtract(
-    typing_context: Any, profile: Any, word: Any, period: Any, need: Any, count: Any
+    typing_context: Any, profile: Any, word: Any, period: Any, demand: Any, count: Any
 ) -> Any:
-    """Take ``need`` from the first ``count`` periods of the block at ``period``."""
+    """Take ``demand`` from the first ``count`` periods of the block at ``period``."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = _block(context, builder, signature.args[0], *arguments[:3])
-        covered = builder.icmp_signed(
-            "<",
-            ir.Constant(_VECTOR, list(range(BLOCK))),
-            _spread(builder, arguments[4]),
-        )
-        taken = builder.and_(
-            builder.sext(covered, _VECTOR), _spread(builder, arguments[3])
-        )
-        builder.store(
-            builder.sub(builder.load(pointer, align=8), taken), pointer, align=8
-        )
+        *place, demand, count = arguments
+        pointer = _block_pointer(context, builder, signature, *place)
+        offsets = ir.Constant(_VECTOR, list(range(BLOCK)))
+        is_covered = builder.icmp_signed("<", offsets, _spread(builder, count))
+        mask = builder.sext(is_covered, _VECTOR)
+        taken = builder.and_(mask, _spread(builder, demand))
+        left = builder.sub(builder.load(pointer, align=8), taken)
+        builder.store(left, pointer, align=8)
         return context.get_dummy_value()
 
     return types.none(profile, *[types.int64] * 4), generate

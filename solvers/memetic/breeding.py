@@ -2,136 +2,168 @@
 
 import math
 
-from psplib_energy.solvers.kernels.accounting import cost_of
+from psplib_energy.solvers.kernels.accounting import cost_of, total_energy
 from psplib_energy.solvers.kernels.arrays import (
-    BACKWARD,
     FORWARD,
     Array,
     Project,
+    Record,
     Workspace,
 )
 from psplib_energy.solvers.kernels.compiler import inline, kernel
 from psplib_energy.solvers.kernels.critical_path import longest_paths, sample_list
+from psplib_energy.solvers.kernels.mirror import opposite
 from psplib_energy.solvers.kernels.modes import other_mode, random_mode, repair
 from psplib_energy.solvers.kernels.operators import (
-    Population,
+    Family,
     cross_lists,
     locate_jobs,
     real_job,
     reinsert,
 )
 from psplib_energy.solvers.kernels.randomness import below, uniform
-from psplib_energy.solvers.memetic.pool import better_of_two, child_row
+from psplib_energy.solvers.memetic.pool import Pool, better_of_two, child_row, row_of
 from psplib_energy.solvers.memetic.prices import (
-    Market,
-    busiest,
+    Prices,
     choose_modes,
-    priced,
-    total_energy,
+    priced_cost,
+    work_content,
 )
 
+_SEED_EPSILON = 1.0  # regret of the least urgent job
 _SEED_BIAS = 3.0  # exponent of the regret
 _RANDOM_MODES = 0.3  # share of a seed's modes, where prices cannot tell the whole story
-_WINDOW = 0.3  # mean share of the list that comes from the second parent
-_INSERTIONS = 4  # a child has fewer than this
-_MODE_CHANGES = 3
-_RELUCTANCE = 0.4  # a mode change that loses this much, in units of `Market.grain`, passes with chance 1 / e
+_STRETCH = 0.3  # mean share of the list that comes from the mother
+_MOST_INSERTIONS = 3
+_MOST_MODE_CHANGES = 2
+_DRAWS_PER_MODE_CHANGE = 20
+# A mode change that loses this much, times `Prices.expense_scale`, has chance 1 / e.
+_RELUCTANCE = 0.4
+# Children bred for one that is decoded, by whether modes have the same demands.
+_TRIES_WITH_SAME_DEMANDS = 3
+_TRIES_OTHERWISE = 20
 
 
 @kernel
 def seed(
     project: Project,
     space: Workspace,
-    market: Market,
-    people: Population,
+    prices: Prices,
+    pool: Pool,
     topological: Array,
     direction: int,
-    noise: float,
+    most_noise: float,
 ) -> None:
-    """Modes at their prices, with noise, and a list sampled by latest start in the direction of decoding."""
-    order, modes, priority = (
-        people.order[child_row(people)],
-        people.modes[child_row(people)],
-        space.finish,
-    )
-    choose_modes(
-        project,
-        market,
-        modes,
-        noise * uniform(space.random) * market.grain,
-        space.random,
-    )
-    for job in range(project.jobs):
-        if not market.same_demands and uniform(space.random) < _RANDOM_MODES:
-            modes[job] = random_mode(project, space.random, job)
+    """Make a child without parents.
+
+    Its modes are the cheapest at their prices, with noise. Its list is sampled by
+    latest start in the ``direction`` of decoding.
+    """
+    random = space.random
+    order = pool.population.order[child_row(pool)]
+    modes = pool.population.modes[child_row(pool)]
+    noise = most_noise * uniform(random) * prices.expense_scale
+    choose_modes(project, prices, modes, noise, random)
+    if not prices.same_demands:
+        for job in range(project.jobs):
+            if uniform(random) < _RANDOM_MODES:
+                modes[job] = random_mode(project, random, job)
     repair(project, space, modes)
-    longest_paths(project, topological, modes, 1 - direction, priority)
-    for job in range(project.jobs):
-        priority[job] *= 1 if direction == BACKWARD else -1
-    sample_list(project, space, order, priority, 1.0, _SEED_BIAS)
+
+    priority = space.finish
+    longest_paths(project, topological, modes, opposite(direction), priority)
+    if direction == FORWARD:
+        for job in range(project.jobs):
+            priority[job] = -priority[job]
+    sample_list(project, space, order, priority, _SEED_EPSILON, _SEED_BIAS)
 
 
 @inline
-def _mutate(
-    project: Project, space: Workspace, market: Market, order: Array, modes: Array
-) -> None:
+def _cross(project: Project, space: Workspace, pool: Pool, direction: int) -> None:
+    """Put a stretch of the mother's schedule, order and modes, into the father's."""
     random = space.random
-    locate_jobs(order, space.scratch[0])
-    for _ in range(below(random, _INSERTIONS)):
-        reinsert(project, order, space.scratch[0], real_job(project, random), random)
-    changes = below(random, _MODE_CHANGES)
-    for _ in range(20 * changes):
+    father = row_of(better_of_two(pool, random), direction)
+    mother = row_of(below(random, pool.census.members), direction)
+    middle = below(random, project.jobs)
+    length = _STRETCH * project.jobs * (0.5 + uniform(random))
+    reach = 1 + int(length / 2)
+    low = max(1, middle - reach)
+    high = min(project.jobs - 1, middle + reach)
+    family = Family(child_row(pool), father, mother)
+    cross_lists(pool.population, family, low, high, space.per_job)
+
+
+@inline
+def _mutate_list(project: Project, space: Workspace, order: Array) -> None:
+    random = space.random
+    position = space.per_job
+    locate_jobs(order, position)
+    for _ in range(below(random, _MOST_INSERTIONS + 1)):
+        reinsert(project, order, position, real_job(project, random), random)
+
+
+@inline
+def _mutate_modes(
+    project: Project, prices: Prices, modes: Array, random: Record
+) -> None:
+    """Change a few modes. A change is less likely the more it loses at the prices."""
+    changes = below(random, _MOST_MODE_CHANGES + 1)
+    for _ in range(_DRAWS_PER_MODE_CHANGE * changes):
         job = real_job(project, random)
         mode = other_mode(project, random, job, modes[job])
-        loss = priced(project, market, job, mode) - priced(
-            project, market, job, modes[job]
-        )
-        is_welcome = not market.same_demands or uniform(random) < math.exp(
-            -loss / (_RELUCTANCE * market.grain)
-        )
-        if mode != modes[job] and is_welcome:
+        if prices.same_demands:
+            current_cost = priced_cost(project, prices, job, modes[job])
+            loss = priced_cost(project, prices, job, mode) - current_cost
+            chance = math.exp(-loss / (_RELUCTANCE * prices.expense_scale))
+            is_accepted = uniform(random) < chance
+        else:
+            is_accepted = True
+        if is_accepted and mode != modes[job]:
             modes[job] = mode
             changes -= 1
             if changes == 0:
                 return
 
 
+@inline
+def _least_cost(
+    project: Project, space: Workspace, prices: Prices, order: Array, modes: Array
+) -> int:
+    """A bound on the cost of these modes, from the critical path and work content."""
+    path = longest_paths(project, order, modes, FORWARD, space.finish)
+    periods, _ = work_content(project, prices, modes)
+    makespan = max(path, math.ceil(periods - 1e-6))
+    return cost_of(project, makespan, total_energy(project, modes))
+
+
 @kernel
 def breed(
     project: Project,
     space: Workspace,
-    market: Market,
-    people: Population,
-    size: int,
+    prices: Prices,
+    pool: Pool,
     direction: int,
-    needed: int,
-    tries: int,
+    admission: int,
 ) -> None:
-    """A stretch of one parent's schedule, order and modes together, inside the other's; then mutation.
+    """Cross and mutate until a child passes the screen or the tries run out.
 
-    A child whose critical path or work content rules out a cost below ``needed`` is bred again, up to ``tries`` times.
+    The screen asks whether the child could cost less than ``admission``. Where modes
+    differ in their demands its bound is weak, so it asks for a new best cost.
     """
-    random, child = space.random, child_row(people)
-    order, modes = people.order[child], people.modes[child]
-    for left in range(tries - 1, -1, -1):
-        first, second = better_of_two(people, size, random), below(random, size)
-        middle, half = (
-            below(random, project.jobs),
-            1 + int(_WINDOW * project.jobs * (0.5 + uniform(random)) / 2),
-        )
-        low, high = max(1, middle - half), min(project.jobs - 1, middle + half)
-        cross_lists(
-            people,
-            child,
-            2 * first + direction,
-            2 * second + direction,
-            low,
-            high,
-            space.scratch[0],
-        )
-        _mutate(project, space, market, order, modes)
-        if repair(project, space, modes) == 0 and left:
-            path = longest_paths(project, order, modes, FORWARD, space.finish)
-            makespan = max(path, math.ceil(busiest(project, market, modes)[0] - 1e-6))
-            if cost_of(project, makespan, total_energy(project, modes)) < needed:
-                return
+    order = pool.population.order[child_row(pool)]
+    modes = pool.population.modes[child_row(pool)]
+    if prices.same_demands:
+        tries = _TRIES_WITH_SAME_DEMANDS
+        cost_to_beat = admission
+    else:
+        tries = _TRIES_OTHERWISE
+        cost_to_beat = space.counters.best_cost
+    for tries_left in range(tries - 1, -1, -1):
+        _cross(project, space, pool, direction)
+        _mutate_list(project, space, order)
+        _mutate_modes(project, prices, modes, space.random)
+        keeps_limits = repair(project, space, modes) == 0
+        if not keeps_limits or tries_left == 0:
+            continue
+        if _least_cost(project, space, prices, order, modes) < cost_to_beat:
+            return

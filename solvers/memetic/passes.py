@@ -1,105 +1,125 @@
 """Justification that also changes modes."""
 
-from psplib_energy.solvers.kernels.accounting import settle, try_mode
-from psplib_energy.solvers.kernels.arrays import (
-    MAKESPAN,
-    USED,
-    Array,
-    Project,
-    Workspace,
-)
+from typing import NamedTuple
+
+from psplib_energy.solvers.kernels.accounting import count_schedule, score_latest
+from psplib_energy.solvers.kernels.arrays import Array, Project, Record, Workspace
+from psplib_energy.solvers.kernels.capacity import reset_profile
 from psplib_energy.solvers.kernels.compiler import inline, kernel, signed
-from psplib_energy.solvers.kernels.modes import excess_after, other_mode, switch
-from psplib_energy.solvers.kernels.profile import (
-    book,
-    clear,
-    earliest_start,
-    ready_time,
-)
+from psplib_energy.solvers.kernels.mirror import job_at, mirrored, opposite
+from psplib_energy.solvers.kernels.modes import other_mode, switch, try_mode
+from psplib_energy.solvers.kernels.profile import TAKE, book, earliest_start, ready_time
 from psplib_energy.solvers.kernels.randomness import uniform
-from psplib_energy.solvers.kernels.schemes import job_at, sort_for_turn
-from psplib_energy.solvers.memetic.prices import Market
+from psplib_energy.solvers.kernels.sorting import sort_for_turn
+from psplib_energy.solvers.memetic.prices import Prices, time_price
 
 _NEARLY_CRITICAL = 2  # periods of slack
+_RANDOM_TRIES = 0.5  # share of the nearly critical jobs that try a random mode
+
+
+class Trade(NamedTuple):
+    """How one pass weighs time against energy."""
+
+    shortening: int  # the periods by which it aims to shorten the makespan
+    caution: float  # a factor on the price of slowing a job down
+    noise: float  # the width of the random term in a mode's gain
 
 
 @inline
-def _offer(
+def _mode_by_price(
     project: Project,
-    space: Workspace,
-    market: Market,
+    prices: Prices,
+    trade: Trade,
     job: int,
     current: int,
     slack: int,
-    terms: tuple[float, float],
+    random: Record,
 ) -> int:
-    """The mode worth trying for a job: a cheaper one that fits its slack, or a faster one if it is late."""
-    caution, noise = terms
-    price = market.rate[0] * market.criticality[job] * (caution if slack > 0 else 1.0)
-    best, gain = current, 0.0
+    """The mode that gains most: slower within the job's slack, or faster if late."""
+    if slack == 0:
+        return current
+    is_early = slack > 0
+    price = time_price(prices, job) * (trade.caution if is_early else 1.0)
+    best = current
+    best_gain = 0.0
     for mode in range(project.first_mode[job], project.first_mode[job + 1]):
         longer = project.duration[mode] - project.duration[current]
-        if (0 < longer <= slack) if slack > 0 else longer < 0:
-            own = (
-                market.spend[current]
-                - market.spend[mode]
-                - price * longer
-                + noise * (uniform(space.random) - 0.5)
-            )
-            if own > gain:
-                best, gain = signed(mode), own
+        is_candidate = 0 < longer <= slack if is_early else longer < 0
+        if is_candidate:
+            saving = prices.expense[current] - prices.expense[mode]
+            gain = saving - price * longer + trade.noise * (uniform(random) - 0.5)
+            if gain > best_gain:
+                best = signed(mode)
+                best_gain = gain
     return best
+
+
+@inline
+def _mode_by_chance(
+    project: Project, job: int, current: int, slack: int, random: Record
+) -> int:
+    """Now and then another mode for a nearly critical job, which may finish earlier."""
+    if slack <= _NEARLY_CRITICAL and uniform(random) < _RANDOM_TRIES:
+        return other_mode(project, random, job, current)
+    return current
 
 
 @kernel
 def trading_pass(
     project: Project,
     space: Workspace,
-    market: Market,
+    prices: Prices,
     order: Array,
     modes: Array,
     direction: int,
-    aim: int,
-    terms: tuple[float, float],
+    trade: Trade,
 ) -> int:
-    """Justify the latest schedule against its ``direction``, aiming at a makespan shorter by ``aim``.
+    """Justify the latest schedule against its ``direction``. Returns the cost.
 
-    A job that ends no later than its mirror image in the old schedule cannot push any other job past its own.
-    So the time up to there is slack that it may trade for energy, and ending later is a reason to speed up.
-    ``terms`` are a factor on the price of slowing down, and noise. Where modes differ in their demands, prices
-    say little, and half of the nearly critical jobs try a random mode in the hope of finishing earlier.
+    A job that ends no later than its mirror image in the old schedule cannot push any
+    other job past its own. So the time up to there is slack that it may trade for
+    energy, and ending later is a reason to speed up. Where modes differ in their
+    demands, prices say little, and chance picks the mode to try.
     """
-    space.counters[USED] += project.unit
-    due = space.counters[MAKESPAN] - aim
+    count_schedule(project, space)
+    random = space.random
+    aimed_makespan = space.counters.latest_makespan - trade.shortening
+    turned = opposite(direction)
     sort_for_turn(project, space, order, direction)
     finish = 0
     for step in range(project.jobs):
-        job = job_at(order, step, 1 - direction)
+        # Find the job's place in its current mode, and the slack that this leaves.
+        job = job_at(order, step, turned)
         mode = signed(modes[job])
-        limit = due - space.finish[job] + project.duration[mode]
-        ready = ready_time(project, space.finish, job, 1 - direction)
+        duration = project.duration[mode]
+        due = mirrored(space.finish[job] - duration, aimed_makespan)
+        ready = ready_time(project, space.finish, job, turned)
         start = earliest_start(project, space.profile, mode, ready)
-        finish = start + project.duration[mode]
-        other = mode
-        if not market.same_demands:
-            if finish >= limit - _NEARLY_CRITICAL and uniform(space.random) < 0.5:
-                other = other_mode(project, space.random, job, mode)
-            limit = finish - 1
-        elif finish != limit:
-            other = _offer(project, space, market, job, mode, limit - finish, terms)
-            limit = max(limit, finish)
-            ready = start if project.duration[other] > project.duration[mode] else ready
-        can_win = other != mode and ready + project.duration[other] <= limit
-        if (
-            can_win
-            and excess_after(project, space.spare, mode, other) == 0
-            and try_mode(space)
-        ):
-            moved = earliest_start(project, space.profile, other, ready)
-            if moved + project.duration[other] <= limit:
+        finish = start + duration
+        slack = due - finish
+
+        # Pick another mode, and the finish that it must reach.
+        if prices.same_demands:
+            other = _mode_by_price(project, prices, trade, job, mode, slack, random)
+            latest_finish = max(due, finish)
+            if project.duration[other] > duration:
+                ready = start  # with the same demands, a longer mode fits no earlier
+        else:
+            other = _mode_by_chance(project, job, mode, slack, random)
+            latest_finish = finish - 1
+
+        # Take that mode if it fits in time.
+        latest_start = latest_finish - project.duration[other]
+        can_win = other != mode and ready <= latest_start
+        if can_win and try_mode(project, space, mode, other):
+            other_start = earliest_start(project, space.profile, other, ready)
+            if other_start <= latest_start:
                 switch(project, space.spare, modes, job, other)
-                mode, start, finish = other, moved, moved + project.duration[other]
-        book(project, space.profile, mode, start, 1)
+                mode = other
+                start = other_start
+                finish = start + project.duration[mode]
+
+        book(project, space.profile, mode, start, TAKE)
         space.finish[job] = finish
-    clear(project, space, finish)
-    return settle(project, space, modes, 1 - direction)
+    reset_profile(project, space.profile, finish)
+    return score_latest(project, space, modes, turned)

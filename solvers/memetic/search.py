@@ -1,218 +1,177 @@
-"""The memetic algorithm's loop."""
+"""The memetic algorithm's loop: breed, screen, decode, trade, admit."""
 
 from typing import NamedTuple
 
 from psplib_energy.model import limits
-from psplib_energy.solvers.kernels.accounting import affords
-from psplib_energy.solvers.kernels.arrays import (
-    BEST,
-    BUDGET,
-    MAKESPAN,
-    NO_COST,
-    USED,
-    Array,
-    Project,
-    Workspace,
-)
+from psplib_energy.solvers.kernels.accounting import affords_schedule, total_energy
+from psplib_energy.solvers.kernels.arrays import NO_COST, Array, Project, Workspace
 from psplib_energy.solvers.kernels.compiler import entry, inline
-from psplib_energy.solvers.kernels.operators import Population, population
+from psplib_energy.solvers.kernels.mirror import opposite
 from psplib_energy.solvers.kernels.randomness import below, uniform
-from psplib_energy.solvers.kernels.schemes import decode
+from psplib_energy.solvers.kernels.schemes import PARALLEL, SERIAL, decode
 from psplib_energy.solvers.memetic.breeding import breed, seed
-from psplib_energy.solvers.memetic.passes import trading_pass
+from psplib_energy.solvers.memetic.criticality import estimate_prices, learn_criticality
+from psplib_energy.solvers.memetic.passes import Trade, trading_pass
 from psplib_energy.solvers.memetic.pool import (
+    FEWEST_MEMBERS,
+    Pool,
+    admission_cost,
     admit,
     child_row,
-    cost_of_member,
-    move_member,
-    worst_member,
+    empty_pool,
+    shrink,
 )
-from psplib_energy.solvers.memetic.prices import (
-    Market,
-    observe,
-    open_market,
-    relax,
-    set_rate,
-    total_energy,
-)
+from psplib_energy.solvers.memetic.prices import Prices, blank_prices, set_rate
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.parts.reduction import reduce_modes
 from psplib_energy.solvers.parts.run import Run
 
-_PARALLEL_SEEDS, _PARALLEL_CHILDREN = 0.5, 0.2  # shares decoded by the parallel scheme
+# The shares that the parallel scheme decodes.
+_PARALLEL_SEEDS = 0.5
+_PARALLEL_CHILDREN = 0.2
+# The weight of one schedule in the criticalities.
+_SEED_WEIGHT = 0.03
+_CHILD_WEIGHT = 0.01
+# The first trading pass.
 _SHORTENING = 0.8  # share of passes that aim at a shorter makespan
-_LEARNING_SEEDS, _LEARNING_CHILDREN = (
-    0.03,
-    0.01,
-)  # weight of one schedule in the criticalities
-_CAUTION = (
-    1.0,
-    1.4,
-)  # least factor on the price of slowing down, and the width of its range
-_TRADING_NOISE = 2.2
-_PROMISING = (
-    1.03  # a child within this factor of joining the population may get a second pass
-)
-_SHRINKING = 0.8  # share of the population that is gone when the budget is
-_SMALLEST = 4
+_LEAST_CAUTION = 1.0
+_CAUTION_RANGE = 1.4
+_MOST_NOISE = 2.2
+# The second trading pass.
+_PROMISING = 1.03  # it is for children within this factor of joining the population
+_SECOND_NOISE = 0.3
+
+_MOST_MEMBERS = 3000
 
 
 class _Plan(NamedTuple):
+    """What is fixed for one round."""
+
     topological: Array
-    proven: int  # a cost that cannot be beaten
-    tries: int
-    by_times: bool
+    cost_bound: int  # a cost that cannot be beaten
+    twins_share_starts: bool
     seed_noise: float
-    polish: float  # chance of a second pass at the start; it reaches 1 with the end of the budget
+    second_pass: float  # its chance at first; the used share of the budget is added
 
 
 @inline
-def _improve(
+def _trade(
     project: Project,
     space: Workspace,
-    market: Market,
-    order: Array,
-    modes: Array,
+    prices: Prices,
+    pool: Pool,
     direction: int,
     cost: int,
-    polish: float,
-    threshold: int,
+    second_pass_chance: float,
 ) -> tuple[int, int]:
-    """One trading pass on random terms, and for a promising child a second that turns all slack into energy."""
+    """Improve the child's schedule. Returns its new cost and direction.
+
+    The first pass has random settings. A promising child may get a second, which turns
+    all slack into energy.
+    """
     random = space.random
-    aim = int(uniform(random) < _SHORTENING)
-    terms = (
-        _CAUTION[0] + _CAUTION[1] * uniform(random),
-        _TRADING_NOISE * uniform(random) * market.grain,
-    )
+    order = pool.population.order[child_row(pool)]
+    modes = pool.population.modes[child_row(pool)]
+    shortening = int(uniform(random) < _SHORTENING)
+    caution = _LEAST_CAUTION + _CAUTION_RANGE * uniform(random)
+    noise = _MOST_NOISE * uniform(random) * prices.expense_scale
     for _ in range(2):
-        if cost >= NO_COST or not affords(space, project.unit):
+        if cost >= NO_COST or not affords_schedule(project, space):
             break
-        cost = trading_pass(project, space, market, order, modes, direction, aim, terms)
-        direction ^= 1
-        if (
-            not market.same_demands
-            or cost > _PROMISING * threshold
-            or uniform(random) > polish
-        ):
+        trade = Trade(shortening, caution, noise)
+        cost = trading_pass(project, space, prices, order, modes, direction, trade)
+        direction = opposite(direction)
+        is_promising = prices.same_demands and cost <= _PROMISING * admission_cost(pool)
+        if not is_promising or uniform(random) > second_pass_chance:
             break
-        aim, terms = 0, (0.0, 0.3 * market.grain)
+        shortening = 0
+        caution = 0.0
+        noise = _SECOND_NOISE * prices.expense_scale
     return cost, direction
 
 
 @entry
 def _evolve(
-    project: Project, space: Workspace, market: Market, people: Population, plan: _Plan
+    project: Project, space: Workspace, prices: Prices, pool: Pool, plan: _Plan
 ) -> None:
-    counters, room = space.counters, len(people.order) // 2
-    order, modes = people.order[child_row(people)], people.modes[child_row(people)]
-    relax(project, space, market, plan.topological, modes)
-    begun, allowed = counters[USED], room
-    size = made = worst = 0
-    while affords(space, project.unit) and counters[BEST] > plan.proven:
-        direction, is_seed = below(space.random, 2), made < room or size == 0
-        progress = (counters[USED] - begun) / (counters[BUDGET] - begun)
-        threshold = cost_of_member(people, worst) if size >= allowed else NO_COST - 1
-        made += 1
+    """Make one child after another, until the budget is used or the bound is met."""
+    counters, random = space.counters, space.random
+    order = pool.population.order[child_row(pool)]
+    modes = pool.population.modes[child_row(pool)]
+    estimate_prices(project, space, prices, plan.topological, modes)
+    used_before = counters.used
+    children = 0
+    while affords_schedule(project, space) and counters.best_cost > plan.cost_bound:
+        progress = (counters.used - used_before) / (counters.budget - used_before)
+        direction = below(random, 2)
+        admission = admission_cost(pool)
+
+        # Breed and screen. The first children are seeds, which have no parents.
+        is_seed = children < pool.first_size or pool.census.members == 0
+        children += 1
         if is_seed:
-            seed(
-                project,
-                space,
-                market,
-                people,
-                plan.topological,
-                direction,
-                plan.seed_noise,
-            )
+            noise = plan.seed_noise
+            seed(project, space, prices, pool, plan.topological, direction, noise)
         else:
-            needed = threshold if market.same_demands else counters[BEST]
-            breed(project, space, market, people, size, direction, needed, plan.tries)
-        is_parallel = int(
-            uniform(space.random) < (_PARALLEL_SEEDS if is_seed else _PARALLEL_CHILDREN)
-        )
-        cost = decode(project, space, order, modes, is_parallel, direction)
-        cost, direction = _improve(
-            project,
-            space,
-            market,
-            order,
-            modes,
-            direction,
-            cost,
-            plan.polish + progress,
-            threshold,
-        )
-        if cost > threshold:
+            breed(project, space, prices, pool, direction, admission)
+
+        # Decode.
+        parallel_share = _PARALLEL_SEEDS if is_seed else _PARALLEL_CHILDREN
+        scheme = PARALLEL if uniform(random) < parallel_share else SERIAL
+        cost = decode(project, space, order, modes, scheme, direction)
+
+        # Trade.
+        chance = plan.second_pass + progress
+        cost, direction = _trade(project, space, prices, pool, direction, cost, chance)
+
+        # Admit.
+        if cost > admission:
             continue
-        slot = admit(
-            project,
-            space,
-            people,
-            cost,
-            direction,
-            size,
-            size if size < allowed else worst,
-            plan.by_times,
-        )
-        if slot < 0:
+        if not admit(project, space, pool, cost, direction, plan.twins_share_starts):
             continue
-        observe(
-            project,
-            market,
-            space.finish,
-            order,
-            modes,
-            direction,
-            _LEARNING_SEEDS if is_seed else _LEARNING_CHILDREN,
-        )
-        set_rate(
-            project,
-            market,
-            float(counters[MAKESPAN]),
-            float(total_energy(project, modes)),
-        )
-        size, allowed = (
-            max(size, slot + 1),
-            max(min(room, _SMALLEST), int(room * (1 - _SHRINKING * progress))),
-        )
-        worst = worst_member(people, size)
-        while size > allowed:
-            size -= 1
-            move_member(people, worst, size)
-            worst = worst_member(people, size)
+        shrink(pool, progress)
+
+        # Let the prices follow the new member.
+        weight = _SEED_WEIGHT if is_seed else _CHILD_WEIGHT
+        finish = space.finish
+        learn_criticality(project, prices, finish, order, modes, direction, weight)
+        energy = total_energy(project, modes)
+        set_rate(project, prices, float(counters.latest_makespan), float(energy))
 
 
 def population_size(jobs: int, schedules: int) -> int:
+    """The members at the start: more for a large budget, fewer for a large project."""
     wanted = int(11 * (schedules / max(jobs, 10)) ** 0.5)
-    return max(_SMALLEST, min(wanted, 3000, limits.SOLVER_CELLS // (5 * jobs)))
+    fitting = limits.SOLVER_CELLS // (5 * jobs)
+    return max(FEWEST_MEMBERS, min(wanted, _MOST_MEMBERS, fitting))
+
+
+def _plan(engine: Engine, schedules: int) -> _Plan:
+    """The settings for a round with a budget of ``schedules``."""
+    jobs = engine.project.real_jobs
+    jobs_with_a_choice = sum(len(own) > 1 for own in engine.choices)
+    # A budget that is large for the project's size is better spent on variety.
+    relative_budget = schedules / jobs**2
+    return _Plan(
+        topological=engine.order,
+        cost_bound=engine.run.cost_bound,
+        # With few mode lists to tell members apart, the search is about their order.
+        twins_share_starts=jobs_with_a_choice < min(8, jobs / 2),
+        seed_noise=min(1.5 * relative_budget**0.3, 6.0),
+        second_pass=relative_budget / 50,
+    )
 
 
 def solve(run: Run) -> None:
-    instance = run.instance
-    choices = reduce_modes(instance, run.objective.name != "makespan")
+    """The method ``memetic``."""
+    choices = reduce_modes(run.instance, run.objective.name != "makespan")
     if choices is None:
         run.infeasible = True
         return
     with Engine(run, choices) as engine:
-        project = engine.project
+        project, space = engine.project, engine.space
         for schedules in engine.rounds():
-            market = open_market(instance, choices, project, engine.space)
-            size = run.parameters["population"] or population_size(
-                project.unit, schedules
-            )
-            # With few mode lists to tell individuals apart, the search is about their order.
-            by_times = sum(len(own) > 1 for own in choices) < min(8, project.unit / 2)
-            # A budget that is large for the project's size is better spent on variety.
-            plenty = schedules / project.unit**2
-            tries = 3 if market.same_demands else 20
-            plan = _Plan(
-                engine.order,
-                run.cost_bound,
-                tries,
-                by_times,
-                min(1.5 * plenty**0.3, 6.0),
-                plenty / 50,
-            )
-            _evolve(
-                project, engine.space, market, population(project, 2 * size + 1), plan
-            )
+            usual_size = population_size(project.real_jobs, schedules)
+            pool = empty_pool(project, run.parameters["population"] or usual_size)
+            prices = blank_prices(run.instance, choices, project, space)
+            _evolve(project, space, prices, pool, _plan(engine, schedules))

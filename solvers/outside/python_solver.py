@@ -8,24 +8,27 @@ from typing import Any
 import numpy as np
 
 from psplib_energy.model import Instance, Solution
-from psplib_energy.solvers.kernels.accounting import affords, start_of
+from psplib_energy.solvers.kernels.accounting import (
+    affords,
+    affords_schedule,
+    count_schedule,
+)
 from psplib_energy.solvers.kernels.arrays import (
     BACKWARD,
     FORWARD,
-    MAKESPAN,
-    USED,
     Array,
     Project,
     Workspace,
 )
 from psplib_energy.solvers.kernels.compiler import entry, python
-from psplib_energy.solvers.kernels.schemes import decode, justify
+from psplib_energy.solvers.kernels.mirror import start_of
+from psplib_energy.solvers.kernels.schemes import PARALLEL, SERIAL, decode, justify
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.parts.run import Run
 
 
 class _BudgetSpent(BaseException):
-    """Ends a user's solver. It is no Exception, so that their own error handling cannot swallow it."""
+    """Ends a user's solver. It is no Exception, so their handlers cannot swallow it."""
 
 
 @entry
@@ -34,14 +37,15 @@ def _decode(
     space: Workspace,
     order: Array,
     modes: Array,
-    parallel: int,
+    scheme: int,
     direction: int,
     improve: bool,
     starts: Array,
 ) -> bool:
-    if not affords(space, project.unit):
+    """Fill in the ``starts``, unless the budget is spent."""
+    if not affords_schedule(project, space):
         return False
-    cost = decode(project, space, order, modes, parallel, direction)
+    cost = decode(project, space, order, modes, scheme, direction)
     if improve:
         justify(project, space, order, modes, direction, cost)
     for job in range(project.jobs):
@@ -50,7 +54,9 @@ def _decode(
 
 
 class Search:
-    """The argument of a user's solver. When the budget or the time is spent, its methods end the solver.
+    """The argument of a user's solver.
+
+    When the budget or the time is spent, its methods end the solver.
 
     Attributes
     ----------
@@ -67,9 +73,10 @@ class Search:
         self.instance: Instance = engine.run.instance
         self.parameters: dict[str, Any] = engine.run.parameters.get("own", {})
         self.random = Random(f"{engine.run.seed}:{self.instance.fingerprint}")
-        first = engine.project.first_mode.tolist()
+        first_mode = engine.project.first_mode.tolist()
+        # For each job, from the user's mode numbers to those of the kernels.
         self._numbering = [
-            {m + 1: first[job] + i for i, m in enumerate(own)}
+            {index + 1: mode for mode, index in enumerate(own, first_mode[job])}
             for job, own in enumerate(engine.choices)
         ]
 
@@ -79,7 +86,7 @@ class Search:
         return self._engine.used
 
     def cost(self, solution: Solution) -> int:
-        """The run's objective for a decoded schedule, as an integer; less is better."""
+        """The run's objective for a decoded schedule: an integer; less is better."""
         return self._engine.run.objective.cost(solution.starts[-1], solution.energy)
 
     def decode(
@@ -91,9 +98,10 @@ class Search:
         backward: bool = False,
         improve: bool = False,
     ) -> Solution:
-        """Turn an activity list and modes into a schedule, which counts as one, or three if it is improved.
+        """Turn an activity list and modes into a schedule.
 
-        The best schedule that keeps the non-renewable limits becomes the run's result.
+        It counts as one schedule, or as three if it is improved. The best schedule that
+        keeps the non-renewable limits becomes the run's result.
 
         Parameters
         ----------
@@ -106,88 +114,87 @@ class Search:
         improve
             Whether to add forward-backward improvement.
         """
-        engine, instance = self._engine, self.instance
-        jobs, packed = self._checked_order(order), self._checked_modes(modes)
-        starts = np.zeros(len(jobs), np.int64)
+        project, space = self._engine.project, self._engine.space
+        jobs = self._checked_order(order)
+        kernel_modes = self._checked_modes(modes)
+        scheme = PARALLEL if parallel else SERIAL
         direction = BACKWARD if backward else FORWARD
-        if not _decode(
-            engine.project,
-            engine.space,
-            jobs,
-            packed,
-            int(bool(parallel)),
-            direction,
-            bool(improve),
-            starts,
-        ):
-            raise _BudgetSpent
-        energy = (
-            None
-            if instance.energy_resource is None
-            else int(engine.project.energy[packed].sum())
+        starts = np.zeros(len(jobs), np.int64)
+        is_decoded = _decode(
+            project, space, jobs, kernel_modes, scheme, direction, bool(improve), starts
         )
-        makespan = int(engine.space.counters[MAKESPAN])
+        if not is_decoded:
+            raise _BudgetSpent
+        energy = None
+        if self.instance.energy_resource is not None:
+            energy = int(project.energy[kernel_modes].sum())
+        makespan = int(starts[-1])
         return Solution(
-            instance.name,
+            self.instance.name,
             tuple(modes),
             tuple(starts.tolist()),
-            instance.fingerprint,
+            self.instance.fingerprint,
             makespan,
             energy,
         )
 
     def submit(self, modes: Sequence[int], starts: Sequence[int]) -> Solution:
-        """Hand in a schedule that was built elsewhere. It counts as one, and must pass the validator."""
+        """Hand in a schedule that was built elsewhere.
+
+        It counts as one schedule, and must pass the validator.
+        """
         engine = self._engine
-        if not python(affords)(engine.space, engine.project.unit):
+        if not python(affords)(engine.space, engine.project.real_jobs):
             raise _BudgetSpent
-        engine.space.counters[USED] += engine.project.unit
+        python(count_schedule)(engine.project, engine.space)
         return engine.run.offer(modes, starts, engine.used)
 
     def _checked_order(self, order: Sequence[int]) -> Array:
+        """The list as kernels take it. They check no bounds, so this must."""
         count = len(self.instance.jobs)
         position = {job: step for step, job in enumerate(order)}
         if len(order) != count or position.keys() != set(range(1, count + 1)):
             raise ValueError(f"the order must hold each of the jobs 1 to {count} once")
         for job, successors in enumerate(self.instance.successors, 1):
-            for successor in successors:
-                if position[successor + 1] < position[job]:
+            for index in successors:
+                successor = index + 1
+                if position[successor] < position[job]:
                     raise ValueError(
-                        f"the order has job {successor + 1} before its predecessor {job}"
+                        f"the order has job {successor} before its predecessor {job}"
                     )
         return np.array([job - 1 for job in order], np.uint32)
 
     def _checked_modes(self, modes: Sequence[int]) -> Array:
-        if len(modes) != len(self._numbering):
-            raise ValueError(
-                f"there are {len(modes)} modes for {len(self._numbering)} jobs"
-            )
+        """The modes in the kernels' numbering."""
+        count = len(self._numbering)
+        if len(modes) != count:
+            raise ValueError(f"there are {len(modes)} modes for {count} jobs")
+        kernel_modes = []
         for job, (mode, own) in enumerate(zip(modes, self._numbering, strict=True), 1):
             if mode not in own:
                 raise ValueError(
                     f"job {job} has no executable mode {mode}; it has {list(own)}"
                 )
-        return np.array(
-            [own[mode] for mode, own in zip(modes, self._numbering, strict=True)],
-            np.uint32,
-        )
+            kernel_modes.append(own[mode])
+        return np.array(kernel_modes, np.uint32)
 
 
 def run_plugin(run: Run) -> None:
+    """Call the user's solver, and take the schedule that it may return."""
     with Engine(run) as engine, suppress(_BudgetSpent):
         search = Search(engine)
         returned = run.parameters["plugin"](search)
-        if (
-            isinstance(returned, Solution) and engine.used
-        ):  # it was counted when it was made
+        if not isinstance(returned, Solution):
+            return
+        if engine.used:  # it was counted when it was made
             run.offer(returned.modes, returned.starts, engine.used)
-        elif isinstance(returned, Solution):
+        else:
             search.submit(returned.modes, returned.starts)
 
 
 def decode_once(search: Search) -> None:
     """The smallest solver there is. Running it compiles what a user's solver needs."""
     instance = search.instance
-    search.decode(
-        [job + 1 for job in instance.order], [len(job.modes) for job in instance.jobs]
-    )
+    order = [job + 1 for job in instance.order]
+    last_modes = [len(job.modes) for job in instance.jobs]
+    search.decode(order, last_modes)

@@ -1,4 +1,4 @@
-"""The compiled side of one run: its arrays, its budget, and the way back from arrays to a schedule."""
+"""The compiled side of one run: its arrays, its budget, and the way back from them."""
 
 import hashlib
 import time
@@ -7,61 +7,70 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from psplib_energy.model import limits
-from psplib_energy.solvers.kernels import arrays
-from psplib_energy.solvers.kernels.arrays import (
-    BEST,
-    BUDGET,
-    NO_COST,
-    STOP,
-    TRACED,
-    USED,
-    Array,
-)
+from psplib_energy.solvers.kernels.arrays import NO_COST, Array, usable_modes
+from psplib_energy.solvers.kernels.packing import pack, workspace
 from psplib_energy.solvers.parts.run import Run
 
 _FIRST_ROUND = 1000  # schedules
+_FILLED_SHARE = 0.9  # of the time left, by one round
+
+
+def _kernel_seed(run: Run) -> int:
+    """A seed that differs between instances, so that their runs are independent."""
+    digest = hashlib.sha256(f"{run.seed}:{run.instance.fingerprint}".encode()).digest()
+    return int.from_bytes(digest[:8], "big")
 
 
 class Engine:
-    """Use as a context manager: on leaving, the best schedule and the count go to the run."""
+    """The arrays for a run in which each job is limited to its ``choices`` of modes.
+
+    Use it as a context manager: on leaving, the best schedule and the count of
+    schedules go to the run.
+    """
 
     def __init__(
         self, run: Run, choices: Sequence[Sequence[int]] | None = None
     ) -> None:
         instance = run.instance
         self.run = run
-        self.choices = choices or arrays.usable_modes(instance)
-        self.project = arrays.pack(instance, run.objective, self.choices)
-        digest = hashlib.sha256(f"{run.seed}:{instance.fingerprint}".encode()).digest()
-        self.space = arrays.workspace(
-            self.project, instance.horizon, int.from_bytes(digest[:8], "big")
-        )
+        self.choices = choices or usable_modes(instance)
+        self.project = pack(instance, run.objective, self.choices)
+        self.space = workspace(self.project, instance.safe_horizon, _kernel_seed(run))
         self.order = np.array(instance.order, np.uint32)
         self.allow(run.schedules or limits.SCHEDULES)
 
     def __enter__(self) -> "Engine":
         self._started = self.run.elapsed()
-        self.run.stop.on_request(lambda: self.space.counters.__setitem__(STOP, 1))
+        self.run.stop.on_request(self._stop_kernels)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        run, space = self.run, self.space
-        pace = (run.elapsed() - self._started) / max(1, int(space.counters[USED]))
-        for units, cost in space.trace[: space.counters[TRACED]].tolist():
-            run.mark(
-                cost, run.used + units / self.project.unit, self._started + units * pace
-            )
-        run.used += self.used
+        self._report_trace()
+        self.run.used += self.used
         if self.has_schedule:
-            run.offer(self.mode_numbers(space.best[0]), space.best[1].tolist())
+            best = self.space.best
+            self.run.offer(self.mode_numbers(best["mode"]), best["start"].tolist())
+
+    def _stop_kernels(self) -> None:
+        self.space.counters.stop = 1
+
+    def _report_trace(self) -> None:
+        """Pass the improvements on. Kernels have no clock, so seconds are estimated."""
+        run, counters = self.run, self.space.counters
+        seconds_per_unit = (run.elapsed() - self._started) / max(1, int(counters.used))
+        for units, cost in self.space.trace[: counters.improvements].tolist():
+            schedules = run.used + units / self.project.real_jobs
+            run.mark(cost, schedules, self._started + units * seconds_per_unit)
 
     @property
     def used(self) -> float:
-        return int(self.space.counters[USED]) / self.project.unit
+        """The schedules that the kernels have counted."""
+        return int(self.space.counters.used) / self.project.real_jobs
 
     @property
     def has_schedule(self) -> bool:
-        return bool(self.space.counters[BEST] < NO_COST)
+        """Whether the kernels have found a schedule that keeps the limits."""
+        return bool(self.space.counters.best_cost < NO_COST)
 
     def mode_numbers(self, modes: Array) -> list[int]:
         """The instance's 1-based modes for the kernels' numbering."""
@@ -71,40 +80,36 @@ class Engine:
         ]
 
     def shortest_modes(self) -> Array:
-        job_of_mode = np.repeat(
-            np.arange(self.project.jobs, dtype=np.int64),
-            np.diff(self.project.first_mode),
-        )
-        return np.lexsort((self.project.duration, job_of_mode))[
-            self.project.first_mode[:-1]
-        ].astype(np.uint32)
+        """Each job's shortest mode, in the kernels' numbering."""
+        project = self.project
+        jobs = np.arange(project.jobs, dtype=np.int64)
+        job_of_mode = np.repeat(jobs, np.diff(project.first_mode))
+        by_job_and_duration = np.lexsort((project.duration, job_of_mode))
+        return by_job_and_duration[project.first_mode[:-1]].astype(np.uint32)
 
     def allow(self, schedules: int) -> None:
         """Let the kernels go on until ``schedules`` more are used."""
-        self.space.counters[BUDGET] = (
-            self.space.counters[USED] + schedules * self.project.unit
-        )
+        counters = self.space.counters
+        counters.budget = counters.used + schedules * self.project.real_jobs
 
     def rounds(self, largest: int = 2_000_000) -> Iterator[int]:
         """The budget of each round, for methods that size themselves to their budget.
 
-        A budget in schedules is one round. A time limit alone is filled with fresh rounds: a short one
-        that measures the speed, then as long a one as the time left allows.
+        A budget in schedules is one round. A time limit alone is filled with fresh
+        rounds: a short one that measures the speed, then as long a one as the time
+        left allows.
         """
-        if self.run.schedules:
-            yield self.run.schedules
+        run = self.run
+        if run.schedules:
+            yield run.schedules
             return
-        size = _FIRST_ROUND
+        schedules = _FIRST_ROUND
         while True:
-            self.allow(size)
+            self.allow(schedules)
             started = time.perf_counter()
-            yield size
-            if (
-                self.run.stop.requested
-                or self.space.counters[BEST] <= self.run.cost_bound
-            ):
+            yield schedules
+            if run.stop.requested or self.space.counters.best_cost <= run.cost_bound:
                 return
-            fitting = (
-                0.9 * self.run.remaining() * size / (time.perf_counter() - started)
-            )
-            size = int(min(max(fitting, _FIRST_ROUND), largest))
+            per_second = schedules / (time.perf_counter() - started)
+            fitting = _FILLED_SHARE * run.remaining() * per_second
+            schedules = int(min(max(fitting, _FIRST_ROUND), largest))

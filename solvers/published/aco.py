@@ -1,8 +1,10 @@
 """Da Silva's ant colony (Algorithm 1), with one pheromone level per job and mode."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from psplib_energy.solvers.kernels.accounting import affords
+from psplib_energy.solvers.kernels.accounting import affords_schedule
 from psplib_energy.solvers.kernels.arrays import (
     FORWARD,
     NO_COST,
@@ -11,20 +13,24 @@ from psplib_energy.solvers.kernels.arrays import (
     Workspace,
 )
 from psplib_energy.solvers.kernels.compiler import entry, inline, signed
-from psplib_energy.solvers.kernels.critical_path import begin_list, release_successors
-from psplib_energy.solvers.kernels.operators import (
-    COST,
-    DIRECTION,
-    SCHEME,
-    Population,
-    population,
-)
+from psplib_energy.solvers.kernels.critical_path import begin_list, take_eligible
+from psplib_energy.solvers.kernels.population import Population, empty_population
 from psplib_energy.solvers.kernels.randomness import uniform
+from psplib_energy.solvers.kernels.schemes import SERIAL
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.parts.run import Run
-from psplib_energy.solvers.published.common import evaluate
+from psplib_energy.solvers.published.individuals import evaluate
 
-_TRACE_LEFT = 1e-12  # keeps evaporation from reaching zero
+_LEAST_PHEROMONE = 1e-12  # keeps evaporation from reaching zero
+
+
+class _Pheromone(NamedTuple):
+    """The levels, and how they change in one iteration."""
+
+    of_mode: Array
+    of_job: Array  # the sum over its modes
+    deposit: float
+    dissipation: float
 
 
 @inline
@@ -33,85 +39,88 @@ def _walk(
     space: Workspace,
     order: Array,
     modes: Array,
-    pheromone: Array,
-    by_job: Array,
+    pheromone: _Pheromone,
 ) -> None:
-    """Our choice, as the paper has none: draw the next job and its mode among the eligible, by pheromone."""
-    pending, eligible = space.scratch[0], space.scratch[1]
-    begin_list(project, pending, eligible)
-    count = 1
+    """Draw each next job and its mode among the eligible ones, by pheromone.
+
+    This rule is our choice, as the paper has none.
+    """
+    of_job, of_mode = pheromone.of_job, pheromone.of_mode
+    eligible = space.job_list
+    count = begin_list(project, space.pending, eligible)
     for step in range(project.jobs):
         total = 0.0
         for index in range(count):
-            total += by_job[eligible[index]]
-        mark, chosen = uniform(space.random) * total, 0
-        while chosen < count - 1 and mark >= by_job[eligible[chosen]]:
-            mark -= by_job[eligible[chosen]]
+            total += of_job[eligible[index]]
+        mark = uniform(space.random) * total
+        chosen = 0
+        while chosen < count - 1 and mark >= of_job[eligible[chosen]]:
+            mark -= of_job[eligible[chosen]]
             chosen += 1
         job = eligible[chosen]
         mode = signed(project.first_mode[job])
-        while mode < project.first_mode[job + 1] - 1 and mark >= pheromone[mode]:
-            mark -= pheromone[mode]
+        while mode < project.first_mode[job + 1] - 1 and mark >= of_mode[mode]:
+            mark -= of_mode[mode]
             mode += 1
-        order[step], modes[job] = job, mode
-        eligible[chosen] = eligible[count - 1]
-        count = release_successors(project, job, pending, eligible, count - 1)
+        order[step] = job
+        modes[job] = mode
+        count = take_eligible(project, space.pending, eligible, count, chosen)
+
+
+@inline
+def _deposit(project: Project, ants: Population, pheromone: _Pheromone) -> None:
+    """Each ant marks its modes: the more, the better it is and the earlier the job."""
+    best = NO_COST
+    worst = 0
+    for ant in range(len(ants.order)):
+        cost = ants.traits[ant].cost
+        if cost < NO_COST:
+            best = min(best, cost)
+            worst = max(worst, cost)
+    for ant in range(len(ants.order)):
+        cost = ants.traits[ant].cost
+        if cost < worst:
+            released = pheromone.deposit * (worst - cost) / (worst - best)
+            for step in range(1, project.jobs - 1):
+                mode = ants.modes[ant, ants.order[ant, step]]
+                earliness = 1 - (step - 1) / project.real_jobs
+                pheromone.of_mode[mode] += released * earliness
 
 
 @entry
 def _colony(
-    project: Project,
-    space: Workspace,
-    ants: Population,
-    pheromone: Array,
-    by_job: Array,
-    deposit: float,
-    dissipation: float,
+    project: Project, space: Workspace, ants: Population, pheromone: _Pheromone
 ) -> None:
+    """Walk, deposit and evaporate until the budget is used."""
+    of_job, of_mode = pheromone.of_job, pheromone.of_mode
     while True:
         for job in range(project.jobs):
-            by_job[job] = 0
+            of_job[job] = 0
             for mode in range(project.first_mode[job], project.first_mode[job + 1]):
-                by_job[job] += pheromone[mode]
-        best, worst = NO_COST, 0
+                of_job[job] += of_mode[mode]
         for ant in range(len(ants.order)):
-            if not affords(space, project.unit):
+            if not affords_schedule(project, space):
                 return
-            _walk(project, space, ants.order[ant], ants.modes[ant], pheromone, by_job)
-            ants.traits[ant, SCHEME], ants.traits[ant, DIRECTION] = 0, FORWARD
+            _walk(project, space, ants.order[ant], ants.modes[ant], pheromone)
+            ants.traits[ant].scheme = SERIAL
+            ants.traits[ant].direction = FORWARD
             evaluate(project, space, ants, ant)
-            if ants.traits[ant, COST] < NO_COST:
-                best, worst = (
-                    min(best, ants.traits[ant, COST]),
-                    max(worst, ants.traits[ant, COST]),
-                )
-        for ant in range(len(ants.order)):
-            if ants.traits[ant, COST] < worst:
-                released = deposit * (worst - ants.traits[ant, COST]) / (worst - best)
-                for step in range(
-                    1, project.jobs - 1
-                ):  # the earlier a job was taken, the more it gets
-                    pheromone[ants.modes[ant, ants.order[ant, step]]] += released * (
-                        1 - (step - 1) / project.unit
-                    )
-        for mode in range(len(pheromone)):
-            pheromone[mode] = max(pheromone[mode] * (1 - dissipation), _TRACE_LEFT)
+        _deposit(project, ants, pheromone)
+        for mode in range(len(of_mode)):
+            left = of_mode[mode] * (1 - pheromone.dissipation)
+            of_mode[mode] = max(left, _LEAST_PHEROMONE)
 
 
 def solve(run: Run) -> None:
+    """The method ``aco``."""
     parameters = run.parameters
     with Engine(run) as engine:
         project = engine.project
-        levels = (
-            np.full(len(project.duration), parameters["initial"], np.float64),
-            np.zeros(project.jobs),
+        pheromone = _Pheromone(
+            of_mode=np.full(len(project.duration), parameters["initial"], np.float64),
+            of_job=np.zeros(project.jobs),
+            deposit=parameters["deposit"],
+            dissipation=parameters["dissipation"],
         )
-        ants = population(project, parameters["ants"])
-        _colony(
-            project,
-            engine.space,
-            ants,
-            *levels,
-            parameters["deposit"],
-            parameters["dissipation"],
-        )
+        ants = empty_population(project, parameters["ants"])
+        _colony(project, engine.space, ants, pheromone)

@@ -1,216 +1,239 @@
-"""ML-GA, AL-GA, MIX-GA and TP-GA (Morillo, Barber and Salido 2017, section 5): one loop, two sets of operators."""
+"""ML-GA, AL-GA, MIX-GA and TP-GA (Morillo, Barber and Salido 2017, section 5).
+
+They share one loop. They differ in when it varies mode lists and when activity lists.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from psplib_energy.solvers.kernels.accounting import affords
-from psplib_energy.solvers.kernels.arrays import USED, Array, Project, Workspace
+from psplib_energy.solvers.kernels.accounting import affords_schedule
+from psplib_energy.solvers.kernels.arrays import (
+    Array,
+    Project,
+    Record,
+    Workspace,
+    fields,
+    record,
+)
 from psplib_energy.solvers.kernels.compiler import entry, inline, signed
 from psplib_energy.solvers.kernels.modes import other_mode
 from psplib_energy.solvers.kernels.operators import (
-    COST,
-    DIRECTION,
-    SIGNATURE,
-    Population,
-    copy,
+    Family,
     cross_lists,
+    either_parent,
     inherit_genes,
     locate_jobs,
-    population,
-    rank_by_cost,
     real_job,
     reinsert,
     two_points,
 )
-from psplib_energy.solvers.kernels.randomness import below, uniform
+from psplib_energy.solvers.kernels.population import (
+    Population,
+    copy,
+    empty_population,
+    rank_by_cost,
+)
+from psplib_energy.solvers.kernels.randomness import uniform
 from psplib_energy.solvers.kernels.schemes import justify
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.parts.run import Run
-from psplib_energy.solvers.published.common import (
-    Sampler,
+from psplib_energy.solvers.published.final_pass import final_energy_pass
+from psplib_energy.solvers.published.individuals import (
+    SamplingRule,
     evaluate,
-    final_energy_pass,
-    roulette,
     sample,
-    sampler,
+    sampling_rule,
     signature,
-    weigh,
-    wheel,
+)
+from psplib_energy.solvers.published.roulette import (
+    FitnessScale,
+    assign_fitness,
+    fitness_scale,
+    spin,
+)
+
+_OFFSPRING = fields(
+    np.int64,
+    "of_different_parents",
+    "redundant",  # those of them that have the schedule of a parent
 )
 
 
 class _Settings(NamedTuple):
-    modes_until: int  # budget units
-    lists_from: int
+    """The method's parameters, as kernels take them."""
+
+    rule: SamplingRule
+    scale: FitnessScale
+    modes_until: int  # mode lists vary until this many budget units are used
+    lists_from: int  # activity lists vary from then on
     mode_mutation: float
     list_mutation: float
     insertions: int
-    ideal: int
-    scale: int
+
+
+def population_size(jobs: int, schedules: int) -> int:
+    """Expression 11."""
+    return schedules // jobs + 15
 
 
 @inline
-def _vary_lists(
+def _vary_list(
     project: Project,
     space: Workspace,
-    people: Population,
-    family: tuple[int, int, int],
+    population: Population,
+    family: Family,
     settings: _Settings,
 ) -> None:
-    child, first, second = family
-    low, high = two_points(space.random, project.jobs)
-    cross_lists(people, child, first, second, low, high, space.scratch[0])
-    if uniform(space.random) < settings.list_mutation:
-        locate_jobs(people.order[child], space.scratch[0])
+    """Two-point crossover of the activity lists, and perhaps a few insertions."""
+    random = space.random
+    low, high = two_points(random, project.jobs)
+    cross_lists(population, family, low, high, space.per_job)
+    if uniform(random) < settings.list_mutation:
+        order = population.order[family.child]
+        position = space.per_job
+        locate_jobs(order, position)
         for _ in range(settings.insertions):
-            reinsert(
-                project,
-                people.order[child],
-                space.scratch[0],
-                real_job(project, space.random),
-                space.random,
-            )
+            reinsert(project, order, position, real_job(project, random), random)
 
 
 @inline
 def _vary_modes(
-    project: Project,
-    space: Workspace,
-    people: Population,
-    family: tuple[int, int, int],
-    settings: _Settings,
+    project: Project, modes: Array, family: Family, mutation: float, random: Record
 ) -> None:
-    child, first, second = family
-    low, high = two_points(space.random, project.jobs)
-    copy(people.modes[child], people.modes[first])
-    copy(people.modes[child, low:high], people.modes[second, low:high])
-    if uniform(space.random) < settings.mode_mutation:
-        job = real_job(project, space.random)
-        people.modes[child, job] = other_mode(
-            project, space.random, job, people.modes[child, job]
-        )
+    """Two-point crossover of the mode lists, and perhaps one changed mode."""
+    child, father, mother = family
+    low, high = two_points(random, project.jobs)
+    copy(modes[child], modes[father])
+    copy(modes[child, low:high], modes[mother, low:high])
+    if uniform(random) < mutation:
+        job = real_job(project, random)
+        modes[child, job] = other_mode(project, random, job, modes[child, job])
 
 
 @inline
-def _sign(project: Project, space: Workspace, people: Population, row: int) -> int:
-    """Note the latest schedule as that of ``row``, to tell whether a child merely repeats a parent."""
-    traits = people.traits[row]
-    traits[SIGNATURE] = signature(project, space, people.modes[row], traits[DIRECTION])
-    return signed(traits[SIGNATURE])
+def _count_offspring(traits: Array, family: Family, offspring: Record) -> None:
+    """Count whether the child of different parents merely repeats one of them."""
+    child = traits[family.child].signature
+    father = traits[family.father].signature
+    mother = traits[family.mother].signature
+    if father != mother:
+        offspring.of_different_parents += 1
+        offspring.redundant += (child == father) | (child == mother)
+
+
+@inline
+def _keep_better_halves(traits: Array, parents: Array, children: Array) -> None:
+    """The better half of the children replaces the worse half of the parents."""
+    rank_by_cost(traits, parents)
+    rank_by_cost(traits, children)
+    for better in range(len(parents) // 2):
+        worse = len(parents) - 1 - better
+        parents[worse], children[better] = children[better], parents[worse]
 
 
 @entry
 def _evolve(
     project: Project,
     space: Workspace,
-    people: Population,
-    rule: Sampler,
+    population: Population,
     settings: _Settings,
-    tally: Array,
+    offspring: Record,
 ) -> None:
-    size, traits = len(people.ranking) // 2, people.traits
-    parents, children = people.ranking[:size], people.ranking[size:]
+    """Run generations until the budget is used."""
+    random = space.random
+    size = len(population.ranking) // 2
+    parents = population.ranking[:size]
+    children = population.ranking[size:]
     for row in range(size):
-        if not affords(space, project.unit):
+        if not affords_schedule(project, space):
             return
-        sample(project, space, people, row, rule)
-        evaluate(project, space, people, row)
-        order, modes = people.order[row], people.modes[row]
-        traits[row, COST] = justify(
-            project, space, order, modes, traits[row, DIRECTION], traits[row, COST]
-        )
-        _sign(project, space, people, row)
-    first = second = 0
+        sample(project, space, population, row, settings.rule)
+        evaluate(project, space, population, row)
+        order, modes = population.order[row], population.modes[row]
+        own = population.traits[row]
+        own.cost = justify(project, space, order, modes, own.direction, own.cost)
+        own.signature = signature(project, space, modes, own.direction)
+    father = mother = 0
     while True:
-        weigh(people, parents, settings.ideal, settings.scale)
+        assign_fitness(population, parents, settings.scale)
         for index in range(size):
-            if not affords(space, project.unit):
+            if not affords_schedule(project, space):
                 return
-            if index % 2:
-                first, second = second, first
+            if index % 2:  # a pair's second child
+                father, mother = mother, father
             else:
-                first = roulette(people.fitness, parents, space.random)
-                second = roulette(people.fitness, parents, space.random)
-            child = signed(children[index])
-            on_lists = space.counters[USED] >= settings.lists_from
-            if on_lists:
-                _vary_lists(project, space, people, (child, first, second), settings)
+                father = spin(population.fitness, parents, random)
+                mother = spin(population.fitness, parents, random)
+            row = signed(children[index])
+            family = Family(row, father, mother)
+
+            varies_lists = space.counters.used >= settings.lists_from
+            if varies_lists:
+                _vary_list(project, space, population, family, settings)
             else:
-                copy(
-                    people.order[child],
-                    people.order[first if below(space.random, 2) else second],
-                )
-            if space.counters[USED] < settings.modes_until:
-                _vary_modes(project, space, people, (child, first, second), settings)
-            inherit_genes(traits, child, first, second, space.random)
-            evaluate(project, space, people, child)
-            schedule = _sign(project, space, people, child)
-            if on_lists and traits[first, SIGNATURE] != traits[second, SIGNATURE]:
-                tally[0] += 1
-                tally[1] += (
-                    schedule == traits[first, SIGNATURE]
-                    or schedule == traits[second, SIGNATURE]
-                )
-        rank_by_cost(traits, parents)
-        rank_by_cost(traits, children)
-        for index in range(
-            size // 2
-        ):  # the better half of each makes the next generation
-            parents[size - 1 - index], children[index] = (
-                children[index],
-                parents[size - 1 - index],
-            )
+                parent = either_parent(family, random)
+                copy(population.order[row], population.order[parent])
+            if space.counters.used < settings.modes_until:
+                mutation = settings.mode_mutation
+                _vary_modes(project, population.modes, family, mutation, random)
+            inherit_genes(population.traits, family, random)
+
+            evaluate(project, space, population, row)
+            modes = population.modes[row]
+            own = population.traits[row]
+            own.signature = signature(project, space, modes, own.direction)
+            if varies_lists:
+                _count_offspring(population.traits, family, offspring)
+        _keep_better_halves(population.traits, parents, children)
 
 
 def _solve(run: Run, modes_until: float, lists_from: float) -> None:
     """The two arguments are shares of the budget."""
     parameters = run.parameters
-    tally = np.zeros(2, np.int64)
+    offspring = record(_OFFSPRING)
     with Engine(run) as engine:
-        project = engine.project
+        project, space = engine.project, engine.space
         for schedules in engine.rounds():
-            size = max(
-                2, parameters["population"] or schedules // project.unit + 15
-            )  # expression 11
-            used, units = int(engine.space.counters[USED]), schedules * project.unit
+            used = int(space.counters.used)
+            units = schedules * project.real_jobs
             settings = _Settings(
-                used + int(modes_until * units),
-                used + int(lists_from * units),
-                parameters.get("mode_mutation", 0.0),
-                parameters.get("list_mutation", 0.0),
-                parameters.get("insertions", 0),
-                *wheel(engine),
+                rule=sampling_rule(engine),
+                scale=fitness_scale(run.objective),
+                modes_until=used + int(modes_until * units),
+                lists_from=used + int(lists_from * units),
+                mode_mutation=parameters.get("mode_mutation", 0.0),
+                list_mutation=parameters.get("list_mutation", 0.0),
+                insertions=parameters.get("insertions", 0),
             )
+            usual_size = population_size(project.real_jobs, schedules)
+            size = max(2, parameters["population"] or usual_size)
+            population = empty_population(project, 2 * size)
             with final_energy_pass(engine):
-                _evolve(
-                    project,
-                    engine.space,
-                    population(project, 2 * size),
-                    sampler(engine),
-                    settings,
-                    tally,
-                )
+                _evolve(project, space, population, settings, offspring)
     if lists_from < 1:
         run.details = {
-            "offspring_of_different_parents": int(tally[0]),
-            "redundant_offspring": int(tally[1]),
+            "offspring_of_different_parents": int(offspring.of_different_parents),
+            "redundant_offspring": int(offspring.redundant),
         }
 
 
 def ml_ga(run: Run) -> None:
+    """Vary only the mode lists."""
     _solve(run, modes_until=1, lists_from=1)
 
 
 def al_ga(run: Run) -> None:
+    """Vary only the activity lists."""
     _solve(run, modes_until=0, lists_from=0)
 
 
 def mix_ga(run: Run) -> None:
+    """Vary both lists throughout."""
     _solve(run, modes_until=1, lists_from=0)
 
 
 def tp_ga(run: Run) -> None:
-    _solve(
-        run, modes_until=run.parameters["switch"], lists_from=run.parameters["switch"]
-    )
+    """Vary first the mode lists, then the activity lists."""
+    switch = run.parameters["switch"]
+    _solve(run, modes_until=switch, lists_from=switch)

@@ -1,9 +1,8 @@
 """Step 2, run: compile, start the clock, and let the method work."""
 
 from psplib_energy.solvers.parts.run import Run, Stop
-from psplib_energy.solvers.running.interrupts import interruptible  # noqa: F401
 from psplib_energy.solvers.running.method import load
-from psplib_energy.solvers.running.planning import check_solvable, fits_64_bits  # noqa: F401
+from psplib_energy.solvers.running.planning import check_solvable
 from psplib_energy.solvers.running.task import Task
 from psplib_energy.solvers.running.warm_up import warm_up, warm_up_plugins
 from psplib_energy.validators.instance import infeasibility

@@ -8,33 +8,33 @@ import numpy as np
 import pytest
 
 from psplib_energy.solvers.kernels.compiler import entry
-from psplib_energy.solvers.kernels.operators import (
-    Population,
-    cross_lists,
-    cross_middle,
-)
+from psplib_energy.solvers.kernels.operators import Family, cross_lists, cross_middle
+from psplib_energy.solvers.kernels.population import TRAITS, Population
 
 FATHER, MOTHER, CHILD = range(3)
 
 
 @entry
-def hartmann(people, low, high, scratch):
-    cross_lists(people, CHILD, FATHER, MOTHER, low, high, scratch)
+def hartmann(population, low, high, scratch):
+    cross_lists(population, Family(CHILD, FATHER, MOTHER), low, high, scratch)
 
 
 @entry
-def lova(people, low, high, scratch):
-    cross_middle(people, CHILD, FATHER, MOTHER, low, high, scratch)
+def lova(population, low, high, scratch):
+    cross_middle(population, Family(CHILD, FATHER, MOTHER), low, high, scratch)
 
 
 def cross(operator, father, mother, low, high):
-    """The child's list, and the jobs that have the mother's mode. The child's row and the scratch start dirty."""
+    """The child's list, and the jobs that have the mother's mode.
+
+    The child's row and the scratch start dirty.
+    """
     order = np.array([father, mother, father[::-1]], np.uint32)
     modes = np.arange(order.size, dtype=np.uint32).reshape(order.shape)
-    people = Population(
-        order, modes, np.zeros((3, 5), np.int64), np.zeros(3), np.zeros(3, np.uint32)
+    population = Population(
+        order, modes, np.zeros(3, TRAITS), np.zeros(3), np.zeros(3, np.uint32)
     )
-    operator(people, low, high, np.ones(len(father), np.uint32))
+    operator(population, low, high, np.ones(len(father), np.uint32))
     assert order[:CHILD].tolist() == [father, mother]
     is_mothers = modes[CHILD] == modes[MOTHER]
     assert (is_mothers | (modes[CHILD] == modes[FATHER])).all()

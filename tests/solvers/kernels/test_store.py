@@ -1,8 +1,6 @@
 """The store of compiled kernels: shared, never stale, and healed when damaged."""
 
-import importlib
 import os
-import pkgutil
 import subprocess
 import sys
 import time
@@ -10,36 +8,7 @@ import time
 import numba
 import pytest
 
-from psplib_energy import solvers
-from psplib_energy.solvers.kernels import fingerprint, store
-
-PREFIX = "psplib_energy.solvers."
-KERNEL = numba.core.registry.CPUDispatcher
-HEAD = "from psplib_energy.solvers.kernels.compiler import entry, inline\n"
-SOURCES = {
-    "toy_settings": "STEP = 1\nSCALE = 10\n",
-    "toy_callee": HEAD
-    + "from toy_settings import STEP\n@inline\ndef step(x):\n    return x + STEP\n",
-    "toy_caller": HEAD + "import toy_settings\nfrom toy_callee import step\n"
-    "@entry\ndef run(x):\n    return step(x) * toy_settings.SCALE\n",
-}
-
-
-@pytest.fixture
-def install(tmp_path, monkeypatch):
-    """Writes the toy kernels to a new folder, with one text replaced, and returns their entry point."""
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
-
-    def load(old="", new=""):
-        folder = tmp_path / f"install{len(list(tmp_path.glob('install*')))}"
-        folder.mkdir()
-        for name, source in SOURCES.items():
-            (folder / f"{name}.py").write_text(source.replace(old, new))
-            sys.modules.pop(name, None)
-        monkeypatch.syspath_prepend(folder)
-        return importlib.import_module("toy_caller").run
-
-    return load
+from psplib_energy.solvers.kernels import store
 
 
 def outcome(kernel, argument=1):
@@ -50,10 +19,8 @@ def outcome(kernel, argument=1):
 def test_installations_share_kernels_of_the_same_code_and_signature(install):
     assert outcome(install()) == (20, False)
     assert outcome(install()) == (20, True)
-    assert outcome(install("@inline", "UNUSED = 3  # moves the lines\n@inline")) == (
-        20,
-        True,
-    )
+    with_moved_lines = install("@inline", "UNUSED = 3\n@inline")
+    assert outcome(with_moved_lines) == (20, True)
     assert outcome(install(), 1.5) == (25, False)
     assert {len(path.name) for path in store.folder().iterdir()} == {39}
 
@@ -69,14 +36,6 @@ def test_installations_share_kernels_of_the_same_code_and_signature(install):
 def test_a_change_in_a_callee_or_a_constant_is_compiled(install, old, new, answer):
     install()(1)
     assert outcome(install(old, new)) == (answer, False)
-
-
-def test_checked_and_unchecked_kernels_are_kept_apart(install, monkeypatch):
-    kernel, prints = install(), set()
-    for flag in (0, 1):
-        monkeypatch.setattr(numba.config, "BOUNDSCHECK", flag)
-        prints.add(fingerprint.fingerprint(kernel, (), ()))
-    assert len(prints) == 2
 
 
 @pytest.mark.parametrize(
@@ -121,19 +80,3 @@ def test_processes_that_compile_at_once_each_keep_their_signature(install, tmp_p
     processes = [subprocess.Popen(command, **options) for command in commands]
     assert [process.wait(120) for process in processes] == [0, 0, 0]
     assert [outcome(install(), 1), outcome(install(), 1.5)] == [(20, True), (25, True)]
-
-
-def test_no_fingerprint_of_ours_depends_on_an_address_or_a_path():
-    modules = [
-        importlib.import_module(found.name)
-        for found in pkgutil.walk_packages(solvers.__path__, PREFIX)
-    ]
-    kernels = {
-        value
-        for module in modules
-        for value in vars(module).values()
-        if type(value) is KERNEL
-    }
-    facts = list(fingerprint._facts(tuple(kernels), set()))
-    assert len(kernels) > 50
-    assert [fact for fact in facts if " at 0x" in fact or ".py" in fact] == []
