@@ -28,7 +28,7 @@ from psplib_energy.formats.files.output import write_file
 from psplib_energy.model.result import Result
 from psplib_energy.reports.reproduce.runner import BUDGETS, ExperimentRunner
 
-DATA = Path(__file__).resolve().parent.parent / "psplib_energy" / "datasets" / "data"
+DATA = Path(__file__).resolve().parent.parent / "datasets" / "data"
 REFERENCE_SOLVERS = ("basic-ga", "tp-ga", "fbi", "memetic")
 LONG_RUN = {"j60": 500_000, "j90": 200_000, "j120": 200_000}  # schedules
 # Each pass of `exact` takes the open instances whose gap is at most this many percent,

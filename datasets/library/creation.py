@@ -77,9 +77,6 @@ def create(
             _start_from_shipped(Store(stage), listings)
 
 
-found = create
-
-
 def _standard_sets(sources: Sequence[PathLike]) -> tuple[str, ...]:
     """The sources that are names of sets, each once."""
     names = filter(None, map(named_sets.set_name, sources))

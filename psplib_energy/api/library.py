@@ -46,7 +46,7 @@ class Library:
 
         Unless ``empty``, it starts from the shipped records.
         """
-        creation.found(folder, instances, name, mirror, energy_resource, empty)
+        creation.create(folder, instances, name, mirror, energy_resource, empty)
         return cls(folder, mirror=mirror)
 
     def submit(

@@ -9,7 +9,7 @@ from psplib_energy.model import InputError, Instance
 if TYPE_CHECKING:
     from psplib_energy.formats.files.sources import Source
     from psplib_energy.formats.instances.instance_files import InstanceFile
-    from psplib_energy.reports.tables.overview import Sheet
+    from psplib_energy.reports.tables.overview import Overview
 
 
 class Batch:
@@ -120,7 +120,7 @@ class Batch:
             )
         return found[0]
 
-    def count_failures(self, overview: "Sheet", as_json: bool) -> "Sheet":
+    def count_failures(self, overview: "Overview", as_json: bool) -> "Overview":
         """Count the bad files in an overview. With any, no mean is the set's score."""
         if not self.failures:
             return overview

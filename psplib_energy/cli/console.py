@@ -16,7 +16,7 @@ from psplib_energy.model.errors import notes
 from psplib_energy.reports.tables.table import Table, printable
 
 if TYPE_CHECKING:
-    from psplib_energy.reports.tables.overview import Sheet
+    from psplib_energy.reports.tables.overview import Overview
 
 INVALID = 1  # exit statuses
 UNUSABLE = 2
@@ -99,7 +99,7 @@ def _about(name: str, problem: str) -> str:
     return f"{name}: {problem}"
 
 
-def show(overview: "Sheet", as_json: bool) -> None:
+def show(overview: "Overview", as_json: bool) -> None:
     """Print an outcome: its table, problems and remarks, or one JSON object."""
     if as_json:
         click.echo(

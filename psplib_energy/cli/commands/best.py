@@ -39,11 +39,11 @@ def best(
     """
     from psplib_energy.datasets import records
     from psplib_energy.datasets.library import audit
-    from psplib_energy.reports.tables.result_overviews import standings_sheet
+    from psplib_energy.reports.tables.records import standings_overview
 
     distinct_names = dict.fromkeys(map(str.lower, names))
     standings = [standing for name in distinct_names for standing in records.best(name)]
-    overview = standings_sheet(standings)
+    overview = standings_overview(standings)
     overview.keys = overview.keys.replace(" author", "")
     overview.remarks.append(
         "These sets are a new draw from the papers' distribution, not the papers' "

@@ -50,7 +50,7 @@ def bound(
     Example:
       psplib-energy bound j30
     """
-    from psplib_energy.reports.tables.result_overviews import bound_sheet
+    from psplib_energy.reports.tables.bounds import bound_overview
 
     batch = Batch(sources, energy_resource, mirror)
     instances = batch.load(
@@ -63,8 +63,8 @@ def bound(
     except KeyboardInterrupt:
         proofs = {result.instance: result for result in done}
         bounded = [instance for instance in instances if instance.name in proofs]
-        show(bound_sheet(bounded, proofs), as_json)
+        show(bound_overview(bounded, proofs), as_json)
         raise
-    overview = batch.count_failures(bound_sheet(instances, proofs), as_json)
+    overview = batch.count_failures(bound_overview(instances, proofs), as_json)
     show(overview, as_json)
     finish(not overview.summary["invalid"])

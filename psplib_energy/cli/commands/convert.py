@@ -42,7 +42,7 @@ def convert(
     from psplib_energy.formats.stored.manifest import write_set
     from psplib_energy.generator import conversion
     from psplib_energy.generator.recipe import parse_range
-    from psplib_energy.reports.tables.instance_overviews import written_sheet
+    from psplib_energy.reports.tables.instance_overviews import written_overview
 
     seed = given["seed"]
     span = given["energy_range"]
@@ -83,6 +83,6 @@ def convert(
 
     batch = Batch(sources, mirror=mirror)
     entries = write_set(batch.each(converted), output, recipe)
-    overview = batch.count_failures(written_sheet(entries, output), as_json)
+    overview = batch.count_failures(written_overview(entries, output), as_json)
     show(overview, as_json)
     finish(not batch.failures)

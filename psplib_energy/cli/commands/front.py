@@ -46,7 +46,7 @@ def front(
     """
     from psplib_energy.api.writing import write
     from psplib_energy.reports.pictures import plotting
-    from psplib_energy.reports.tables.overview import Sheet, plural
+    from psplib_energy.reports.tables.overview import Overview, plural
     from psplib_energy.solvers.exact import front as fronts
 
     if picture:
@@ -61,7 +61,9 @@ def front(
     proven = sum(point.proven for point in points)
     remark = f"{plural(len(points), 'point')}, {proven} proven to be non-dominated."
     summary = {"count": len(points), "proven": proven}
-    show(Sheet(rows, "makespan energy efficiency proven", summary, [remark]), as_json)
+    show(
+        Overview(rows, "makespan energy efficiency proven", summary, [remark]), as_json
+    )
     if interrupted:
         raise KeyboardInterrupt
     finish(bool(points))

@@ -91,7 +91,7 @@ def generate(
     from psplib_energy.generator import projects
     from psplib_energy.generator.recipe import make_recipe
     from psplib_energy.model.errors import located
-    from psplib_energy.reports.tables.instance_overviews import written_sheet
+    from psplib_energy.reports.tables.instance_overviews import written_overview
 
     given["energies"] = energy_file.read(energies) if energies else None
     settings = recipe_file.read(recipe) if recipe else {}
@@ -107,4 +107,4 @@ def generate(
                 yield instance
 
         entries = write_set(generated(), output, checked.recorded())
-    show(written_sheet(entries, output), as_json)
+    show(written_overview(entries, output), as_json)

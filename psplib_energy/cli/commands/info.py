@@ -23,7 +23,7 @@ def info(sources: tuple[str, ...], as_csv: bool, as_json: bool, **reading: Any) 
     """
     from psplib_energy.formats.files.sources import natural_key
     from psplib_energy.generator import measures
-    from psplib_energy.reports.tables.instance_overviews import info_sheet
+    from psplib_energy.reports.tables.instance_overviews import info_overview
 
     batch = Batch(sources, **reading)
     sets: dict[str, list[measures.Info]] = {}
@@ -34,7 +34,7 @@ def info(sources: tuple[str, ...], as_csv: bool, as_json: bool, **reading: Any) 
         sets = {"all": [members[0] for members in sets.values()]}
     for members in sets.values():
         members.sort(key=lambda facts: natural_key(facts.instance))
-    overview = info_sheet(sets)
+    overview = info_overview(sets)
     if as_csv and not as_json:
         overview.keys += " set"
         click.echo(overview.table.render("csv"), nl=False)

@@ -18,7 +18,7 @@ from psplib_energy.cli.options import (
 if TYPE_CHECKING:
     from psplib_energy.api.library import Library
     from psplib_energy.datasets.library.intake import Verdict
-    from psplib_energy.reports.tables.overview import Sheet
+    from psplib_energy.reports.tables.overview import Overview
 
 _folder_argument = click.argument("folder", metavar="DIR")
 
@@ -30,9 +30,9 @@ def _open(folder: str, mirror: str | None = None) -> "Library":
 
 
 def _summarise(opened: "Library") -> None:
-    from psplib_energy.reports.tables.result_overviews import standings_sheet
+    from psplib_energy.reports.tables.records import standings_overview
 
-    click.echo("\n".join(standings_sheet(opened.status()).remarks))
+    click.echo("\n".join(standings_overview(opened.status()).remarks))
 
 
 @click.group(
@@ -99,10 +99,10 @@ def submit(
     finish(not overview.summary["invalid"] and not overview.summary["alarms"])
 
 
-def _verdict_overview(verdicts: "list[Verdict]") -> "Sheet":
+def _verdict_overview(verdicts: "list[Verdict]") -> "Overview":
     """A row for each schedule of a submission, and the count of each verdict."""
     from psplib_energy.datasets.library import intake
-    from psplib_energy.reports.tables.overview import Sheet
+    from psplib_energy.reports.tables.overview import Overview
 
     counts = Counter(verdict.verdict for verdict in verdicts)
     rows = [
@@ -130,7 +130,7 @@ def _verdict_overview(verdicts: "list[Verdict]") -> "Sheet":
             f"not count: {unproven:,}."
         )
     columns = "instance verdict makespan energy efficiency optimal"
-    return Sheet(rows, columns, summary, remarks)
+    return Overview(rows, columns, summary, remarks)
 
 
 @library.command(short_help="Show the records and the leaderboard.")
@@ -145,11 +145,11 @@ def status(folder: str, as_json: bool) -> None:
     """
     from psplib_energy.datasets.library.standings import leaderboards
     from psplib_energy.datasets.library.store import Store
-    from psplib_energy.reports.pages.site import ranking_tables
-    from psplib_energy.reports.tables.result_overviews import standings_sheet
+    from psplib_energy.reports.tables.leaderboards import ranking_tables
+    from psplib_energy.reports.tables.records import standings_overview
 
     store = Store(folder)
-    overview = standings_sheet(store.standings())
+    overview = standings_overview(store.standings())
     boards = leaderboards(store.catalogue.listings, store.submissions())
     overview.summary["leaderboard"] = {
         name: [vars(rank) for rank in ranks] for name, ranks in boards.items()
@@ -175,14 +175,14 @@ def verify(folder: str, mirror: str | None, as_json: bool) -> None:
     Example:
       psplib-energy library verify my-library
     """
-    from psplib_energy.reports.tables.overview import Sheet, plural
+    from psplib_energy.reports.tables.overview import Overview, plural
 
     problems = _open(folder, mirror).verify()
     verdict = "The library is valid."
     if problems:
         verdict = f"The library has {plural(len(problems), 'problem')}."
     summary = {"invalid": len(problems), "problems": problems}
-    show(Sheet([], "", summary, [*problems, verdict]), as_json)
+    show(Overview([], "", summary, [*problems, verdict]), as_json)
     finish(not problems)
 
 

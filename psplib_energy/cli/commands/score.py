@@ -37,7 +37,7 @@ def score(
       psplib-energy score j30 my-solutions.csv --report report.html
     """
     from psplib_energy.formats.solutions.solution_files import entries
-    from psplib_energy.reports.tables.result_overviews import score_sheet
+    from psplib_energy.reports.tables.scores import score_overview
     from psplib_energy.validators.scoring import score_entries
 
     batch = Batch([source], **reading)
@@ -55,7 +55,7 @@ def score(
         )
     solved = [instance for instance in instances if instance.name in verdict.best]
     proofs = prove_bounds(solved) if with_bound else {}
-    overview = batch.count_failures(score_sheet(instances, verdict, proofs), as_json)
+    overview = batch.count_failures(score_overview(instances, verdict, proofs), as_json)
     if report:
         from psplib_energy.reports.pages.rendering import write_report
 

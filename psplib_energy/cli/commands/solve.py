@@ -140,7 +140,7 @@ def solve(
       psplib-energy solve j30 -o results
       psplib-energy solve j30 -o results --solver tp-ga,memetic --schedules 5000 --runs 3
     """  # noqa: E501
-    from psplib_energy.reports.tables.result_overviews import best_runs, solve_sheet
+    from psplib_energy.reports.tables.runs import best_runs, solve_overview
     from psplib_energy.solvers.running.campaign import plan_campaign
 
     objective = options["objective"]
@@ -160,9 +160,9 @@ def solve(
             "Solving", tasks, done, folder=output, workers=workers, scheduler=scheduler
         )
     except KeyboardInterrupt:
-        show(solve_sheet(instances, done, proofs), as_json)
+        show(solve_overview(instances, done, proofs), as_json)
         raise
-    overview = batch.count_failures(solve_sheet(instances, results, proofs), as_json)
+    overview = batch.count_failures(solve_overview(instances, results, proofs), as_json)
     if report:
         from psplib_energy.reports.pages.rendering import write_report
 

@@ -24,10 +24,10 @@ def validate(sources: tuple[str, ...], as_json: bool, **reading: Any) -> None:
       psplib-energy validate my-j30
     """
     from psplib_energy.formats.files.sources import Source
-    from psplib_energy.reports.tables.instance_overviews import validation_sheet
+    from psplib_energy.reports.tables.instance_overviews import validation_overview
     from psplib_energy.validators.instance import check_instances
 
     manifests: list[Source] = []
     verdicts = check_instances(Batch(sources, **reading).files(manifests), manifests)
-    show(validation_sheet(verdicts), as_json)
+    show(validation_overview(verdicts), as_json)
     finish(all(verdict.valid for verdict in verdicts))

@@ -12,7 +12,7 @@ from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.model import Instance, Solution
 from psplib_energy.model.version import VERSION
 from psplib_energy.reports.pictures.gantt import gantt
-from psplib_energy.reports.tables.overview import Sheet
+from psplib_energy.reports.tables.overview import Overview
 
 _MOST_CHARTS = 24
 _MOST_PROBLEMS = 2000
@@ -46,7 +46,7 @@ def chart(instance: Instance, solution: Solution) -> Markup:
 def write_report(
     path: PathLike,
     title: str,
-    overview: Sheet,
+    overview: Overview,
     instances: Iterable[Instance],
     solutions: Iterable[Solution],
 ) -> None:

@@ -17,8 +17,8 @@ from psplib_energy.formats.stored.library_files import Listing
 from psplib_energy.model import InputError, Instance
 from psplib_energy.reports.pages.rendering import chart, page
 from psplib_energy.reports.tables.leaderboards import ranking_tables
-from psplib_energy.reports.tables.overview import Row, Sheet
-from psplib_energy.reports.tables.records import standing_row, standings_sheet
+from psplib_energy.reports.tables.overview import Overview, Row
+from psplib_energy.reports.tables.records import standing_row, standings_overview
 from psplib_energy.reports.tables.table import Column, Table
 from psplib_energy.validators.solution import check_solution
 
@@ -74,9 +74,9 @@ def _record_page(name: str) -> str:
     return f"records/{file_stem(name)}.html"
 
 
-def _set_overview(in_set: list[Standing], listings: list[Listing]) -> Sheet:
+def _set_overview(in_set: list[Standing], listings: list[Listing]) -> Overview:
     """A set's standings, with NC, RF and RS to sort by and a link to each record."""
-    overview = standings_sheet(in_set)
+    overview = standings_overview(in_set)
     overview.keys = _SET_COLUMNS
     for row, standing, listing in zip(overview.rows, in_set, listings, strict=True):
         row |= {"nc": listing.nc, "rf": listing.rf, "rs": listing.rs}
@@ -85,7 +85,7 @@ def _set_overview(in_set: list[Standing], listings: list[Listing]) -> Sheet:
     return overview
 
 
-def _write_set(stage: Path, library: str, name: str, overview: Sheet) -> None:
+def _write_set(stage: Path, library: str, name: str, overview: Overview) -> None:
     html = page("set.html", title=name, library=library, root="../", overview=overview)
     _write(stage / _set_page(name), html)
 

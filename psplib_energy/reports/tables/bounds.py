@@ -6,8 +6,8 @@ from psplib_energy.model import Instance
 from psplib_energy.model.result import Result
 from psplib_energy.reports.tables.overview import (
     COLUMNS,
+    Overview,
     Row,
-    Sheet,
     column_mean,
     counts,
     plural,
@@ -17,10 +17,12 @@ from psplib_energy.reports.tables.quality import bound_fields, instance_fields
 _SHOWN = "instance lb0 e_min efficiency_bound makespan_bound weighted_bound seconds"
 
 
-def bound_sheet(instances: Sequence[Instance], proofs: Mapping[str, Result]) -> Sheet:
+def bound_overview(
+    instances: Sequence[Instance], proofs: Mapping[str, Result]
+) -> Overview:
     """One row per instance, and the mean bound if every instance has one."""
     rows = [_row(instance, proofs[instance.name]) for instance in instances]
-    overview = Sheet(rows, _SHOWN, counts(rows))
+    overview = Overview(rows, _SHOWN, counts(rows))
     size = plural(len(rows), "instance")
     for key in ("efficiency_bound", "makespan_bound", "weighted_bound"):
         bound = column_mean(rows, key)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from psplib_energy.generator.measures import Info
-from psplib_energy.reports.tables.overview import COLUMNS, Row, Sheet, counts, plural
+from psplib_energy.reports.tables.overview import COLUMNS, Overview, Row, counts, plural
 from psplib_energy.validators.instance import Validation
 from psplib_energy.validators.scoring import mean
 
@@ -14,7 +14,7 @@ _INFO_SHOWN = (
 _AVERAGED = ("jobs", "lb0", "e_min", "e_max", "nc", "rf", "rs", "order_strength")
 
 
-def validation_sheet(verdicts: Sequence[Validation]) -> Sheet:
+def validation_overview(verdicts: Sequence[Validation]) -> Overview:
     """What `validate` reports."""
     rows = [vars(verdict) | {"valid": verdict.valid} for verdict in verdicts]
     summary = counts(rows)
@@ -22,10 +22,10 @@ def validation_sheet(verdicts: Sequence[Validation]) -> Sheet:
         f"{plural(len(rows), 'instance')}: "
         f"{summary['valid']:,} valid, {summary['invalid']:,} invalid."
     )
-    return Sheet(rows, "instance valid lb0 e_min e_max csr", summary, [remark])
+    return Overview(rows, "instance valid lb0 e_min e_max csr", summary, [remark])
 
 
-def written_sheet(entries: Sequence[Row], folder: object) -> Sheet:
+def written_overview(entries: Sequence[Row], folder: object) -> Overview:
     """What `generate` and `convert` report, from the entries of the manifest."""
     rows = []
     for entry in entries:
@@ -33,17 +33,17 @@ def written_sheet(entries: Sequence[Row], folder: object) -> Sheet:
         row |= {key: value for key, value in entry.items() if key != "name"}
         rows.append(row)
     remark = f"Wrote {plural(len(rows), 'instance')} and manifest.json to {folder}."
-    return Sheet(rows, "", counts(rows), [remark])
+    return Overview(rows, "", counts(rows), [remark])
 
 
-def info_sheet(sets: Mapping[str, Sequence[Info]]) -> Sheet:
+def info_overview(sets: Mapping[str, Sequence[Info]]) -> Overview:
     """What `info` reports: each instance's measures, and their means by set."""
     rows = [
         vars(info) | {"set": name, "valid": True}
         for name, infos in sets.items()
         for info in infos
     ]
-    overview = Sheet(rows, _INFO_SHOWN, counts(rows) | {"sets": []})
+    overview = Overview(rows, _INFO_SHOWN, counts(rows) | {"sets": []})
     for name, infos in sets.items():
         means = {key: _mean_where_defined(infos, key) for key in _AVERAGED}
         set_summary: Row = {"set": name, "count": len(infos)}

@@ -43,7 +43,7 @@ COLUMNS = {
 
 
 @dataclass
-class Sheet:
+class Overview:
     """One result in two forms: rows and summary for JSON, table and remarks to read.
 
     Attributes

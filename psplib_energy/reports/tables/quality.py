@@ -8,8 +8,8 @@ from psplib_energy.model import Instance, Solution
 from psplib_energy.model.result import Result
 from psplib_energy.reports.tables.overview import (
     COLUMNS,
+    Overview,
     Row,
-    Sheet,
     column_mean,
     fields_of,
     plural,
@@ -59,14 +59,14 @@ def gap_fields(solution: Solution, proof: Result | None) -> Row:
     return fields
 
 
-def add_means(overview: Sheet, solved: Sequence[Row]) -> None:
+def add_means(overview: Overview, solved: Sequence[Row]) -> None:
     """Add the mean values and gaps of ``solved``, which has one row per instance."""
     _add_mean_values(overview, solved)
     _add_mean_gaps(overview, solved)
     _add_new_records(overview, solved)
 
 
-def _add_mean_values(overview: Sheet, solved: Sequence[Row]) -> None:
+def _add_mean_values(overview: Overview, solved: Sequence[Row]) -> None:
     """The set's score, or a mean that says plainly that it is none."""
     count = overview.summary["count"]
     is_complete = len(solved) == count
@@ -94,7 +94,7 @@ def _add_mean_values(overview: Sheet, solved: Sequence[Row]) -> None:
         )
 
 
-def _add_mean_gaps(overview: Sheet, solved: Sequence[Row]) -> None:
+def _add_mean_gaps(overview: Overview, solved: Sequence[Row]) -> None:
     for key, reference in _GAP_REFERENCES.items():
         mean_gap = column_mean(solved, key)
         if mean_gap is not None:
@@ -102,7 +102,7 @@ def _add_mean_gaps(overview: Sheet, solved: Sequence[Row]) -> None:
             overview.remarks.append(f"Mean gap to {reference}: {mean_gap:.2f}%.")
 
 
-def _add_new_records(overview: Sheet, solved: Sequence[Row]) -> None:
+def _add_new_records(overview: Overview, solved: Sequence[Row]) -> None:
     names = [row["instance"] for row in solved if row.get("new_record")]
     if not names:
         return

@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 
 from psplib_energy.datasets.library.standings import Standing
-from psplib_energy.reports.tables.overview import Row, Sheet, counts, fields_of, plural
+from psplib_energy.reports.tables.overview import (
+    Overview,
+    Row,
+    counts,
+    fields_of,
+    plural,
+)
 from psplib_energy.reports.tables.quality import add_means
 
 _SHOWN = (
@@ -14,7 +20,7 @@ _OPEN = "open"
 _ALARM = "ALARM"
 
 
-def standings_sheet(standings: Sequence[Standing]) -> Sheet:
+def standings_overview(standings: Sequence[Standing]) -> Overview:
     """One row per instance, with or without a record."""
     rows = [standing_row(standing) for standing in standings]
     held = [row for row in rows if row["status"] != _OPEN]
@@ -27,7 +33,7 @@ def standings_sheet(standings: Sequence[Standing]) -> Sheet:
         f"{plural(len(rows), 'instance')}: {len(held):,} with a record, "
         f"{summary['optimal']:,} proven optimal."
     )
-    overview = Sheet(rows, _SHOWN, summary, [remark])
+    overview = Overview(rows, _SHOWN, summary, [remark])
     add_means(overview, held)
     return overview
 

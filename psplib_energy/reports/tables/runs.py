@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from psplib_energy.model import Instance
 from psplib_energy.model.result import FAILED, Result
 from psplib_energy.reports.tables.overview import (
+    Overview,
     Row,
-    Sheet,
     counts,
     fields_of,
     plural,
@@ -39,11 +39,11 @@ def _best_first(run: Result) -> tuple[bool, int, bool, bool]:
     return run.cost is None, run.cost or 0, not run.optimal, run.status != "infeasible"
 
 
-def solve_sheet(
+def solve_overview(
     instances: Sequence[Instance],
     results: Sequence[Result],
     proofs: Mapping[str, Result],
-) -> Sheet:
+) -> Overview:
     """One row per instance that was run."""
     best = best_runs(results)
     tightest = _tightest_bounds([*results, *proofs.values()])
@@ -67,7 +67,7 @@ def solve_sheet(
             f"The table has each instance's best of {_runs_per_instance(results)}; "
             "`compare` sets the solvers side by side."
         )
-    overview = Sheet(rows, _SHOWN, summary, remarks)
+    overview = Overview(rows, _SHOWN, summary, remarks)
     add_means(overview, [row for row in rows if row["valid"]])
     return overview
 

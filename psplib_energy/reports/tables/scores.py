@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from psplib_energy.model import Instance
 from psplib_energy.model.result import Result
 from psplib_energy.reports.tables.overview import (
+    Overview,
     Row,
-    Sheet,
     fields_of,
     plural,
 )
@@ -25,9 +25,9 @@ _SHOWN = (
 )
 
 
-def score_sheet(
+def score_overview(
     instances: Sequence[Instance], verdict: SetScore, proofs: Mapping[str, Result]
-) -> Sheet:
+) -> Overview:
     """One row per solution, and one for each instance that has none."""
     constants = {instance.name: instance_fields(instance) for instance in instances}
     unreadable = set(verdict.unreadable)
@@ -44,7 +44,7 @@ def score_sheet(
     rows += [_missing_row(name) | constants[name] for name in verdict.missing]
 
     summary = _counts(verdict)
-    overview = Sheet(rows, _SHOWN, summary, _count_remarks(verdict, summary))
+    overview = Overview(rows, _SHOWN, summary, _count_remarks(verdict, summary))
     add_means(overview, best_rows)
     return overview
 
