@@ -20,6 +20,12 @@ GENERATED_ARCS = 200_000
 SOLVER_HORIZON = 10**7
 SOLVER_CELLS = 50_000_000  # entries of one table that a solver keeps
 SCHEDULES = 10**12
+CASE_CELLS = 5_000_000  # modes times periods in one case of a certificate
+CERTIFICATE_CELLS = 600_000_000  # the same over all its cases
+CERTIFICATE_SETS = 60_000_000  # sets of jobs listed to check its cuts
+CUT_JOBS = 128
+CUT_WEIGHT = 1_000_000
+CUT_PROJECT_JOBS = 5_000  # in a project whose certificate has cuts
 SEED = 2**63 - 1
 
 

@@ -1,0 +1,73 @@
+"""From the tree's floating-point multipliers to the whole numbers of a certificate."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from psplib_energy.model.certificate import Case, Cut, Multipliers, Split
+from psplib_energy.solvers.kernels.arrays import Array
+from psplib_energy.solvers.time_indexed.points import Duals, Rows
+from psplib_energy.solvers.time_indexed.products import PERIODS
+from psplib_energy.solvers.time_indexed.separation import RESOLUTION
+from psplib_energy.solvers.time_indexed.tree import Tree
+
+_PRECISION = 2**14  # steps per unit of a multiplier, in the coarsest case
+
+
+def _series(rows: Rows) -> Iterator[tuple[int, int, Array]]:
+    """Each constraint's multipliers from its first positive one to its last."""
+    owners, table = rows.table(int(rows.blocks.time.max(initial=0)) + PERIODS)
+    for owner, series in zip(owners.tolist(), table.astype(np.float64), strict=True):
+        (positive,) = np.nonzero(series)
+        if len(positive):
+            yield owner, int(positive[0]), series[positive[0] : positive[-1] + 1]
+
+
+def _whole(values: Array) -> list[int]:
+    return list(map(int, np.rint(values).tolist()))
+
+
+class _Rounder:
+    def __init__(self, tree: Tree) -> None:
+        self.tables, self.pool = tree.tables, tree.pool
+        self.capacities = self.tables.instance.capacities
+        coarsest = max([RESOLUTION, *self.capacities, *self.tables.consumption_unit])
+        self.scale = math.ceil(_PRECISION * coarsest / self.tables.cost_unit)
+        self.unit = self.scale * float(self.tables.cost_unit)
+        self.numbers: dict[Cut, int] = {}  # of the cuts in use
+
+    def case(self, duals: Duals | None) -> Case:
+        if duals is None:
+            return Case()
+        precedences = [
+            Multipliers(arc, first, _whole(self.unit * values))
+            for arc, first, values in _series(duals.precedences)
+        ]
+        resources, cuts = [], []
+        for limit, first, values in _series(duals.limits):
+            if limit < self.pool.resources:
+                per_unit = self.unit * values / max(self.capacities[limit], 1)
+                resources.append(Multipliers(limit, first, _whole(per_unit)))
+            else:
+                cut = self.pool.cuts[limit - self.pool.resources]
+                number = self.numbers.setdefault(cut, len(self.numbers))
+                per_unit = self.unit * values / cut.limit
+                cuts.append(Multipliers(number, first, _whole(per_unit)))
+        totals = _whole(self.unit / self.tables.consumption_unit * duals.totals)
+        return Case(self.scale, precedences, resources, cuts, limits=totals)
+
+
+def proof(tree: Tree) -> tuple[list[Cut], list[Split | Case]]:
+    """The cuts and steps that prove the tree's bound, without needless splits."""
+    rounder = _Rounder(tree)
+    steps: list[Split | Case] = []
+    pending = [tree.root]
+    while pending:
+        node = pending.pop()
+        if node.split and tree.cost(node) < tree.bound:
+            steps.append(node.split)
+            pending += reversed(node.children)
+        else:
+            steps.append(rounder.case(node.duals if node.windows else None))
+    return list(rounder.numbers), steps
