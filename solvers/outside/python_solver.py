@@ -73,6 +73,11 @@ class Search:
         self.instance: Instance = engine.run.instance
         self.parameters: dict[str, Any] = engine.run.parameters.get("own", {})
         self.random = Random(f"{engine.run.seed}:{self.instance.fingerprint}")
+        self._arcs = [
+            (job + 1, successor + 1)
+            for job, successors in enumerate(self.instance.successors)
+            for successor in successors
+        ]
         first_mode = engine.project.first_mode.tolist()
         # For each job, from the user's mode numbers to those of the kernels.
         self._numbering = [
@@ -155,13 +160,11 @@ class Search:
         position = {job: step for step, job in enumerate(order)}
         if len(order) != count or position.keys() != set(range(1, count + 1)):
             raise ValueError(f"the order must hold each of the jobs 1 to {count} once")
-        for job, successors in enumerate(self.instance.successors, 1):
-            for index in successors:
-                successor = index + 1
-                if position[successor] < position[job]:
-                    raise ValueError(
-                        f"the order has job {successor} before its predecessor {job}"
-                    )
+        for job, successor in self._arcs:
+            if position[successor] < position[job]:
+                raise ValueError(
+                    f"the order has job {successor} before its predecessor {job}"
+                )
         return np.array([job - 1 for job in order], np.uint32)
 
     def _checked_modes(self, modes: Sequence[int]) -> Array:
