@@ -8,6 +8,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 START, FINISH, DURATION = QUANTITIES = ("start", "finish", "duration")
+CERTIFICATE, SEARCH = "certificate", "search"  # what a bound may rest on
+
+
+def basis_of(method: str) -> str:
+    """What the bounds of one of our methods rest on."""
+    return CERTIFICATE if method == "certificate" else SEARCH
 
 
 class Cut(NamedTuple):

@@ -1,11 +1,12 @@
 """The ``bound`` command."""
 
+from pathlib import Path
 from typing import Any
 
 import click
 
 from psplib_energy.cli.batch import Batch
-from psplib_energy.cli.campaigns import prove_bounds
+from psplib_energy.cli.campaigns import run_with_progress
 from psplib_energy.cli.console import finish, show
 from psplib_energy.cli.options import (
     instances_argument,
@@ -29,8 +30,15 @@ from psplib_energy.model.result import Result
     "--time-limit",
     type=float,
     metavar="SECONDS",
-    help="Per instance; what is proven by then stands.",
+    help="Spend this long on each instance, for a stronger bound.",
 )
+@click.option(
+    "--work",
+    type=int,
+    metavar="N",
+    help="The same by work, which repeats on any machine. 150 is about a second.",
+)
+@click.option("-o", "--output", metavar="DIR", help="Folder for the certificates.")
 @objective_options
 @workers_option
 @reading_options
@@ -38,33 +46,50 @@ from psplib_energy.model.result import Result
 def bound(
     sources: tuple[str, ...],
     plain: bool,
-    energy_resource: str | None,
-    mirror: str | None,
+    time_limit: float | None,
+    work: int | None,
+    output: str | None,
+    objective: str | None,
+    alpha: float,
+    workers: int | None,
     as_json: bool,
-    **options: Any,
+    **reading: Any,
 ) -> None:
     """Prove an upper limit on the efficiency, or a lower one on another objective.
-    Needs the 'exact' extra.
+
+    By default the bound is a quick one, which needs the 'exact' extra. With a time
+    limit, work or a folder, the time-indexed LP proves a stronger one with a
+    certificate that `check-bound` can check.
 
     \b
-    Example:
+    Examples:
       psplib-energy bound j30
+      psplib-energy bound j60:j601_1 --time-limit 10 -o certificates
     """
     from psplib_energy.reports.tables.bounds import bound_overview
+    from psplib_energy.solvers.running.bounding import plan_bounds, strongest
 
-    batch = Batch(sources, energy_resource, mirror)
-    instances = batch.load(
-        lambda instance: Objective.of(instance, options["objective"])
+    batch = Batch(sources, **reading)
+    instances = batch.load(lambda instance: Objective.of(instance, objective))
+    tasks = plan_bounds(
+        instances,
+        time_limit=time_limit,
+        work=work,
+        folder=output,
+        plain=plain,
+        objective=objective,
+        alpha=alpha,
     )
-    parameters = {"tighten": "no" if plain else "yes"}
+    if output is not None:
+        Path(output).mkdir(parents=True, exist_ok=True)  # fails before any work
     done: list[Result] = []
     try:
-        proofs = prove_bounds(instances, done=done, parameters=parameters, **options)
+        run_with_progress("Bounding", tasks, done, workers=workers)
     except KeyboardInterrupt:
-        proofs = {result.instance: result for result in done}
+        proofs = strongest(done)
         bounded = [instance for instance in instances if instance.name in proofs]
         show(bound_overview(bounded, proofs), as_json)
         raise
-    overview = batch.count_failures(bound_overview(instances, proofs), as_json)
-    show(overview, as_json)
+    overview = bound_overview(instances, strongest(done))
+    show(batch.count_failures(overview, as_json), as_json)
     finish(not overview.summary["invalid"])

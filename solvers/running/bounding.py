@@ -1,0 +1,65 @@
+"""Which of the two bounds a request gets: the quick LPs, a certificate, or both."""
+
+import importlib.util
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from psplib_energy.formats.files.sources import PathLike
+from psplib_energy.model import InputError, Instance
+from psplib_energy.model.result import FAILED, INFEASIBLE, Result
+from psplib_energy.solvers.running.planning import plan
+from psplib_energy.solvers.running.task import Task
+
+QUICK, CERTIFIED = "bound", "certificate"  # the methods
+
+USUAL_WORK = 300  # for a certificate that is given neither time nor work
+_QUICK_SHARE = 0.1  # of a time limit, at most
+
+
+def plan_bounds(
+    instances: Sequence[Instance],
+    *,
+    time_limit: float | None = None,
+    work: int | None = None,
+    folder: PathLike | None = None,
+    plain: bool = False,
+    **goal: Any,
+) -> list[Task]:
+    """The runs that bound these instances. `strongest` picks among their results.
+
+    With a ``folder`` for certificates, only those count, so that every bound shown
+    can be checked. Otherwise the quick LPs run too: they need no table of periods.
+    """
+    if plain and (work is not None or folder is not None):
+        raise InputError(
+            "the plain LP leaves no certificate", "Leave out --plain, or -o and --work."
+        )
+    requests: list[tuple[str, float | None, dict[str, Any]]] = []
+    if plain or (time_limit is None and work is None and folder is None):
+        requests.append((QUICK, time_limit, {"tighten": "no" if plain else "yes"}))
+    else:
+        if time_limit is None and work is None:
+            work = USUAL_WORK
+        if work is not None and work < 1:
+            raise InputError(f"the work is {work}", "It must be at least 1.")
+        parameters = {"work": work or 0, "folder": str(folder or "")}
+        requests.append((CERTIFIED, time_limit, parameters))
+        if folder is None and importlib.util.find_spec("ortools"):
+            requests.append((QUICK, time_limit and _QUICK_SHARE * time_limit, {}))
+    return [
+        plan(instance, method, time_limit=seconds, parameters=parameters, **goal)
+        for instance in instances
+        for method, seconds, parameters in requests
+    ]
+
+
+def strongest(results: Iterable[Result]) -> dict[str, Result]:
+    """Each instance's best bound by its name. A certificate wins a tie."""
+
+    def strength(result: Result) -> tuple[bool, bool, int, bool]:
+        has_ended_well = result.status != FAILED
+        is_final = result.status == INFEASIBLE
+        cost = result.cost_bound or 0
+        return has_ended_well, is_final, cost, result.solver == CERTIFIED
+
+    return {result.instance: result for result in sorted(results, key=strength)}
