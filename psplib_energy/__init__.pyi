@@ -2,6 +2,7 @@
 
 from .api.bounding import Bound as Bound
 from .api.bounding import bound as bound
+from .api.bounding import check_bound as check_bound
 from .api.checking import score as score
 from .api.checking import validate as validate
 from .api.generating import generate as generate
@@ -32,6 +33,7 @@ from .reports.tables.table import Table as Table
 from .solvers.exact.front import FrontPoint as FrontPoint
 from .solvers.exact.front import front as front
 from .solvers.outside.python_solver import Search as Search
+from .validators.certificates.verdict import BoundCheck as BoundCheck
 from .validators.instance import Validation as Validation
 from .validators.scoring import SetScore as SetScore
 from .validators.solution import Score as Score

@@ -116,7 +116,7 @@ def certify(
 
     task = plan(instance, bounding.CERTIFIED, time_limit=time_limit)
     if time_limit is None and work is None:
-        work = bounding.USUAL_WORK
+        work = certifying.USUAL_WORK
     if time_limit is not None:
         warm_up(bounding.CERTIFIED)
     run = task.start(Stop())

@@ -12,6 +12,7 @@ from psplib_energy.cli import spelling, suggesting
 from psplib_energy.cli.commands import (
     best,
     bound,
+    check_bound,
     compare,
     convert,
     demo,
@@ -120,6 +121,7 @@ for _command in (
     score.score,
     solve.solve,
     bound.bound,
+    check_bound.check_bound,
     front.front,
     best.best,
     compare.compare,

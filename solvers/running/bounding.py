@@ -12,7 +12,6 @@ from psplib_energy.solvers.running.task import Task
 
 QUICK, CERTIFIED = "bound", "certificate"  # the methods
 
-USUAL_WORK = 300  # for a certificate that is given neither time nor work
 _QUICK_SHARE = 0.1  # of a time limit, at most
 
 
@@ -38,8 +37,6 @@ def plan_bounds(
     if plain or (time_limit is None and work is None and folder is None):
         requests.append((QUICK, time_limit, {"tighten": "no" if plain else "yes"}))
     else:
-        if time_limit is None and work is None:
-            work = USUAL_WORK
         if work is not None and work < 1:
             raise InputError(f"the work is {work}", "It must be at least 1.")
         parameters = {"work": work or 0, "folder": str(folder or "")}

@@ -11,6 +11,13 @@ _MRCPSP_ENERGY = Support(
 )
 
 
+class _Text(Parameter):
+    """A setting that is taken as it stands."""
+
+    def parse(self, name: str, value: object) -> str:
+        return str(value)
+
+
 def _yes_or_no(default: str, meaning: str) -> Parameter:
     return Parameter(default, meaning, choices=("yes", "no"))
 
@@ -199,6 +206,19 @@ METHODS = {
         seconds=lambda jobs: 300.0,
         needs_ortools=True,
         finds_schedules=False,
+    ),
+    "certificate": Method(
+        "time_indexed.certifying:solve",
+        "The time-indexed LP bound, with a certificate and without a schedule.",
+        _MRCPSP_ENERGY,
+        {
+            "work": Parameter(0, "limit on the work; 0 is none", 0, 10**9),
+            "folder": _Text("", "where to write the certificate"),
+        },
+        schedules=None,
+        seconds=None,
+        finds_schedules=False,
+        rehearsal="time_indexed.certifying:rehearse",
     ),
     "cp": _exact(
         "published.cp:solve",

@@ -16,6 +16,8 @@ from psplib_energy.solvers.time_indexed.tables import Tables
 from psplib_energy.solvers.time_indexed.tree import Tree
 from psplib_energy.validators.certificates.proof import proven_cost
 
+USUAL_WORK = 300  # for a run that is given neither time nor work
+
 _WORK_UNIT = 10**6  # of `Tree.work`, in which users state it
 _CHECKING_SHARE = 0.1  # of the time, kept for rounding and checking
 
@@ -64,7 +66,8 @@ def certify(run: Run, work: float = math.inf, enough: float = math.inf) -> Certi
 
 def solve(run: Run) -> None:
     """The method `certificate`. Certificates are large, so each is written at once."""
-    certificate = certify(run, run.parameters["work"] or math.inf)
+    usual_work = math.inf if run.time_limit else USUAL_WORK
+    certificate = certify(run, run.parameters["work"] or usual_work)
     if folder := run.parameters["folder"]:
         path = Path(folder, certificate_file.file_name(certificate))
         write_file(path, certificate_file.render(certificate))

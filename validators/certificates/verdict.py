@@ -6,11 +6,11 @@ from itertools import chain
 
 from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.files.text import NotRecognisedError
-from psplib_energy.formats.stored import certificate_file
-from psplib_energy.model.errors import notes
 from psplib_energy.formats.instances.instance_files import name_key
+from psplib_energy.formats.stored import certificate_file
 from psplib_energy.model import InputError, Instance, Objective
 from psplib_energy.model.certificate import Certificate
+from psplib_energy.model.errors import notes
 from psplib_energy.validators.certificates.proof import proven_cost
 from psplib_energy.validators.matching import index_by_name
 
