@@ -150,7 +150,7 @@ def show_searches() -> None:
     for name in SETS:
         instances = pe.load_set(name)[::10]
         for solver in SEARCHES:
-            search = partial(pe.solve, solver=solver, schedules=SCHEDULES, workers=1)
+            search = partial(pe.solve, solver=solver, schedules=SCHEDULES)
             search(instances[0])  # loads the kernels
             seconds = [cpu_seconds(partial(search, own)) for own in instances]
             mean, slowest = fmean(seconds), max(seconds)
