@@ -3,8 +3,10 @@
 import dataclasses
 import re
 import shlex
+import sys
 from pathlib import Path
 from statistics import fmean
+from types import ModuleType
 
 import click
 import pytest
@@ -16,6 +18,7 @@ from psplib_energy.datasets import records
 from psplib_energy.datasets.sets.named_sets import ENERGY_SETS
 from psplib_energy.model import limits
 from psplib_energy.model.version import VERSION
+from psplib_energy.solvers.running import catalogue
 
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
@@ -129,6 +132,21 @@ def test_the_worked_prices_and_pass_are_those_of_the_five_job_project(five_jobs)
         assert has_row("docs/memetic.md", job, criticality, *cells)
 
 
+def test_the_method_that_contributing_adds_runs(five_jobs, monkeypatch):
+    save_files_of("docs/contributing.md")
+    chain = ModuleType("psplib_energy.solvers.published.chain")
+    exec(Path("chain.py").read_text(encoding="utf-8"), vars(chain))
+    monkeypatch.setitem(sys.modules, chain.__name__, chain)
+    added = {}
+    entry = Path("entry.py").read_text(encoding="utf-8")
+    exec(entry, vars(catalogue) | {"METHODS": added})
+    monkeypatch.setitem(catalogue.METHODS, "chain", added["chain"])
+
+    assert pe.solve(pe.read("five.rcp"), "chain").makespan == 4 + 3 + 2 + 5 + 2
+    with pytest.raises(pe.InputError, match="chain does not support"):
+        pe.solve(five_jobs, "chain")
+
+
 def documented_fields():
     """The field names that the tables of python.md list for each type."""
     _, types = PAGES["docs/python.md"].split("## Types")
@@ -169,6 +187,15 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
             assert target.exists(), f"{page}: {file}"
             if anchor:
                 assert anchor in anchors(target), f"{page}: {file}#{anchor}"
+
+
+def test_the_source_paths_that_the_manual_names_exist():
+    folders = (
+        "benchmarks|datasets|docs|generator|psplib_energy|solvers|tests|validators"
+    )
+    for page, text in PAGES.items():
+        for path in re.findall(rf"[` ]((?:{folders})/[\w./-]*)[` ]", text):
+            assert (ROOT / path).exists(), f"{page}: {path}"
 
 
 def reference_mean(name, solver, schedules):
