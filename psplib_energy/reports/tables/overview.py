@@ -35,6 +35,7 @@ COLUMNS = {
         Column("efficiency_bound", "η ≤", ".4f"),
         Column("makespan_bound", "makespan ≥", "d"),
         Column("weighted_bound", "F ≥", ".4f"),
+        Column("basis", "rests on"),
         Column("gap_to_bound", "to bound %", ".2f"),
         Column("schedules", "schedules", ".0f"),
         Column("seconds", "seconds", ".2f"),
