@@ -32,7 +32,7 @@ from .reports.reproduce import reproduce as reproduce
 from .reports.tables.table import Table as Table
 from .solvers.exact.front import FrontPoint as FrontPoint
 from .solvers.exact.front import front as front
-from .solvers.outside.python_solver import Search as Search
+from .solvers.outside.search import Search as Search
 from .validators.certificates.verdict import BoundCheck as BoundCheck
 from .validators.instance import Validation as Validation
 from .validators.scoring import SetScore as SetScore

@@ -22,7 +22,7 @@ from psplib_energy.solvers.exact.partial_schedules import (
 from psplib_energy.solvers.exact.search_tables import Tables, build_tables
 from psplib_energy.solvers.kernels.arrays import Array, Project
 from psplib_energy.solvers.kernels.compiler import python
-from psplib_energy.solvers.outside.python_solver import Search
+from psplib_energy.solvers.outside.search import Search
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.parts.run import Run
 
