@@ -1,6 +1,8 @@
 """Slow and obvious versions of what the package does, and instances to try them on."""
 
 import itertools
+from collections import Counter
+from fractions import Fraction
 from pathlib import Path
 from random import Random
 
@@ -130,7 +132,38 @@ def is_feasible(instance, numbers, starts):
             range(max(starts) + instance.horizon),
         )
         and keeps_limits(instance, modes)
+        and keeps_deadline(instance, modes, starts)
+        and not exceeded_intervals(instance, modes, starts)
     )
+
+
+def keeps_deadline(instance, modes, starts):
+    return instance.deadline is None or all(
+        start + mode.duration <= instance.deadline
+        for mode, start in zip(modes, starts, strict=True)
+    )
+
+
+def drawn_by_period(instance, modes, starts):
+    drawn = Counter()
+    for mode, start in zip(modes, starts, strict=True):
+        for period in range(start, start + mode.duration):
+            drawn[period] += Fraction(instance.energy_of(mode), mode.duration)
+    return drawn
+
+
+def exceeded_intervals(instance, modes, starts):
+    """The energy drawn, by quota and interval, wherever it is above the limit."""
+    exceeded = {}
+    for index, quota in enumerate(instance.quotas):
+        drawn = Counter()
+        for period, power in drawn_by_period(instance, modes, starts).items():
+            drawn[period // quota.length] += power
+        for interval, energy in drawn.items():
+            limit = quota.limits[interval % len(quota.limits)]
+            if limit is not None and energy > limit:
+                exceeded[index, interval] = energy
+    return exceeded
 
 
 def _can_start(instance, modes, before, starts, job, time):

@@ -10,7 +10,7 @@ from math import ceil, floor
 from psplib_energy.generator.draw import draw_energies
 from psplib_energy.generator.energy import modes_of, time_factor
 from psplib_energy.model import Instance
-from psplib_energy.validators.feasibility import list_jobs
+from psplib_energy.validators.wording import list_jobs
 
 Pairs = tuple[tuple[int, int], ...]  # each a duration and an energy
 

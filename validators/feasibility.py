@@ -1,23 +1,13 @@
 """Every way in which a complete schedule breaks its instance's constraints."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from psplib_energy.model import Instance, Mode
+from psplib_energy.validators.metering import exceeded_quotas
+from psplib_energy.validators.wording import name_jobs, name_periods
 
-_JOBS_SHOWN = 12
-_JOBS_ONLY_COUNTED = 100  # sorting this many for each message would take too long
 _FINISH = -1  # sorts before a start at the same time
 _START = 1
-
-
-def list_jobs(numbers: Sequence[int]) -> str:
-    """``job 3`` or ``jobs 3, 7``, cut short if there are many."""
-    noun = "jobs" if len(numbers) > 1 else "job"
-    shown = ", ".join(map(str, numbers[:_JOBS_SHOWN]))
-    hidden = len(numbers) - _JOBS_SHOWN
-    if hidden > 0:
-        return f"{noun} {shown} and {hidden} more"
-    return f"{noun} {shown}"
 
 
 def violations(
@@ -29,10 +19,12 @@ def violations(
     """
     for job, start in enumerate(starts):
         if start < 0:
-            yield f"job {job + 1} starts at {start}, before time 0"
+            yield f"{instance.job_label(job)} starts at {start}, before time 0"
     yield from _early_starts(instance, modes, starts)
     yield from _overloads(instance, modes, starts)
     yield from _exceeded_limits(instance, modes)
+    yield from _late_finishes(instance, modes, starts)
+    yield from exceeded_quotas(instance, modes, starts)
 
 
 def _early_starts(
@@ -45,9 +37,9 @@ def _early_starts(
             if successor < len(starts) and starts[successor] < finish:
                 start = starts[successor]
                 yield (
-                    f"precedence: job {successor + 1} starts at {start}, "
-                    f"but its predecessor job {job + 1} finishes at {finish} "
-                    f"({finish - start} too early)"
+                    f"precedence: {instance.job_label(successor)} starts at {start}, "
+                    f"but its predecessor {instance.job_label(job)} "
+                    f"finishes at {finish} ({finish - start} too early)"
                 )
 
 
@@ -66,7 +58,7 @@ def _overloads(
     events.sort()
     for resource, capacity in enumerate(instance.capacities):
         demands = [mode.demands[resource] for mode in modes]
-        running: set[int] = set()  # job numbers
+        running: set[int] = set()
         load = 0
         since = 0
         for time, event, job in events:
@@ -74,27 +66,18 @@ def _overloads(
                 continue
             if load > capacity and time > since:
                 yield (
-                    f"resource R {resource + 1}: {load} units are used by "
-                    f"{_users(running)} in {_periods(since, time - 1)}, "
+                    f"resource {instance.resource_name(resource)}: {load} units are "
+                    f"used by {name_jobs(instance, running)} "
+                    f"in {name_periods(since, time - 1)}, "
                     f"but the capacity is {capacity} (over by {load - capacity})"
                 )
             since = time
             if event == _START:
                 load += demands[job]
-                running.add(job + 1)
+                running.add(job)
             else:
                 load -= demands[job]
-                running.remove(job + 1)
-
-
-def _users(running: Collection[int]) -> str:
-    if len(running) >= _JOBS_ONLY_COUNTED:
-        return f"{len(running)} jobs"
-    return list_jobs(sorted(running))
-
-
-def _periods(first: int, last: int) -> str:
-    return f"period {first}" if first == last else f"periods {first} to {last}"
+                running.remove(job)
 
 
 def _exceeded_limits(instance: Instance, modes: Sequence[Mode]) -> Iterator[str]:
@@ -104,7 +87,27 @@ def _exceeded_limits(instance: Instance, modes: Sequence[Mode]) -> Iterator[str]
         if used > limit:
             is_energy = resource == instance.energy_resource
             kind = "energy budget" if is_energy else "non-renewable resource"
+            text = instance.energy_unit.text if is_energy else str
             yield (
-                f"{kind} N {resource + 1}: the modes use {used}, "
-                f"but the limit is {limit} (over by {used - limit})"
+                f"{kind} N {resource + 1}: the modes use {text(used)}, "
+                f"but the limit is {text(limit)} (over by {text(used - limit)})"
             )
+
+
+def _late_finishes(
+    instance: Instance, modes: Sequence[Mode], starts: Sequence[int]
+) -> Iterator[str]:
+    """Jobs that finish after the deadline. The sink is named only if it alone does."""
+    deadline = instance.deadline
+    if deadline is None:
+        return
+    finishes = [
+        start + mode.duration for start, mode in zip(starts, modes, strict=True)
+    ]
+    late = [job for job, finish in enumerate(finishes) if finish > deadline]
+    real_jobs = [job for job in late if job < len(instance.jobs) - 1]
+    for job in real_jobs or late:
+        yield (
+            f"deadline: {instance.job_label(job)} finishes at {finishes[job]}, "
+            f"but the deadline is {deadline} ({finishes[job] - deadline} too late)"
+        )

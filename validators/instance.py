@@ -1,6 +1,6 @@
 """The verdict on instances: executable modes, stated values and the energy model."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 
 from psplib_energy.formats.files.sources import Source, natural_key
@@ -11,9 +11,10 @@ from psplib_energy.formats.instances.instance_files import (
     name_key,
 )
 from psplib_energy.formats.stored import manifest
-from psplib_energy.model import InputError, Instance
+from psplib_energy.model import InputError
 from psplib_energy.model.errors import located
 from psplib_energy.validators.energy_model import model_problems
+from psplib_energy.validators.impossibility import infeasibility
 from psplib_energy.validators.stated_values import header_problems, manifest_problems
 
 
@@ -48,39 +49,6 @@ class Validation:
     def valid(self) -> bool:
         """Whether nothing is wrong."""
         return not self.problems
-
-
-def infeasibility(instance: Instance) -> Iterator[str]:
-    """Plain reasons why no schedule can exist. Finding none proves nothing."""
-    for number, job in enumerate(instance.jobs, 1):
-        if not any(map(instance.can_run, job.modes)):
-            reason = _first_excess(job.modes[0].demands, instance.capacities)
-            yield f"job {number} has no executable mode: mode 1 {reason}"
-    for resource, limit in enumerate(instance.limits):
-        least = _least_consumption(instance, resource)
-        if least > limit:
-            yield (
-                f"the jobs need at least {least} of N {resource + 1}, "
-                f"above its limit of {limit}"
-            )
-
-
-def _first_excess(demands: Sequence[int], capacities: Sequence[int]) -> str:
-    """The first demand that passes its capacity, in words. There must be one."""
-    pairs = enumerate(zip(demands, capacities, strict=True), 1)
-    return next(
-        f"demands {demand} of R {number}, above its capacity of {capacity}"
-        for number, (demand, capacity) in pairs
-        if demand > capacity
-    )
-
-
-def _least_consumption(instance: Instance, resource: int) -> int:
-    if resource == instance.energy_resource:
-        return instance.e_min or 0  # already at hand
-    return sum(
-        min([mode.consumption[resource] for mode in job.modes]) for job in instance.jobs
-    )
 
 
 def check_instance(file: InstanceFile) -> Validation:

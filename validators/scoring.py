@@ -54,6 +54,14 @@ class SetScore:
             return None
         return mean([score.efficiency for score in self.best.values()])
 
+    @property
+    def mean_energy_cost(self) -> float | None:
+        """The score of a set with tariffs. None unless the submission is complete."""
+        if not self.complete:
+            return None
+        costs = [score.energy_cost for score in self.best.values()]
+        return mean([None if cost is None else float(cost) for cost in costs])
+
 
 def mean(values: Sequence[float | None]) -> float | None:
     """The mean, or None if there are no values or one is undefined."""
@@ -95,7 +103,8 @@ def _with_place(score: Score, entry: Entry) -> Score:
 
 def _cost(instance: Instance, score: Score) -> int:
     """The cost of a valid solution under the instance's default objective."""
-    return Objective.of(instance).cost(score.makespan or 0, score.energy)
+    assert score.solution is not None
+    return Objective.of(instance).evaluate(instance, score.solution)
 
 
 def score_entries(

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from psplib_energy.model import InputError, Instance, Mode, Objective, Solution
 from psplib_energy.model.errors import notes
+from psplib_energy.model.power import peak_power, schedule_cost
+from psplib_energy.model.units import exact_text, rounded_text
 from psplib_energy.validators import causes
 from psplib_energy.validators.completion import complete
 from psplib_energy.validators.feasibility import violations
@@ -42,6 +45,11 @@ class Score:
         Why it is invalid: ``infeasible``; ``wrong claim`` if the schedule is feasible
         but a stated value is not its own; ``wrong instance``; ``malformed`` if it
         lacks a job or names an unknown mode; or ``unreadable``.
+    energy_cost
+        What the energy costs under the instance's tariff, exactly.
+    peak_power
+        The most energy drawn in one period, exactly and in the user's unit. It is
+        given where the instance has a deadline, a quota or a tariff.
     """
 
     instance: str
@@ -50,6 +58,8 @@ class Score:
     weighted: float | None = None
     solution: Solution | None = None
     fault: str | None = None
+    energy_cost: Fraction | None = None
+    peak_power: Fraction | None = None
 
     @property
     def valid(self) -> bool:
@@ -146,7 +156,16 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
         energy = sum(map(instance.energy_of, modes))
 
     broken = list(violations(instance, modes, starts))
-    if problems := broken + _wrong_claims(solution, makespan, energy):
+    problems = broken + _wrong_claims(solution, makespan, energy)
+    cost = peak = None
+    if not broken:  # a dated tariff has no prices past the deadline
+        if instance.tariff is not None:
+            cost = schedule_cost(instance, modes, starts) / instance.cost_scale
+        wants_peak = instance.over_time or solution.peak_power is not None
+        if energy is not None and wants_peak:
+            peak = peak_power(instance, modes, starts) / instance.energy_unit.scale
+        problems += _wrong_rounded_claims(solution, cost, peak)
+    if problems:
         if causes.look_like_finish_times(instance, modes, starts):
             problems.insert(0, _FINISH_TIMES)
         fault = INFEASIBLE if broken else WRONG_CLAIM
@@ -159,6 +178,8 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
         instance.fingerprint,
         makespan,
         energy,
+        energy_cost=None if cost is None else float(cost),
+        peak_power=None if peak is None else float(peak),
     )
     full = full.with_origin(solution.origin)
     if energy is None:
@@ -173,6 +194,8 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
         efficiency=value_under("efficiency"),
         weighted=value_under("weighted"),
         solution=full,
+        energy_cost=cost,
+        peak_power=peak,
     )
 
 
@@ -190,3 +213,32 @@ def _wrong_claims(solution: Solution, makespan: int, energy: int | None) -> list
             truth = "the instance has no energy resource"
         problems.append(f"the {what} is claimed to be {claimed}, but {truth}")
     return problems
+
+
+def _wrong_rounded_claims(
+    solution: Solution, cost: Fraction | None, peak: Fraction | None
+) -> list[str]:
+    """Likewise for the figures that are fractions, which a file can only round."""
+    problems = []
+    for what, claimed, actual, needed in (
+        ("energy cost", solution.energy_cost, cost, "tariff"),
+        ("peak power", solution.peak_power, peak, "energy resource"),
+    ):
+        if claimed is None or (actual is not None and _rounds_to(actual, claimed)):
+            continue
+        truth = f"the instance has no {needed}"
+        if actual is not None:
+            truth = f"it is {rounded_text(actual)}"
+        problems.append(f"the {what} is claimed to be {claimed}, but {truth}")
+    return problems
+
+
+def _rounds_to(actual: Fraction, claimed: float) -> bool:
+    """Whether a claim is right in the decimals that it gives, and in at least two."""
+    if not math.isfinite(claimed):
+        return False
+    if math.isclose(actual, claimed, rel_tol=1e-9, abs_tol=1e-9):
+        return True
+    written = Fraction(str(claimed))
+    decimals = len(exact_text(written).partition(".")[2])
+    return abs(actual - written) <= Fraction(1, 2 * 10 ** max(decimals, 2))

@@ -4,14 +4,20 @@ from psplib_energy.model.energy_model import EnergyModel
 from psplib_energy.model.errors import InputError
 from psplib_energy.model.instance import Instance, Job, Mode
 from psplib_energy.model.objective import Objective
+from psplib_energy.model.quota import Quota
 from psplib_energy.model.solution import Solution
+from psplib_energy.model.tariff import Tariff
+from psplib_energy.model.units import EnergyUnit
 
 __all__ = [
     "EnergyModel",
+    "EnergyUnit",
     "InputError",
     "Instance",
     "Job",
     "Mode",
     "Objective",
+    "Quota",
     "Solution",
+    "Tariff",
 ]

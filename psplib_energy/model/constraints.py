@@ -8,6 +8,8 @@ from psplib_energy.model.instance import Instance
 
 RENEWABLES = "renewable resources"
 NON_RENEWABLES = "non-renewable resources"  # an energy budget is one of them
+DEADLINE = "a deadline"
+QUOTAS = "energy quotas"
 
 
 def constraints_of(instance: Instance) -> list[str]:
@@ -17,4 +19,8 @@ def constraints_of(instance: Instance) -> list[str]:
         kinds.append(RENEWABLES)
     if instance.limits:
         kinds.append(NON_RENEWABLES)
+    if instance.deadline is not None:
+        kinds.append(DEADLINE)
+    if instance.quotas:
+        kinds.append(QUOTAS)
     return kinds

@@ -1,16 +1,21 @@
 """One immutable project type for RCPSP, MRCPSP and energy instances."""
 
 import hashlib
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
-from psplib_energy.model import limits, network
+from psplib_energy.model import limits, network, over_time
 from psplib_energy.model.energy_model import EnergyModel
 from psplib_energy.model.errors import InputError
 from psplib_energy.model.limits import check_range
+from psplib_energy.model.quota import Quota
+from psplib_energy.model.tariff import Tariff
+from psplib_energy.model.units import EnergyUnit, check_text, price_conversion
 
 
 class Mode(NamedTuple):
@@ -71,6 +76,17 @@ class Instance:
         0-based index of the non-renewable resource that is energy, if any.
     energy_model, source
         For a converted instance, its settings and the name of the original project.
+    deadline
+        No job finishes after it.
+    quotas
+        Limits on the energy drawn in intervals of time.
+    tariff
+        The price of energy in each period. It needs a deadline.
+    job_names, resource_names
+        Empty, or one for each job (the dummies too) and each renewable resource.
+    energy_unit
+        How the energies here relate to the user's. Like the names, it is no part of
+        the fingerprint.
     """
 
     name: str
@@ -80,14 +96,22 @@ class Instance:
     energy_resource: int | None = None
     energy_model: EnergyModel | None = None
     source: str = ""
+    deadline: int | None = None
+    quotas: tuple[Quota, ...] = ()
+    tariff: Tariff | None = None
+    job_names: tuple[str, ...] = field(default=(), repr=False)
+    resource_names: tuple[str, ...] = ()
+    energy_unit: EnergyUnit = field(default=EnergyUnit())
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "jobs", tuple(map(_normalised, self.jobs)))
-        object.__setattr__(self, "capacities", tuple(self.capacities))
-        object.__setattr__(self, "limits", tuple(self.limits))
+        for name in ("capacities", "limits", "quotas", "job_names", "resource_names"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
         _check_sizes(self)
         _check_modes(self)
         _check_network(self)
+        _check_names(self)
+        over_time.check(self)
 
     @cached_property
     def successors(self) -> tuple[tuple[int, ...], ...]:
@@ -121,13 +145,72 @@ class Instance:
         return sum(max(job.modes).duration for job in self.jobs)
 
     @property
-    def safe_horizon(self) -> int:
-        """A time past which no search need look. Whatever sizes a search uses this.
+    def metered(self) -> bool:
+        """Whether it matters when energy is drawn: there is a quota or a tariff."""
+        return bool(self.quotas) or self.tariff is not None
 
-        T serves because no limit varies with time: any feasible choice of modes can
-        run its jobs one after another, and waiting gains nothing.
+    @property
+    def over_time(self) -> bool:
+        """Whether there is a deadline, a quota or a tariff."""
+        return self.deadline is not None or self.metered
+
+    @cached_property
+    def cycle(self) -> int:
+        """The periods after which all quotas and a repeating tariff start again."""
+        cycles = [quota.cycle for quota in self.quotas]
+        if self.tariff and self.tariff.repeats:
+            cycles.append(len(self.tariff.prices))
+        return math.lcm(*cycles)
+
+    @cached_property
+    def longest_wait(self) -> int:
+        """How long a job may have to wait after all others have finished.
+
+        It waits until it shares no interval with them, and then for its place in the
+        cycle.
         """
-        return self.horizon
+        longest_interval = max((quota.length for quota in self.quotas), default=1)
+        return (longest_interval - 1) + (self.cycle - 1)
+
+    @cached_property
+    def serial_horizon(self) -> int:
+        """The time in which any modes can run one after another, deadline aside.
+
+        Each job may keep its place in the cycle, and with it its cost. Where nothing
+        varies with time, no job waits and this is T.
+        """
+        if not self.longest_wait:
+            return self.horizon
+        drawing = sum(any(map(self.energy_of, job.modes)) for job in self.jobs)
+        return self.horizon + drawing * self.longest_wait
+
+    @property
+    def safe_horizon(self) -> int:
+        """A time by which some optimal schedule ends, under every objective."""
+        if self.deadline is None:
+            return self.serial_horizon
+        if self.tariff and not self.tariff.repeats:
+            return self.deadline
+        return min(self.deadline, self.serial_horizon)
+
+    @cached_property
+    def power_scale(self) -> int:
+        """The least number that makes energy / duration whole in every mode."""
+        return over_time.power_scale(self)
+
+    @cached_property
+    def cost_scale(self) -> Fraction:
+        """An integer energy cost, divided by this, is the cost that the user reads."""
+        if self.tariff is None:
+            return Fraction(1)
+        factor, _ = price_conversion(self.energy_unit.name, self.tariff.unit)
+        return self.power_scale * self.tariff.scale * self.energy_unit.scale / factor
+
+    @property
+    def cost_unit(self) -> str:
+        """Such as ``€``; empty unless the energies and the prices both state a unit."""
+        price_unit = self.tariff.unit if self.tariff else ""
+        return price_conversion(self.energy_unit.name, price_unit)[1]
 
     @cached_property
     def _energy_span(self) -> tuple[int, int] | tuple[None, None]:
@@ -177,13 +260,34 @@ class Instance:
                 numbers.append(successor + 1)
         # One format call joins all the integers at once.
         text = "%d " * len(numbers) % tuple(numbers)
-        return hashlib.sha256(text[:-1].encode()).hexdigest()[:16]
+        text = text[:-1] + over_time.fingerprint_text(self)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def job_name(self, job: int) -> str:
+        """The name of a job (0-based), or else its number."""
+        return (self.job_names and self.job_names[job]) or str(job + 1)
+
+    def job_label(self, job: int) -> str:
+        """A job (0-based) as a message names it: ``job 3`` or ``job 3 (Frame)``."""
+        name = self.job_names and self.job_names[job]
+        return f"job {job + 1} ({name})" if name else f"job {job + 1}"
+
+    def resource_name(self, resource: int) -> str:
+        """The name of a renewable resource (0-based), or else such as ``R 1``."""
+        name = self.resource_names and self.resource_names[resource]
+        return name or f"R {resource + 1}"
 
     def energy_of(self, mode: Mode) -> int:
         """A mode's energy; 0 without an energy resource."""
         if self.energy_resource is None:
             return 0
         return mode.consumption[self.energy_resource]
+
+    def scaled_power(self, mode: Mode) -> int:
+        """What a mode draws in each of its periods, times `power_scale`."""
+        if not mode.duration:
+            return 0
+        return self.energy_of(mode) * self.power_scale // mode.duration
 
     def can_run(self, mode: Mode) -> bool:
         """Whether a mode fits the renewable capacities.
@@ -207,6 +311,20 @@ def _check_sizes(instance: Instance) -> None:
             f"there is no resource N {marked + 1} to mark as energy",
             f"The project has {len(instance.limits)} non-renewable resources.",
         )
+
+
+def _check_names(instance: Instance) -> None:
+    for kind, names, count in (
+        ("job", instance.job_names, len(instance.jobs)),
+        ("renewable resource", instance.resource_names, len(instance.capacities)),
+    ):
+        if names and len(names) != count:
+            raise InputError(
+                f"there are {len(names)} names for {count} {kind}s",
+                "Give one for each, or none. An empty name is allowed.",
+            )
+        for number, name in enumerate(names, 1):
+            check_text(f"the name of {kind} {number}", name)
 
 
 def _all_within(values: Sequence[int], high: int) -> bool:

@@ -1,4 +1,4 @@
-"""The three objectives, each with an integer cost so that comparisons are exact."""
+"""The objectives, each with an integer cost so that comparisons are exact."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,8 +7,12 @@ from typing import Any
 from psplib_energy.model.energy_model import exact_decimal
 from psplib_energy.model.errors import InputError, choose_from, excerpt
 from psplib_energy.model.instance import Instance
+from psplib_energy.model.power import chosen_modes, schedule_cost
+from psplib_energy.model.solution import Solution
+from psplib_energy.model.units import plain
 
-OBJECTIVES = ("efficiency", "makespan", "weighted")
+ENERGY_COST = "energy-cost"
+OBJECTIVES = ("efficiency", "makespan", "weighted", "energy", ENERGY_COST)
 
 
 def cost_of(
@@ -35,22 +39,52 @@ def efficiency(ideal: int, product: int) -> float:
     return ideal / product if product else 1.0
 
 
+def gap(cost: float, bound: float) -> float:
+    """How far a cost lies above its lower bound, as a share of the larger in size.
+
+    For positive costs this is 1 − bound / cost. It stays defined, from 0 to 2, where
+    negative prices make either of them zero or negative.
+    """
+    return (cost - bound) / max(abs(cost), abs(bound)) if cost != bound else 0.0
+
+
+def _default_name(instance: Instance) -> str:
+    if instance.tariff is not None:
+        return ENERGY_COST
+    return "makespan" if instance.energy_resource is None else "efficiency"
+
+
+def _least_energy_cost(instance: Instance, e_min: int, e_max: int) -> int:
+    """The integer cost if all energy were drawn at the lowest price."""
+    if instance.tariff is None:
+        raise InputError(
+            f"{instance.name} has no tariff, "
+            f"so the objective '{ENERGY_COST}' is undefined",
+            "Add one with convert --tariff and --deadline.",
+        )
+    lowest = min(instance.tariff.prices[: instance.deadline], default=0)
+    energy = e_max if lowest < 0 else e_min
+    return lowest * energy * instance.power_scale
+
+
 @dataclass(frozen=True)
 class Objective:
     """An objective on one instance, as a cost to be minimised.
 
     With makespan C and energy E, ``cost = product · C · E + time · C + energy · E``.
+    Only ``energy-cost`` depends on the start times instead; `evaluate` serves all.
 
     Attributes
     ----------
     name
-        One of ``efficiency``, ``makespan`` and ``weighted``.
+        One of `OBJECTIVES`.
     alpha
         The weight of the makespan in F(α).
     ideal
-        The cost of LB0 and e_min, which no schedule can beat.
+        A cost that no schedule can beat: that of LB0 and e_min, or of all energy at
+        the lowest price.
     scale
-        F(α) = (cost − ideal) / scale.
+        F(α) = (cost − ideal) / scale. An energy or its cost is cost / scale.
     product, time, energy
         The weights of the cost's three terms.
     """
@@ -58,7 +92,7 @@ class Objective:
     name: str
     alpha: float
     ideal: int
-    scale: int
+    scale: int | Fraction
     product: int = 0
     time: int = 0
     energy: int = 0
@@ -69,7 +103,7 @@ class Objective:
     ) -> "Objective":
         """The named objective, or the instance's default."""
         e_min, e_max = instance.e_min, instance.e_max
-        name = name or ("makespan" if e_min is None else "efficiency")
+        name = name or _default_name(instance)
         if name not in OBJECTIVES:
             raise InputError(
                 f"there is no objective {excerpt(name)}", choose_from(name, OBJECTIVES)
@@ -86,6 +120,11 @@ class Objective:
             )
         if name == "efficiency":
             return cls(name, alpha, ideal=instance.lb0 * e_min, scale=1, product=1)
+        if name == "energy":
+            return cls(name, alpha, e_min, instance.energy_unit.scale, energy=1)
+        if name == ENERGY_COST:
+            ideal = _least_energy_cost(instance, e_min, e_max)
+            return cls(name, alpha, ideal, instance.cost_scale)
 
         # F(α) times its denominators. A term whose span is 0 drops out.
         time_span = instance.horizon - instance.lb0
@@ -98,14 +137,37 @@ class Objective:
         ideal = cost_of(instance.lb0, e_min, 0, time, energy)
         return cls(name, alpha, ideal, scale, time=time, energy=energy)
 
+    @property
+    def depends_on_starts(self) -> bool:
+        """Whether makespan and energy do not settle the cost."""
+        return self.name == ENERGY_COST
+
+    @property
+    def maximised(self) -> bool:
+        """Whether a greater `value` is better. A lower cost always is."""
+        return self.name == "efficiency"
+
+    def evaluate(self, instance: Instance, solution: Solution) -> int:
+        """The cost of a solution that the validator has completed."""
+        if self.depends_on_starts:
+            modes = chosen_modes(instance, solution)
+            return schedule_cost(instance, modes, solution.starts)
+        return self.cost(solution.makespan or 0, solution.energy)
+
     def cost(self, makespan: int, energy: int | None) -> int:
         """The integer by which solutions are compared; less is better."""
+        if self.depends_on_starts:
+            raise TypeError(f"{self.name} depends on the start times: use evaluate")
         return cost_of(makespan, energy or 0, self.product, self.time, self.energy)
 
     def value(self, cost: int) -> float:
-        """A cost as people read it: η, the makespan or F(α)."""
+        """A cost as people read it: η, the makespan, F(α), the energy or its cost."""
         if self.name == "efficiency":
             return efficiency(self.ideal, cost)
         if self.name == "makespan":
             return cost
-        return (cost - self.ideal) / self.scale
+        if self.name == "energy":
+            return plain(Fraction(cost, self.scale))
+        if self.name == ENERGY_COST:
+            return float(cost / self.scale)
+        return float((cost - self.ideal) / self.scale)

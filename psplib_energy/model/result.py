@@ -31,8 +31,8 @@ class Result:
     efficiency
         Its η, on an energy instance.
     value, cost
-        The objective as people read it (η, makespan or F), and as the integer that was
-        minimised.
+        The objective as people read it (η, makespan, F, energy or its cost), and as the
+        integer that was minimised.
     bound, cost_bound
         The proven limit on each of those, if the method gives one.
     schedules, seconds
@@ -77,6 +77,16 @@ class Result:
     def energy(self) -> int | None:
         """The best schedule's energy."""
         return self.solution.energy if self.solution else None
+
+    @property
+    def energy_cost(self) -> float | None:
+        """What the best schedule's energy costs, under a tariff."""
+        return self.solution.energy_cost if self.solution else None
+
+    @property
+    def peak_power(self) -> float | None:
+        """The most that it draws in one period, under a deadline, quota or tariff."""
+        return self.solution.peak_power if self.solution else None
 
     @property
     def optimal(self) -> bool:

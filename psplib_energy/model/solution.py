@@ -24,6 +24,8 @@ class Solution:
         Optional claims, which the validator recomputes.
     jobs
         The 1-based job of each entry, if the entries are not simply in job order.
+    energy_cost, peak_power
+        Optional claims too, in the user's units. They may be rounded.
     """
 
     instance: str
@@ -33,6 +35,8 @@ class Solution:
     makespan: int | None = None
     energy: int | None = None
     jobs: tuple[int, ...] | None = None
+    energy_cost: float | None = None
+    peak_power: float | None = None
 
     # Not a field: it takes no part in equality, and a changed copy does not inherit
     # another's authors or claims.

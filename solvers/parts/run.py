@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from psplib_energy.model import Instance, Objective, Solution
+from psplib_energy.model.constraints import constraints_of
 from psplib_energy.validators.solution import check_solution
 
 
@@ -90,6 +91,9 @@ class Run:
         self.has_proof = False
         self.infeasible = False
         self.why_infeasible = "no choice of modes keeps the limits"
+        if self.instance.over_time:
+            kinds = ", ".join(constraints_of(self.instance))
+            self.why_infeasible = f"no schedule keeps all constraints ({kinds})"
         self.trace: list[Improvement] = []
         self.details: dict[str, float] = {}
         self._started = time.perf_counter()
@@ -126,10 +130,10 @@ class Run:
         """
         solution = Solution(self.instance.name, tuple(modes), tuple(starts))
         score = check_solution(self.instance, solution)
-        if score.solution is None or score.makespan is None:
+        if score.solution is None:
             problems = "; ".join(score.problems[:3])
             raise SolverError(f"the solver returned an invalid schedule: {problems}")
-        cost = self.objective.cost(score.makespan, score.energy)
+        cost = self.objective.evaluate(self.instance, score.solution)
         if self.cost is None or cost < self.cost:
             self.best = score.solution
             self.cost = cost

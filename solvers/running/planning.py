@@ -66,7 +66,12 @@ def known_parameters(solver: Solver, given: Mapping[str, Any]) -> set[str]:
 
 
 def fits_64_bits(instance: Instance, objective: Objective) -> bool:
-    """Whether the kernels can hold the cost of every schedule."""
+    """Whether the kernels can hold the cost of every schedule.
+
+    An energy cost is left to the method, which may search in rounded numbers.
+    """
+    if objective.depends_on_starts:
+        return instance.safe_horizon * (instance.e_max or 0) <= _LARGEST_COST
     return objective.cost(instance.safe_horizon, instance.e_max) <= _LARGEST_COST
 
 
@@ -76,8 +81,9 @@ def check_solvable(instance: Instance, objective: Objective) -> None:
     This is apart from `plan`, so that in a campaign it fails one run and not all.
     """
     if instance.safe_horizon > limits.SOLVER_HORIZON:
+        times = "durations and waits" if instance.metered else "durations"
         raise InputError(
-            f"the durations of {instance.name} add up to {instance.safe_horizon:,}, "
+            f"the {times} of {instance.name} add up to {instance.safe_horizon:,}, "
             f"past the solvers' limit of {limits.SOLVER_HORIZON:,}",
             "Use a coarser unit of time.",
         )

@@ -4,7 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from psplib_energy.model import EnergyModel, Instance, Job, Mode, limits, network
+from psplib_energy.model import (
+    EnergyModel,
+    EnergyUnit,
+    Instance,
+    Job,
+    Mode,
+    Quota,
+    Tariff,
+    limits,
+    network,
+)
 from psplib_energy.model.instance import check_successors, is_dummy
 
 
@@ -22,7 +32,10 @@ def some(items: Sequence[object]) -> str:
 
 @dataclass
 class Draft:
-    """A project as the file has it: dummies and some arcs may be missing."""
+    """A project as the file has it: dummies and some arcs may be missing.
+
+    ``job_names`` is empty, or has a name for each of ``jobs``.
+    """
 
     jobs: list[Job]
     capacities: tuple[int, ...]
@@ -33,6 +46,12 @@ class Draft:
     name: str = ""
     stated: dict[str, Stated] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    deadline: int | None = None
+    quotas: tuple[Quota, ...] = ()
+    tariff: Tariff | None = None
+    job_names: tuple[str, ...] = ()
+    resource_names: tuple[str, ...] = ()
+    energy_unit: EnergyUnit = field(default_factory=EnergyUnit)
 
     def complete(self, name: str) -> Instance:
         """Add a missing source or sink and tie loose jobs to them, with notes."""
@@ -66,6 +85,9 @@ class Draft:
             self._note_tied(without_predecessor, "source")
         if has_sink:
             self._note_tied(without_successor, "sink")
+        job_names = tuple(self.job_names)
+        if job_names:
+            job_names = ("",) * (not has_source) + job_names + ("",) * (not has_sink)
         return Instance(
             self.name or name,
             tuple(jobs),
@@ -74,6 +96,12 @@ class Draft:
             self.energy_resource,
             self.energy_model,
             self.source,
+            self.deadline,
+            self.quotas,
+            self.tariff,
+            job_names,
+            self.resource_names,
+            self.energy_unit,
         )
 
     def _check_arcs(self, preceded: set[int]) -> None:

@@ -1,6 +1,7 @@
 """Solutions as JSON: one object, a list of them, or JSON Lines."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -21,9 +22,11 @@ from psplib_energy.formats.solutions.entry import (
     with_file_suffix,
 )
 from psplib_energy.model import InputError, Solution
-from psplib_energy.model.errors import located
+from psplib_energy.model.errors import excerpt, located
 
 FORMAT = "psplib-energy-solution/1"
+_CLAIMS = ("makespan", "energy", "energy_cost", "peak_power")
+_KEYS = ("instance", "fingerprint", "modes", "starts", *_CLAIMS)
 
 
 def from_fields(fields: Any, name: str | None = None) -> Solution:
@@ -39,11 +42,32 @@ def from_fields(fields: Any, name: str | None = None) -> Solution:
     fingerprint = str(fields.get("fingerprint") or "").strip().lower() or None
     modes = whole_list(fields, "modes")
     starts = whole_list(fields, "starts")
-    return Solution(name, modes, starts, fingerprint, makespan, energy)
+    return Solution(
+        name,
+        modes,
+        starts,
+        fingerprint,
+        makespan,
+        energy,
+        energy_cost=_decimal_claim(fields, "energy_cost"),
+        peak_power=_decimal_claim(fields, "peak_power"),
+    )
 
 
 def _claim(fields: dict[str, Any], key: str) -> int | None:
     return None if fields.get(key) is None else whole(fields[key], f"'{key}'")
+
+
+def _decimal_claim(fields: dict[str, Any], key: str) -> float | None:
+    value = fields.get(key)
+    if value is None:
+        return None
+    try:
+        if not isinstance(value, bool) and math.isfinite(float(value)):
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"'{key}' is {excerpt(value)}", "Give a number, or leave it out.")
 
 
 def to_fields(solution: Solution) -> dict[str, Any]:
@@ -53,10 +77,9 @@ def to_fields(solution: Solution) -> dict[str, Any]:
             f"the rows of {solution.instance} are not jobs 1 to n",
             "Give its instance as well.",
         )
-    keys = ("instance", "fingerprint", "modes", "starts", "makespan", "energy")
     return {
         key: getattr(solution, key)
-        for key in keys
+        for key in _KEYS
         if getattr(solution, key) is not None
     }
 

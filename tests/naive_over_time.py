@@ -1,0 +1,155 @@
+"""Small instances with a deadline, quotas or a tariff, and a search of all starts."""
+
+import itertools
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from random import Random
+
+import naive
+
+from psplib_energy.formats.instances.draft import Draft
+from psplib_energy.model import Job, Mode, Objective, Quota, Tariff
+
+
+def project(*jobs, **parts):
+    """Unlinked jobs without resources. Each is a list of (duration, energy) modes."""
+    drafted = [
+        Job(tuple(Mode(duration, (), (energy,)) for duration, energy in modes), ())
+        for modes in jobs
+    ]
+    return Draft(drafted, (), (10**15,), 0, **parts).complete("small")
+
+
+def random_instance(seed, jobs=4, *, deadline=False, quota=False, tariff=False):
+    """An instance with the named parts; a tariff brings a deadline.
+
+    Some are infeasible. Limits may be fractions or absent, and prices negative.
+    """
+    random = Random(seed)
+    capacity = random.randint(2, 4)
+    rank = random.sample(range(jobs), jobs)
+
+    def mode(may_be_empty):
+        if may_be_empty and random.random() < 0.08:
+            return Mode(0, (0,), (0,))
+        demand = random.randint(0, capacity)
+        return Mode(random.randint(1, 3), (demand,), (random.randint(0, 6),))
+
+    def job(index):
+        count = random.randint(1, 2)
+        modes = tuple(mode(0 < index < jobs - 1) for _ in range(count))
+        later = [other for other in range(jobs) if rank[index] < rank[other]]
+        return Job(modes, tuple(other for other in later if random.random() < 0.4))
+
+    def limit(length):
+        if random.random() < 0.15:
+            return None
+        return Fraction(random.randint(length, 6 + 5 * length), 2)
+
+    def some_quota():
+        length = random.randint(1, 3)
+        return Quota(length, [limit(length) for _ in range(random.randint(1, 3))])
+
+    drafted = [job(index) for index in range(jobs)]
+    budget = random.choice([6 * jobs, 6 * jobs, 7 * jobs // 2])
+    instance = Draft(drafted, (capacity,), (budget,), 0).complete(f"t{seed}")
+    parts = {}
+    if quota:
+        parts["quotas"] = [some_quota() for _ in range(random.choice([1, 1, 2]))]
+    if deadline or tariff:
+        parts["deadline"] = instance.lb0 + random.randint(0, jobs + 1)
+    if tariff:
+        repeats = random.random() < 0.6
+        count = random.randint(2, 5) if repeats else parts["deadline"] + 1
+        prices = [Fraction(random.randint(-6, 18), 2) for _ in range(count)]
+        parts["tariff"] = Tariff.of(prices, repeats)
+    return replace(instance, **parts)
+
+
+def _cost(instance, modes, starts):
+    tariff = instance.tariff
+    return sum(
+        power * Fraction(tariff.prices[period % len(tariff.prices)], tariff.scale)
+        for period, power in naive.drawn_by_period(instance, modes, starts).items()
+    )
+
+
+def energy_cost(instance, numbers, starts):
+    """Price times energy, period by period, for an instance that states no units."""
+    return _cost(instance, naive.chosen(instance, numbers), starts)
+
+
+def _schedules(instance, modes, end, starts):
+    """Every feasible way to start the remaining jobs so that all finish by ``end``."""
+    job = instance.order[len(starts)]
+    finishes = [starts[i] + modes[i].duration for i in instance.predecessors[job]]
+    ready = max(finishes, default=0)
+    if job == len(modes) - 1:
+        yield [*(starts[other] for other in range(job)), ready]
+        return
+    latest = end - modes[job].duration if job else 0
+    for start in range(ready, latest + 1):
+        placed = starts | {job: start}
+        periods = range(start, start + modes[job].duration)
+        if naive.fits(instance, modes, placed, periods):
+            own = [modes[other] for other in placed]
+            if not naive.exceeded_intervals(instance, own, list(placed.values())):
+                yield from _schedules(instance, modes, end, placed)
+
+
+def _fits_alone(instance, mode):
+    cycle = 1
+    for quota in instance.quotas:
+        cycle *= quota.length * len(quota.limits)
+    return instance.can_run(mode) and any(
+        not naive.exceeded_intervals(instance, [mode], [start])
+        for start in range(cycle)
+    )
+
+
+def _outcomes_of(instance, modes):
+    """Without a tariff, only the shortest schedules of these modes matter."""
+    energy = sum(map(instance.energy_of, modes))
+    if instance.tariff:
+        for starts in _schedules(instance, modes, instance.deadline, {}):
+            yield starts[-1], energy, _cost(instance, modes, starts)
+        return
+    # Modes that each fit alone have a schedule, so this ends without a horizon.
+    for end in itertools.count(instance.lb0):
+        if instance.deadline is not None and end > instance.deadline:
+            return
+        if starts := next(_schedules(instance, modes, end, {}), None):
+            yield starts[-1], energy, None
+            return
+
+
+@cache
+def exhaustive_outcomes(instance):
+    """Triples of makespan, energy and energy cost that hold every optimum.
+
+    Empty if the instance is infeasible. The cost is None without a tariff.
+    """
+    usable = [
+        {mode for mode in job.modes if _fits_alone(instance, mode)}
+        for job in instance.jobs
+    ]
+    return {
+        outcome
+        for modes in itertools.product(*usable)
+        if naive.keeps_limits(instance, modes)
+        for outcome in _outcomes_of(instance, modes)
+    }
+
+
+def exhaustive_optimum(instance, objective=None):
+    """The least integer cost under an `Objective` or its name; None if infeasible."""
+    if not isinstance(objective, Objective):
+        objective = Objective.of(instance, objective)
+    costs = [
+        int(cost * objective.scale)
+        if objective.depends_on_starts
+        else objective.cost(makespan, energy)
+        for makespan, energy, cost in exhaustive_outcomes(instance)
+    ]
+    return min(costs, default=None)
