@@ -43,7 +43,8 @@ class Multipliers(NamedTuple):
 class Case(NamedTuple):
     """The multipliers of one case, in which the objective has the weight ``scale``.
 
-    Precedences are numbered by job and then by successor.
+    Precedences are numbered by job and then by successor. The tariff and the quotas'
+    multipliers apply in the periods before ``metered``.
     """
 
     scale: int = 1
@@ -52,12 +53,13 @@ class Case(NamedTuple):
     cuts: Sequence[Multipliers] = ()
     quotas: Sequence[Multipliers] = ()
     limits: Sequence[int] = ()
+    metered: int = 0
 
     @property
     def periods(self) -> int:
         """How many periods, from 0 on, the multipliers cover."""
         timed = (*self.precedences, *self.resources, *self.cuts)
-        return max((own.first + len(own.values) for own in timed), default=0)
+        return max([self.metered, *(own.first + len(own.values) for own in timed)])
 
 
 @dataclass(frozen=True)

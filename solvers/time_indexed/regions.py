@@ -71,6 +71,10 @@ class Region:
                 latest[mode] = min(latest[mode], due - lasts[mode])
                 starts[job] = max(starts[job], latest[mode])
 
+        if instance.deadline is not None and earliest[-1] > instance.deadline:
+            return None
+        if not tables.counts_makespan and earliest[-1] < latest[-1] < UNBOUNDED:
+            earliest[-1] = latest[-1]  # the sink loses nothing by waiting
         windows = Windows(np.array(earliest, np.int64), np.array(latest, np.int64))
         has_mode = tables.most(windows.earliest <= windows.latest)
         return windows if has_mode.all() else None

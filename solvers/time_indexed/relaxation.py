@@ -2,7 +2,8 @@
 
 Its rows say that, in each period, no more of a job has started than of a predecessor
 has finished, and that the running shares keep the limits of the `CutPool`. Rows come
-in blocks of periods, and only the blocks that matter are kept.
+in blocks of periods, and only the blocks that matter are kept. Non-renewable resources
+and the intervals of quotas have a single row each.
 """
 
 from typing import NamedTuple
@@ -93,8 +94,10 @@ class Relaxation:
         self.precedences = covering(
             self.first_start[tables.after], self.last_finish[tables.before]
         )
+        self.intervals = tables.meter.intervals(int(self.latest[-1]))
+        self.power_origin = self._sum_power(begin, end) if tables.meter.quotas else 0
         self.first_row = self.size
-        self.totals = len(tables.spare)  # rows that belong to no period
+        self.totals = len(tables.spare) + len(self.intervals.limit)  # single rows
 
         curve, time = spans(self.earliest, end)
         last_rise = np.minimum(time, self.latest[curve])
@@ -136,6 +139,19 @@ class Relaxation:
             self.load_origin = self._with_modes(self.load_origin, origin)
             self.load_begin = self._with_modes(self.load_begin, self.earliest)
             self.load_end = self._with_modes(self.load_end, self.latest + self.duration)
+
+    def _sum_power(self, begin: Array, end: Array) -> int:
+        """Derive the power drawn, in units of a usual mode's. Returns its origin."""
+        origin, self.size = self.size, self.size + self.periods
+        meter = self.tables.meter
+        power = meter.power[self.modes] / meter.usual_power
+        curve, time = covering(begin, np.where(power > 0, end, begin))
+        has_started = self.curve_origin[curve] + time
+        self._parts += [
+            (origin + time, has_started, power[curve]),
+            (origin + time, has_started - self.duration[curve], -power[curve]),
+        ]
+        return origin
 
     def _with_modes(self, of_jobs: Array, of_curves: Array) -> Array:
         of_modes = np.zeros(len(self.tables.modes), np.int64)
@@ -187,7 +203,19 @@ class Relaxation:
         costs = np.zeros(self.variables, np.float32)
         costs[self.curve_origin + self.latest] = self.tables.extra_cost[self.modes]
         costs[self.sink_window] = lateness - np.append(lateness[1:], 0)
+        if self.tables.objective.depends_on_starts:
+            self._add_surcharges(costs)
         return costs
+
+    def _add_surcharges(self, costs: Array) -> None:
+        """A start costs the sum from its own variable on, so each holds a difference."""
+        meter = self.tables.meter
+        until = meter.surcharges(int(self.latest[-1]))
+        curve, start = spans(self.earliest, self.latest + 1)
+        prices = until[start + self.duration[curve]] - until[start]
+        paid = meter.power[self.modes[curve]] * prices / self.tables.cost_unit
+        paid_if_later = np.where(start < self.latest[curve], np.roll(paid, -1), 0)
+        costs[self.curve_origin[curve] + start] += paid - paid_if_later
 
     @property
     def sink_window(self) -> slice:
@@ -196,12 +224,28 @@ class Relaxation:
         return slice(origin + self.earliest[-1], origin + self.latest[-1] + 1)
 
     def _totals(self, first_row: int) -> tuple[Additions, Array]:
-        """One row per non-renewable resource, on the curves' ends."""
+        """A row per non-renewable resource, on the curves' ends, then per interval.
+
+        The share that has ended before an interval uses its limit up.
+        """
         tables = self.tables
         curve, resource = np.nonzero(tables.extra_consumption[self.modes])
         ends = self.curve_origin[curve] + self.latest[curve]
         amounts = tables.extra_consumption[self.modes[curve], resource]
-        return _additions([(first_row + resource, ends, amounts)]), tables.spare
+
+        intervals = self.intervals
+        rows = np.arange(len(tables.spare), self.totals, dtype=np.int64) + first_row
+        allowed = intervals.limit / intervals.unit
+        interval, time = spans(intervals.begin, intervals.end)
+        weights = tables.meter.usual_power / intervals.unit[interval]
+        is_late = intervals.begin >= self.earliest[-1]
+        has_ended = self.started[-1] + intervals.begin
+        parts = [
+            (first_row + resource, ends, amounts),
+            (rows[interval], self.power_origin + time, weights),
+            (rows[is_late], has_ended[is_late], allowed[is_late]),
+        ]
+        return _additions(parts), np.concatenate([tables.spare, allowed])
 
     def running(self, vector: Array) -> Array:
         """[load, period]: the loads in a vector that has been multiplied."""

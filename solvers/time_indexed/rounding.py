@@ -7,10 +7,10 @@ import numpy as np
 
 from psplib_energy.model.certificate import Case, Cut, Multipliers, Split
 from psplib_energy.solvers.kernels.arrays import Array
-from psplib_energy.solvers.time_indexed.points import Duals, Rows
+from psplib_energy.solvers.time_indexed.points import Rows
 from psplib_energy.solvers.time_indexed.products import PERIODS
 from psplib_energy.solvers.time_indexed.separation import RESOLUTION
-from psplib_energy.solvers.time_indexed.tree import Tree
+from psplib_energy.solvers.time_indexed.tree import Node, Tree
 
 _PRECISION = 2**14  # steps per unit of a multiplier, in the coarsest case
 
@@ -32,13 +32,16 @@ class _Rounder:
     def __init__(self, tree: Tree) -> None:
         self.tables, self.pool = tree.tables, tree.pool
         self.capacities = self.tables.instance.capacities
-        coarsest = max([RESOLUTION, *self.capacities, *self.tables.consumption_unit])
+        energy_units = self.tables.meter.intervals(self.tables.first_horizon).unit
+        units = [*self.capacities, *self.tables.consumption_unit, *energy_units]
+        coarsest = max([RESOLUTION, *units])
         self.scale = math.ceil(_PRECISION * coarsest / self.tables.cost_unit)
         self.unit = self.scale * float(self.tables.cost_unit)
         self.numbers: dict[Cut, int] = {}  # of the cuts in use
 
-    def case(self, duals: Duals | None) -> Case:
-        if duals is None:
+    def case(self, node: Node) -> Case:
+        duals = node.duals
+        if duals is None or node.windows is None:
             return Case()
         precedences = [
             Multipliers(arc, first, _whole(self.unit * values))
@@ -54,8 +57,19 @@ class _Rounder:
                 number = self.numbers.setdefault(cut, len(self.numbers))
                 per_unit = self.unit * values / cut.limit
                 cuts.append(Multipliers(number, first, _whole(per_unit)))
-        totals = _whole(self.unit / self.tables.consumption_unit * duals.totals)
-        return Case(self.scale, precedences, resources, cuts, limits=totals)
+        of_totals, of_intervals = np.split(duals.totals, [len(self.tables.spare)])
+        totals = _whole(self.unit / self.tables.consumption_unit * of_totals)
+        metered = node.windows.makespans[1] if self.tables.instance.metered else 0
+        quotas = list(self._quotas(of_intervals, metered))
+        return Case(self.scale, precedences, resources, cuts, quotas, totals, metered)
+
+    def _quotas(self, multipliers: Array, metered: int) -> Iterator[Multipliers]:
+        intervals = self.tables.meter.intervals(metered)
+        per_energy = self.unit / intervals.unit * multipliers[: len(intervals.unit)]
+        for quota in np.unique(intervals.quota[per_energy > 0]).tolist():
+            is_own = intervals.quota == quota
+            values = np.bincount(intervals.number[is_own], per_energy[is_own])
+            yield Multipliers(quota, 0, _whole(values))
 
 
 def proof(tree: Tree) -> tuple[list[Cut], list[Split | Case]]:
@@ -69,5 +83,5 @@ def proof(tree: Tree) -> tuple[list[Cut], list[Split | Case]]:
             steps.append(node.split)
             pending += reversed(node.children)
         else:
-            steps.append(rounder.case(node.duals if node.windows else None))
+            steps.append(rounder.case(node))
     return list(rounder.numbers), steps

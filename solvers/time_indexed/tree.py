@@ -83,13 +83,7 @@ class Tree:
 
     def cost(self, node: Node) -> float:
         """What the checker will find for a node, or a little less."""
-        tables = self.tables
-        safe = node.bounds * (1 - 1e-5) - _MARGIN
-        extras = np.maximum(np.ceil(safe * tables.cost_unit), 0)
-        possible = extras <= tables.most_cost - tables.least_cost
-        amounts = (tables.least_cost + int(extra) for extra in extras[possible])
-        costs = map(tables.objective.cost, node.makespans[possible].tolist(), amounts)
-        return min(costs, default=math.inf)
+        return self.tables.cost(node.makespans, node.bounds * (1 - 1e-5) - _MARGIN)
 
     def advance(self) -> bool:
         """Split the lowest case or give it a round. False if neither can be done."""
@@ -101,9 +95,7 @@ class Tree:
         sink = self.tables.jobs - 1
         split: Split | None
         if longest >= UNBOUNDED:
-            end = self.tables.range_end(shortest)
-            is_worthwhile = shortest <= self.tables.horizon and self.tables.fits(end)
-            split = Split(START, sink, end) if is_worthwhile else None
+            split = self._next_range(shortest)
         elif node.point is None or not (node.has_stalled or self._is_mixed(node)):
             self._give_round()
             return True
@@ -116,6 +108,14 @@ class Tree:
             return False
         self._split(split)
         return True
+
+    def _next_range(self, shortest: int) -> Split | None:
+        """Part some makespans from the endless rest, if that can raise the bound."""
+        tables = self.tables
+        end = tables.range_end(shortest)
+        has_end = tables.counts_makespan or tables.instance.deadline is not None
+        is_worthwhile = has_end and shortest <= tables.horizon and tables.fits(end)
+        return Split(START, tables.jobs - 1, end) if is_worthwhile else None
 
     def _new_node(self, region: Region, parent: Node | None) -> Node:
         windows = region.windows(self.tables)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from psplib_energy.model import Instance, Objective
 from psplib_energy.model.certificate import Case, Cut, Multipliers
+from psplib_energy.validators.certificates.energy import Metering, metering, price_range
 from psplib_energy.validators.certificates.windows import Option
 
 Table = NDArray[Any]
@@ -24,36 +25,48 @@ def case_cost(
     """The least cost of a schedule that keeps to the options; None if there is none."""
     if not options:
         return None
-    charges = _charges(instance, cuts, case, options)
+    metered = metering(instance, objective, case)
+    charges = _charges(instance, cuts, case, metered, options)
     last = charges.shape[1] - 1
-    counts_energy = bool(objective.product or objective.energy)
+    lowest, highest = price_range(instance, objective)
 
     cheapest: dict[int, int] = {}
     energies: dict[int, list[int]] = {}
     for (job, mode, earliest, latest), by_start in zip(
         options[1:], charges[1:], strict=True
     ):
-        energy = instance.energy_of(mode) if counts_energy else 0
+        energy = instance.energy_of(mode)
         charge = int(by_start[min(earliest, last) : latest + 1].min())
-        charge += case.scale * energy + sum(map(mul, case.limits, mode.consumption))
+        charge += case.scale * lowest * energy
+        charge += sum(map(mul, case.limits, mode.consumption))
         cheapest[job] = min(charge, cheapest.get(job, charge))
         energies.setdefault(job, []).append(energy)
     total = sum(cheapest.values()) - sum(map(mul, case.limits, instance.limits))
-    least, most = (sum(map(pick, energies.values())) for pick in (min, max))
+    extremes = [sum(map(pick, energies.values())) for pick in (min, max)]
+    least = min(lowest * energy for energy in extremes)
+    most = max(highest * energy for energy in extremes)
+    # An energy cost is a whole number only once it is multiplied by this.
+    parts = instance.power_scale if objective.depends_on_starts else 1
 
     sink, costs = options[0], []
     for makespan in range(
         sink.earliest, min(sink.latest, max(last, sink.earliest)) + 1
     ):
         scaled = total + int(charges[0, min(makespan, last)])
-        energy = max(-(-scaled // case.scale), least)
-        if energy <= most:
-            costs.append(objective.cost(makespan, energy))
+        amount = max(-(-parts * scaled // case.scale), parts * least)
+        if amount > parts * most:
+            continue
+        is_cost = objective.depends_on_starts
+        costs.append(amount if is_cost else objective.cost(makespan, amount))
     return min(costs, default=None)
 
 
 def _charges(
-    instance: Instance, cuts: Sequence[Cut], case: Case, options: list[Option]
+    instance: Instance,
+    cuts: Sequence[Cut],
+    case: Case,
+    metered: Metering,
+    options: list[Option],
 ) -> Table:
     """[option, start]: what the multipliers of the periods charge for it.
 
@@ -61,7 +74,7 @@ def _charges(
     sink is refunded what the limits are worth in the periods before it.
     """
     last = case.periods
-    kind = _integer_type(instance, cuts, case)
+    kind = _integer_type(instance, cuts, case, metered)
     if_started, if_finished = np.zeros((2, len(instance.jobs), last + 1), kind)
     per_unit = np.zeros((len(instance.capacities), last + 1), kind)
     worth = np.zeros(last + 1, kind)
@@ -94,6 +107,14 @@ def _charges(
     durations = np.array([[option.mode.duration] for option in options], np.int64)
     finishes = np.minimum(np.arange(last + 1, dtype=np.int64) + durations, last)
     charges = at_start + np.take_along_axis(at_finish, finishes, axis=1)
+    if case.metered:
+        per_energy = np.zeros((1, last + 1), kind)
+        per_energy[0, : case.metered] = np.array(metered.charges, kind)
+        worth[: case.metered] += np.array(metered.worth, kind)
+        (drawn_on,) = _from_on(per_energy)
+        energies = np.array([[instance.energy_of(own.mode)] for own in options], kind)
+        lengths = np.maximum(durations, 1).astype(kind)
+        charges += energies * (drawn_on - drawn_on[finishes]) // lengths
     charges[0] -= np.cumsum(worth) - worth
     return charges
 
@@ -103,13 +124,16 @@ def _from_on(table: Table) -> Table:
     return np.cumsum(table[:, ::-1], axis=1)[:, ::-1]
 
 
-def _integer_type(instance: Instance, cuts: Sequence[Cut], case: Case) -> Any:
+def _integer_type(
+    instance: Instance, cuts: Sequence[Cut], case: Case, metered: Metering
+) -> Any:
     """64 bits if no entry of a table can overflow them, else Python's integers."""
     demands = (mode.demands for job in instance.jobs for mode in job.modes)
     amounts = [
         max(column) for column in zip(instance.capacities, *demands, strict=True)
     ]
     largest = sum(sum(own.values) for own in case.precedences)
+    largest += (1 + (instance.e_max or 0)) * sum(metered.charges) + sum(metered.worth)
     for own in case.resources:
         largest += (1 + amounts[own.constraint]) * sum(own.values)
     for own in case.cuts:

@@ -66,11 +66,12 @@ def _checked_cells(
         f"the number of limits of {what}", len(case.limits), 0, len(instance.limits)
     )
     _check_all(f"a multiplier of {what}", case.limits, 0, _MULTIPLIER)
+    check_range(f"the metered periods of {what}", case.metered, 0, limits.START)
     families: dict[str, tuple[Sequence[Multipliers], int]] = {
         "precedence": (case.precedences, sum(map(len, instance.successors))),
         "resource": (case.resources, len(instance.capacities)),
         "cut": (case.cuts, len(cuts)),
-        "quota": (case.quotas, 0),
+        "quota": (case.quotas, len(instance.quotas)),
     }
     total = 0
     for name, (series, count) in families.items():
@@ -84,5 +85,6 @@ def _checked_cells(
     check_range(f"the table of {what}", rows * case.periods, 0, limits.CASE_CELLS)
     cells = rows * (case.periods + _PERIODS_PER_CASE)
     cells += sum(len(cuts[own.constraint].jobs) * len(own.values) for own in case.cuts)
+    cells += _SLOW * case.metered * (rows + len(case.quotas))
     factor = max([limits.CUT_WEIGHT, *instance.capacities])
     return cells if total * factor < _QUICK_PRODUCT else _SLOW * cells

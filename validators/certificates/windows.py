@@ -38,11 +38,12 @@ def options(instance: Instance, ranges: Ranges) -> list[Option]:
             return []
         first_finish[job] = min(time + mode.duration for mode, time in early[job])
 
+    deadline = _NEVER if instance.deadline is None else instance.deadline
     found: list[Option] = []
     last_start: dict[int, int] = {}
     for job in reversed(instance.order):
         due = [last_start[after] for after in instance.successors[job]]
-        finish = min([*due, ranges.get((FINISH, job), ANY)[1]])
+        finish = min([*due, deadline, ranges.get((FINISH, job), ANY)[1]])
         _, start = ranges.get((START, job), ANY)
         own = [
             Option(job, mode, earliest, latest)

@@ -60,6 +60,8 @@ def _step_fields(step: Split | Case) -> dict[str, Any]:
             fields[family] = [[own.constraint + 1, *own[1:]] for own in series]
     if any(step.limits):
         fields["limits"] = step.limits
+    if step.metered:
+        fields["metered"] = step.metered
     return fields
 
 
@@ -98,7 +100,8 @@ def _step(fields: Any) -> Split | Case:
         family: [_multipliers(own) for own in field(lists, family, list)]
         for family in _FAMILIES
     }
-    return Case(scale, limits=field(lists, "limits", list), **families)
+    metered = field({"metered": 0} | fields, "metered", int)
+    return Case(scale, limits=field(lists, "limits", list), metered=metered, **families)
 
 
 def _multipliers(entry: Any) -> Multipliers:
