@@ -19,7 +19,9 @@ def parsed(result):
 @pytest.fixture
 def certified(cli, small_set):
     """The rows of `bound`, which has left certificates in the folder ``proofs``."""
-    return parsed(cli("bound", "set", "--work", 5, "-o", "proofs", "--json"))["instances"]
+    return parsed(cli("bound", "set", "--work", 5, "-o", "proofs", "--json"))[
+        "instances"
+    ]
 
 
 def test_the_checker_finds_the_bounds_that_were_shown(cli, certified):
@@ -27,7 +29,10 @@ def test_the_checker_finds_the_bounds_that_were_shown(cli, certified):
     for key in ("instance", "efficiency_bound", "cost_bound", "basis"):
         assert [row[key] for row in checked["instances"]] == [r[key] for r in certified]
     assert checked["summary"]["valid"] == 4
-    assert "4 certificates: 4 valid, 0 invalid." in cli("check-bound", "set", "proofs").stdout
+    assert (
+        "4 certificates: 4 valid, 0 invalid."
+        in cli("check-bound", "set", "proofs").stdout
+    )
 
 
 def test_another_objective_keeps_the_first_certificates(cli, certified):
@@ -46,7 +51,13 @@ def test_bad_certificates_are_named_and_do_not_stop_the_others(cli, certified):
     result = cli("check-bound", "set", "proofs", "--json", status=1)
     problems = [p for row in parsed(result)["instances"] for p in row["problems"]]
     assert "but proves only" in problems[0] and "broken JSON" in problems[1]
-    counts = {"count": 4, "valid": 1, "invalid": 1, "missing": 2, "invalid_certificates": 2}
+    counts = {
+        "count": 4,
+        "valid": 1,
+        "invalid": 1,
+        "missing": 2,
+        "invalid_certificates": 2,
+    }
     assert parsed(result)["summary"] == counts
 
 
@@ -78,6 +89,14 @@ def test_format_version_1_is_checked_without_any_solver(tmp_path, encoding):
         "import sys; sys.modules.update(numba=None, ortools=None, scipy=None)\n"
         "from psplib_energy.cli import main; main()"
     )
-    command = [sys.executable, "-c", code, "check-bound", "c_1_1.mm", file.name, "--json"]
+    command = [
+        sys.executable,
+        "-c",
+        code,
+        "check-bound",
+        "c_1_1.mm",
+        file.name,
+        "--json",
+    ]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
-    assert parsed(result)["instances"][0]["cost_bound"] == COST
+    assert parsed(result)["instances"][0]["cost_bound"] == 891

@@ -34,7 +34,9 @@ def test_a_cut_holds_at_its_heaviest_set_and_fails_just_below(seed):
     )
     cut = Cut(list(weights), list(weights.values()), heaviest)
     check_cuts(instance, [cut])
-    with pytest.raises(pe.InputError, match=f"cut 2 is false: jobs of weight {heaviest}"):
+    with pytest.raises(
+        pe.InputError, match=f"cut 2 is false: jobs of weight {heaviest}"
+    ):
         check_cuts(instance, [cut, cut._replace(limit=heaviest - 1)])
 
 

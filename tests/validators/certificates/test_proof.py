@@ -1,0 +1,178 @@
+"""No certificate, however it was altered, proves more than exhaustive search allows."""
+
+import json
+from dataclasses import replace
+from functools import cache
+from random import Random
+
+import naive
+import naive_over_time
+import pytest
+import second_checker
+
+import psplib_energy as pe
+from psplib_energy.formats.stored import certificate_file
+from psplib_energy.model import Objective, limits
+from psplib_energy.model.certificate import Case, Cut, Multipliers, Split
+from psplib_energy.solvers.parts.run import Run
+from psplib_energy.solvers.time_indexed.certifying import certify
+from psplib_energy.validators.certificates.proof import proven_cost
+from psplib_energy.validators.certificates.verdict import check_certificate
+
+PLAIN = ["efficiency", "makespan", "weighted"]
+SEEDS = range(20)
+
+
+@cache
+def solved(seed):
+    """An instance, an objective, its optimum, and our certificate for it."""
+    if seed % 2:
+        name = ["energy-cost", "efficiency", "energy-cost", "energy"][seed // 2 % 4]
+        instance = naive_over_time.random_instance(
+            seed, 3, deadline=True, quota=seed % 3 > 0, tariff=name == "energy-cost"
+        )
+        objective = Objective.of(instance, name)
+        optimum = naive_over_time.exhaustive_optimum(instance, objective)
+    else:
+        instance = naive.random_instance(
+            seed, 4, kind=("general", "budget")[seed % 4 // 2]
+        )
+        objective = Objective.of(instance, PLAIN[seed % 3])
+        front = naive.exhaustive_front(instance)
+        optimum = min((objective.cost(*point) for point in front), default=None)
+    certificate = certify(Run(instance, objective, 0, None, None, {}), work=3)
+    return instance, objective, optimum, certificate
+
+
+def altered(value, random):
+    """The same JSON with one number changed, or one entry dropped or doubled."""
+    if isinstance(value, int):
+        return random.choice(
+            [0, -value, value + 1, value - 1, 3 * value, 10**25 + value]
+        )
+    if isinstance(value, dict):
+        key = random.choice(list(value))
+        return value | {key: altered(value[key], random)}
+    if not isinstance(value, list) or not value:
+        return value
+    place = random.randrange(len(value))
+    entry = value[place]
+    middle = random.choices([[altered(entry, random)], [], [entry] * 2], [8, 1, 1])[0]
+    return [*value[:place], *middle, *value[place + 1 :]]
+
+
+def is_true(cost, optimum):
+    return optimum is None or (cost is not None and cost <= optimum)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_checker_written_from_the_manual_finds_the_same_bound(seed):
+    instance, objective, optimum, certificate = solved(seed)
+    fields = json.loads(certificate_file.render(certificate))
+    cost = second_checker.proven_cost(instance, objective, fields)
+    assert cost == certificate.cost_bound
+    assert is_true(cost, optimum)
+
+
+def test_an_altered_certificate_is_refused_or_still_true():
+    outcomes = {"refused": 0, "true": 0}
+    for seed in SEEDS:
+        instance, objective, optimum, certificate = solved(seed)
+        fields = json.loads(certificate_file.render(certificate))
+        random = Random(seed)
+        for _ in range(60):
+            part = random.choice(["cuts", "steps", "steps"])
+            text = json.dumps(fields | {part: altered(fields[part], random)})
+            try:
+                forged = certificate_file.parse(text)
+                cost = proven_cost(instance, objective, forged.cuts, forged.steps)
+            except pe.InputError:
+                outcomes["refused"] += 1
+            else:
+                assert is_true(cost, optimum), text
+                outcomes["true"] += 1
+    assert min(outcomes.values()) > 100
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_multipliers_give_a_true_bound_and_both_checkers_agree(seed):
+    instance, objective, optimum, certificate = solved(seed)
+    random = Random(seed)
+    size = 10**30 if seed % 3 == 0 else 1  # past 64 bits
+
+    def series(count):
+        return [
+            Multipliers(
+                constraint,
+                random.randrange(4),
+                [
+                    size * random.choice([0, 0, 1, 7])
+                    for _ in range(random.randrange(9))
+                ],
+            )
+            for constraint in range(count)
+            if random.random() < 0.5
+        ]
+
+    def case():
+        arcs = sum(map(len, instance.successors))
+        counts = arcs, len(instance.capacities), len(certificate.cuts)
+        return Case(
+            size * random.randint(1, 9),
+            *map(series, (*counts, len(instance.quotas))),
+            [size * random.randrange(3) for _ in instance.limits],
+            metered=random.randrange(15),
+        )
+
+    for _ in range(8):
+        quantity = random.choice(["start", "finish", "duration"])
+        split = Split(
+            quantity, random.randrange(len(instance.jobs)), random.randrange(7)
+        )
+        steps = [split, case(), case()]
+        cost = proven_cost(instance, objective, certificate.cuts, steps)
+        fields = json.loads(certificate_file.render(replace(certificate, steps=steps)))
+        assert cost == second_checker.proven_cost(instance, objective, fields)
+        assert is_true(cost, optimum)
+
+
+def test_a_proof_that_is_cut_short_proves_nothing():
+    instance, _, _, certificate = max(map(solved, SEEDS), key=lambda s: len(s[3].steps))
+    assert len(certificate.steps) > 4
+    for length in range(len(certificate.steps)):
+        short = replace(certificate, steps=certificate.steps[:length])
+        assert "ends before" in check_certificate(instance, short).problems[0]
+
+
+def test_a_forged_fingerprint_carries_no_false_bound_to_another_instance():
+    accepted = 0
+    for seed in SEEDS:
+        instance, objective, optimum, _ = solved(seed)
+        for other in SEEDS:
+            foreign = solved(other)[3]
+            if other != seed:
+                assert (
+                    "wrong instance" in check_certificate(instance, foreign).problems[0]
+                )
+            try:
+                cost = proven_cost(instance, objective, foreign.cuts, foreign.steps)
+            except pe.InputError:
+                continue
+            accepted += other != seed
+            assert is_true(cost, optimum)
+    assert accepted > 20
+
+
+@pytest.mark.parametrize(
+    ("cuts", "steps"),
+    [
+        ([], [Case(precedences=[Multipliers(0, 10**12, [1])])]),
+        ([], [Case(metered=10**12)]),
+        ([], [Split("start", 1, 5), Case(metered=100_000)] * 1000 + [Case()]),
+        ([Cut([1], [limits.CUT_WEIGHT + 1], 1)], [Case()]),
+    ],
+)
+def test_a_proof_past_the_limits_is_refused_before_any_work(cuts, steps):
+    instance, objective, _, _ = solved(0)
+    with pytest.raises(pe.InputError, match="past the limit"):
+        proven_cost(instance, objective, cuts, steps)
