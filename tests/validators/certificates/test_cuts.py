@@ -23,7 +23,7 @@ def can_run_together(instance, jobs):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_cut_holds_at_its_heaviest_set_and_fails_just_below(seed):
-    (instance,) = pe.generate(jobs=12, rs=0.1 + seed / 15, seed=seed, nc=1.5)
+    (instance,) = pe.generate(jobs=12, rs=(2 + seed) / 16, seed=seed, nc=1.5)
     random = Random(seed)
     weights = {job: random.randint(1, 30) for job in random.sample(range(1, 13), 10)}
     heaviest = max(
