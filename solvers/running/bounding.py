@@ -1,18 +1,22 @@
 """Which of the two bounds a request gets: the quick LPs, a certificate, or both."""
 
 import importlib.util
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from psplib_energy.formats.files.sources import PathLike
-from psplib_energy.model import InputError, Instance
+from psplib_energy.model import InputError, Instance, Objective
+from psplib_energy.model.constraints import constraints_of
 from psplib_energy.model.result import FAILED, INFEASIBLE, Result
+from psplib_energy.solvers.running.catalogue import METHODS
 from psplib_energy.solvers.running.planning import plan
 from psplib_energy.solvers.running.task import Task
 
 QUICK, CERTIFIED = "bound", "certificate"  # the methods
 
 _QUICK_SHARE = 0.1  # of a time limit, at most
+
+_Request = tuple[str, float | None, dict[str, Any]]  # method, seconds, parameters
 
 
 def plan_bounds(
@@ -33,21 +37,31 @@ def plan_bounds(
         raise InputError(
             "the plain LP leaves no certificate", "Leave out --plain, or -o and --work."
         )
-    requests: list[tuple[str, float | None, dict[str, Any]]] = []
-    if plain or (time_limit is None and work is None and folder is None):
-        requests.append((QUICK, time_limit, {"tighten": "no" if plain else "yes"}))
-    else:
-        if work is not None and work < 1:
-            raise InputError(f"the work is {work}", "It must be at least 1.")
-        parameters = {"work": work or 0, "folder": str(folder or "")}
-        requests.append((CERTIFIED, time_limit, parameters))
-        if folder is None and importlib.util.find_spec("ortools"):
-            requests.append((QUICK, time_limit and _QUICK_SHARE * time_limit, {}))
+    if work is not None and work < 1:
+        raise InputError(f"the work is {work}", "It must be at least 1.")
+    wants_quick = time_limit is None and work is None and folder is None
+    may_add_quick = folder is None and importlib.util.find_spec("ortools") is not None
+
+    def requests(instance: Instance) -> Iterator[_Request]:
+        has_quick = _has_quick_bound(instance, goal.get("objective"))
+        if plain or (wants_quick and has_quick):
+            yield QUICK, time_limit, {"tighten": "no" if plain else "yes"}
+            return
+        yield CERTIFIED, time_limit, {"work": work or 0, "folder": str(folder or "")}
+        if may_add_quick and has_quick:
+            yield QUICK, time_limit and _QUICK_SHARE * time_limit, {}
+
     return [
         plan(instance, method, time_limit=seconds, parameters=parameters, **goal)
         for instance in instances
-        for method, seconds, parameters in requests
+        for method, seconds, parameters in requests(instance)
     ]
+
+
+def _has_quick_bound(instance: Instance, objective: str | None) -> bool:
+    """Whether the quick LPs apply. They know nothing of energy over time."""
+    name = Objective.of(instance, objective).name
+    return not METHODS[QUICK].supports.lacks(constraints_of(instance), name)
 
 
 def strongest(results: Iterable[Result]) -> dict[str, Result]:

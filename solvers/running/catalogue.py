@@ -1,6 +1,6 @@
 """The methods by name, with their parameters. Nothing here imports a solver."""
 
-from psplib_energy.model.constraints import NON_RENEWABLES, RENEWABLES
+from psplib_energy.model.constraints import DEADLINE, NON_RENEWABLES, QUOTAS, RENEWABLES
 from psplib_energy.solvers.running.method import Method, Parameter, Support
 
 # Spelled out, so that a constraint or an objective that the model gains is refused
@@ -8,6 +8,10 @@ from psplib_energy.solvers.running.method import Method, Parameter, Support
 _MRCPSP_ENERGY = Support(
     constraints=(RENEWABLES, NON_RENEWABLES),
     objectives=("efficiency", "makespan", "weighted"),
+)
+_OVER_TIME = Support(
+    constraints=(*_MRCPSP_ENERGY.constraints, DEADLINE, QUOTAS),
+    objectives=(*_MRCPSP_ENERGY.objectives, "energy", "energy-cost"),
 )
 
 
@@ -210,7 +214,7 @@ METHODS = {
     "certificate": Method(
         "time_indexed.certifying:solve",
         "The time-indexed LP bound, with a certificate and without a schedule.",
-        _MRCPSP_ENERGY,
+        _OVER_TIME,
         {
             "work": Parameter(0, "limit on the work; 0 is none", 0, 10**9),
             "folder": _Text("", "where to write the certificate"),
