@@ -1,5 +1,6 @@
 """HTML from the templates, and the self-contained report of `score` and `solve`."""
 
+import re
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
@@ -11,11 +12,16 @@ from psplib_energy.formats.files.output import write_file
 from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.model import Instance, Solution
 from psplib_energy.model.version import VERSION
-from psplib_energy.reports.pictures.gantt import gantt
+from psplib_energy.reports.glossary import Term, terms_in
+from psplib_energy.reports.pictures.gantt import schedule_chart
+from psplib_energy.reports.pictures.panels import Panel
 from psplib_energy.reports.tables.overview import Overview
 
 _MOST_CHARTS = 24
 _MOST_PROBLEMS = 2000
+
+# Shapes, rows of jobs and tags: nothing in them is a term that a reader sees.
+_NOT_PROSE = re.compile(r'<svg.*?</svg>|<div class="side">.*?</div>|<[^>]*>', re.DOTALL)
 
 
 @cache
@@ -29,8 +35,34 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.globals["version"] = VERSION
+    environment.globals.update(
+        version=VERSION,
+        stylesheet=stylesheet,
+        script=script,
+        shapes=_shapes,
+        terms_of=_terms_of,
+    )
     return environment
+
+
+def _shapes(panel: Panel) -> Markup:
+    return Markup(panel.svg())  # which escapes its own text
+
+
+def _terms_of(html: str) -> list[Term]:
+    """What a page must define, found in its text so that none can be forgotten."""
+    pieces = set(_NOT_PROSE.split(str(html)))  # a table repeats most of its cells
+    return terms_in("\n".join(pieces))
+
+
+def stylesheet() -> Markup:
+    """The styles of every page."""
+    return Markup(page("style.css") + "\n" + page("schedule.css"))
+
+
+def script() -> Markup:
+    """The script of every page. Pages can be read without it."""
+    return Markup(page("table.js") + "\n" + page("schedule.js"))
 
 
 def page(template: str, **values: Any) -> str:
@@ -38,9 +70,15 @@ def page(template: str, **values: Any) -> str:
     return _templates().get_template(template).render(values)
 
 
-def chart(instance: Instance, solution: Solution) -> Markup:
-    """A Gantt chart as inline SVG, which escapes its own text."""
-    return Markup(gantt(instance, solution).svg(f"Gantt chart of {instance.name}"))
+def chart(instance: Instance, solution: Solution, until: int = 0) -> Markup:
+    """A validated schedule as one ``<figure>`` that fits any screen.
+
+    It has no ids and no script of its own, so a page may hold many and swap them. The
+    time axis reaches at least ``until``. To choose among the panels, change what
+    `schedule_chart` returns and give it to the macro of ``schedule.html``.
+    """
+    macros: Any = _templates().get_template("schedule.html").module
+    return Markup(macros.schedule(schedule_chart(instance, solution, until)))
 
 
 def write_report(

@@ -15,7 +15,7 @@ from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.solutions import solution_json
 from psplib_energy.formats.stored.library_files import Listing
 from psplib_energy.model import InputError, Instance
-from psplib_energy.reports.pages.rendering import chart, page
+from psplib_energy.reports.pages.rendering import chart, page, script, stylesheet
 from psplib_energy.reports.tables.leaderboards import ranking_tables
 from psplib_energy.reports.tables.overview import Overview, Row
 from psplib_energy.reports.tables.records import standing_row, standings_overview
@@ -129,8 +129,8 @@ def _history_row(record: Record) -> Row:
 
 
 def _write_assets(stage: Path) -> None:
-    for asset in ("style.css", "table.js"):
-        _write(stage / asset, page(asset))
+    _write(stage / "style.css", stylesheet())
+    _write(stage / "site.js", script())
     # Without this file, GitHub Pages drops names that begin with an underscore.
     _write(stage / ".nojekyll", "")
 

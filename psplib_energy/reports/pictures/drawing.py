@@ -7,15 +7,25 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any, Literal, NamedTuple
 
+from psplib_energy.model.errors import notes
+from psplib_energy.reports.pictures.lettering import fonts_for
 from psplib_energy.reports.tables.table import printable
 
 INK = "#1c2430"
+SOFT = "#5a6575"
 FAINT = "#d9dee5"
+LIMIT = "#b3261e"
 
 _POINTS_PER_INCH = 72
+_THIN = 0.6
+_NOT_IN_XML = {0xFFFE: " ", 0xFFFF: " "}
 _ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
 
 Point = tuple[float, float]
+
+
+def _xml(text: str) -> str:
+    return escape(printable(text).translate(_NOT_IN_XML))
 
 
 class Box(NamedTuple):
@@ -27,6 +37,7 @@ class Box(NamedTuple):
     height: float
     fill: str
     hint: str = ""
+    outline: float = _THIN
 
     def corners(self) -> list[Point]:
         right = self.x + self.width
@@ -34,10 +45,11 @@ class Box(NamedTuple):
         return [(self.x, self.y), (right, self.y), (right, bottom), (self.x, bottom)]
 
     def svg(self) -> str:
+        outline = "" if self.outline == _THIN else f' stroke-width="{self.outline:g}"'
         return (
             f'<rect x="{self.x:.1f}" y="{self.y:.1f}" '
-            f'width="{self.width:.1f}" height="{self.height:.1f}" fill="{self.fill}">'
-            f"<title>{escape(self.hint)}</title></rect>"
+            f'width="{self.width:.1f}" height="{self.height:.1f}" '
+            f'fill="{self.fill}"{outline}><title>{_xml(self.hint)}</title></rect>'
         )
 
 
@@ -48,29 +60,30 @@ class Line(NamedTuple):
     colour: str = INK
     fill: str = "none"
     dashed: bool = False
+    width: float = _THIN
 
     def svg(self) -> str:
         path = " ".join(f"{x:.1f},{y:.1f}" for x, y in self.points)
         dashes = ' stroke-dasharray="4 3"' if self.dashed else ""
         style = f'stroke="{self.colour}" fill="{self.fill}"{dashes}'
+        if self.width != _THIN:
+            style += f' stroke-width="{self.width:g}"'
         return f'<polyline points="{path}" {style}/>'
-
-    def draw(self, axes: Any) -> None:
-        xs, ys = zip(*self.points, strict=True)
-        if self.fill != "none":
-            axes.fill(xs, ys, color=self.fill, linewidth=0, zorder=2)
-        dashes = (0, (6, 4)) if self.dashed else "-"
-        axes.plot(xs, ys, color=self.colour, linewidth=0.6, linestyle=dashes, zorder=2)
 
 
 class Label(NamedTuple):
-    """One line of text, whose middle is at height ``y``."""
+    """One line of text, whose middle is at height ``y``.
+
+    ``fallback`` stands in for a text that no installed font can show.
+    """
 
     x: float
     y: float
     text: str
     size: float = 10
     anchor: Literal["start", "middle", "end"] = "start"
+    colour: str = INK
+    fallback: str = ""
 
     @property
     def baseline(self) -> float:
@@ -79,15 +92,21 @@ class Label(NamedTuple):
     def svg(self) -> str:
         place = f'x="{self.x:.1f}" y="{self.baseline:.1f}"'
         style = f'font-size="{self.size:g}" text-anchor="{self.anchor}"'
-        return f"<text {place} {style}>{escape(printable(self.text))}</text>"
+        if self.colour != INK:
+            style += f' fill="{self.colour}"'
+        return f"<text {place} {style}>{_xml(self.text)}</text>"
 
-    def draw(self, axes: Any) -> None:
+    def draw(self, axes: Any, families: list[str], missing: set[str]) -> None:
+        text = printable(self.text)
+        if not missing.isdisjoint(text):
+            text = self.fallback or "".join("?" if c in missing else c for c in text)
         axes.text(
             self.x,
             self.baseline,
-            printable(self.text),
+            text,
+            family=families,
             size=self.size,
-            color=INK,
+            color=self.colour,
             ha=_ALIGNMENTS[self.anchor],
             parse_math=False,
         )
@@ -111,7 +130,7 @@ class Drawing:
         return (
             '<svg xmlns="http://www.w3.org/2000/svg" '
             f'viewBox="0 0 {self.width:g} {self.height:g}" role="img" '
-            f'aria-label="{escape(printable(description))}" '
+            f'aria-label="{_xml(description)}" '
             'font-family="sans-serif" stroke-width=".6">'
             '<rect width="100%" height="100%" fill="#fff"/>'
             f"{lines}"
@@ -129,16 +148,44 @@ class Drawing:
         whole = (0, 0, 1, 1)
         axes = figure.add_axes(whole, xlim=(0, self.width), ylim=(self.height, 0))
         axes.set_axis_off()
-        for line in self.lines:
-            line.draw(axes)
+        self._draw_lines(axes)
         boxes = PolyCollection(
             [box.corners() for box in self.boxes],
             facecolors=[box.fill for box in self.boxes],
             edgecolors=INK,
-            linewidths=0.5,
+            linewidths=[box.outline for box in self.boxes],
             zorder=3,
         )
         axes.add_collection(boxes)
-        for label in self.labels:
-            label.draw(axes)
+        self._draw_labels(axes)
         return figure
+
+    def _draw_lines(self, axes: Any) -> None:
+        """As one collection, which is far quicker than an artist for each."""
+        from matplotlib.collections import PolyCollection
+
+        lines = PolyCollection(
+            [line.points for line in self.lines],
+            closed=False,
+            facecolors=[line.fill for line in self.lines],
+            edgecolors=[line.colour for line in self.lines],
+            linewidths=[line.width for line in self.lines],
+            linestyles=[
+                (0, (4 / line.width, 3 / line.width)) if line.dashed else "solid"
+                for line in self.lines
+            ],
+            zorder=2,
+        )
+        axes.add_collection(lines)
+
+    def _draw_labels(self, axes: Any) -> None:
+        text = printable("".join(label.text for label in self.labels))
+        families, missing = fonts_for(text)
+        if missing:
+            notes.warning(
+                "No installed font has the characters %s, so the picture leaves out "
+                "the names that use them. Save it as .svg to keep them.",
+                " ".join(sorted(missing)[:5]),
+            )
+        for label in self.labels:
+            label.draw(axes, families, missing)

@@ -1,44 +1,77 @@
-"""The Gantt chart: a bar per job, shaded by mode, over the resource profiles."""
+"""The chart of a schedule: a bar per job, shaded by mode, over its profiles."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import accumulate
+from functools import cache
 
 from psplib_energy.model import Instance, Mode, Solution
-from psplib_energy.reports.pictures.drawing import FAINT, INK, Box, Drawing, Label, Line
+from psplib_energy.model.power import chosen_modes
+from psplib_energy.reports.pictures import profiles
+from psplib_energy.reports.pictures.drawing import Box, Drawing
+from psplib_energy.reports.pictures.panels import (
+    SPAN,
+    Panel,
+    Row,
+    ScheduleChart,
+    TimeAxis,
+    amount,
+)
+from psplib_energy.reports.pictures.stacking import stacked
 
-_WIDTH = 640
-_LEFT_MARGIN = 62
-_RIGHT_MARGIN = 14
-_PROFILE_HEIGHT = 32
-_PROFILE_GAP = 12
-_LEGEND_COLUMNS = 5
-
-_MOST_PROFILES = 12
+_MOST_RESOURCES = 12
 _MOST_LABELLED_JOBS = 300
-_MOST_TICKS = 12
+_MOST_ROOMY_JOBS = 40
+_ROOMY_ROW = 17
+_TIGHT_ROW = 13
+_UNLABELLED_HEIGHT = 640
+_THINNEST_BAR = 1.5
+_HAIRLINE = 0.2  # a full outline would hide the colour of a thin bar
+_FARTHEST_DEADLINE = 3  # in makespans; a later one would squeeze the jobs out of sight
 
 # From light to dark, so that modes stay apart when printed in grey.
 _SHADES = ((244, 236, 178), (66, 160, 160), (36, 48, 104))
-_RESOURCE_FILL = "#c3ccd8"
-_ENERGY_FILL = "#f0d9a8"
+_TIME_UNITS = {"d": 86_400, "h": 3600, "min": 60, "s": 1}
 
 
 def gantt(instance: Instance, solution: Solution) -> Drawing:
-    """The chart of a solution that the validator has completed."""
-    chart = _Chart(instance, solution)
-    chart.heading(_title(instance, solution))
-    top = chart.y
-    chart.bars()
-    for resource, capacity in enumerate(instance.capacities[:_MOST_PROFILES]):
-        demands = [mode.demands[resource] for mode in chart.modes]
-        chart.profile(f"R {resource + 1}", demands, capacity)
+    """The picture of a solution that the validator has completed, for a file."""
+    return stacked(schedule_chart(instance, solution))
+
+
+def schedule_chart(
+    instance: Instance, solution: Solution, until: int = 0
+) -> ScheduleChart:
+    """The chart of a solution that the validator has completed.
+
+    The time axis reaches at least ``until``, so that several charts can share one.
+    """
+    modes = chosen_modes(instance, solution)
+    starts = solution.starts
+    end = max(1, starts[-1], until)
+    deadline = instance.deadline
+    if deadline is not None and deadline > _FARTHEST_DEADLINE * end:
+        deadline = None
+    axis = TimeAxis(max(end, deadline or 0))
+
+    panels = [_job_panel(instance, solution, modes, axis)]
     if instance.energy_resource is not None:
-        chart.profile("energy", [_power(instance, mode) for mode in chart.modes], None)
-    chart.time_axis(top)
-    return chart.drawing
+        power = profiles.power_steps(instance, modes, starts)
+        panels += profiles.power_panels(instance, power, axis)
+    if instance.tariff:
+        panels.append(profiles.price_panel(instance.tariff, axis))
+    for resource in range(min(len(instance.capacities), _MOST_RESOURCES)):
+        panels.append(profiles.resource_panel(instance, modes, starts, resource, axis))
+    return ScheduleChart(
+        name=instance.name,
+        facts=_facts(instance, solution),
+        legend=_legend(instance),
+        axis=axis,
+        deadline=deadline,
+        panels=panels,
+        time_caption=_time_caption(instance),
+    )
 
 
+@cache
 def mode_colour(mode: int, count: int) -> str:
     """The shade of a 0-based mode among ``count``, spread evenly from light to dark."""
     position = 2 * mode / (count - 1) if count > 1 else 1
@@ -49,145 +82,85 @@ def mode_colour(mode: int, count: int) -> str:
     return "#" + "".join(f"{channel:02x}" for channel in mixed)
 
 
-def _title(instance: Instance, solution: Solution) -> str:
-    title = f"{instance.name[:48]}: makespan {solution.makespan}"
-    if solution.energy and solution.makespan and instance.e_min:
-        cost = solution.makespan * solution.energy
-        efficiency = instance.lb0 * instance.e_min / cost
-        title += f", energy {solution.energy}, η {efficiency:.4f}"
-    return title
+def _facts(instance: Instance, solution: Solution) -> list[str]:
+    facts = [f"makespan {solution.makespan:,}"]
+    if instance.deadline is not None:
+        facts.append(f"deadline {instance.deadline:,}")
+    if solution.energy is not None:
+        facts.append(f"energy {instance.energy_unit.text(solution.energy)}")
+    if solution.energy_cost is not None:
+        cost = f"{amount(solution.energy_cost)} {instance.cost_unit}"
+        facts.append(f"energy cost {cost.strip()}")
+    elif solution.energy and solution.makespan and instance.e_min:
+        product = solution.makespan * solution.energy
+        facts.append(f"η {instance.lb0 * instance.e_min / product:.4f}")
+    if solution.peak_power is not None:
+        facts.append(f"peak power {amount(solution.peak_power)}")
+    return facts
 
 
-def _power(instance: Instance, mode: Mode) -> float:
-    """Energy per period."""
-    return instance.energy_of(mode) / mode.duration if mode.duration else 0.0
+def _mode_count(instance: Instance) -> int:
+    return max(len(job.modes) for job in instance.jobs)
 
 
-def _ticks(end: int) -> range:
-    """Times at the smallest round step that does not crowd the axis."""
-    round_steps = (base * 10**power for power in range(20) for base in (1, 2, 5))
-    step = next(step for step in round_steps if end <= _MOST_TICKS * step)
-    return range(0, end + 1, step)
+def _legend(instance: Instance) -> list[tuple[str, str]]:
+    count = _mode_count(instance)
+    if count == 1:
+        return []
+    names = [f"mode {mode + 1}" for mode in range(count)]
+    model = instance.energy_model
+    if model and len(model.levels) == count:
+        names = [f"{n} (c = {c})" for n, c in zip(names, model.levels, strict=True)]
+    return [(mode_colour(mode, count), name) for mode, name in enumerate(names)]
 
 
-class _Chart:
-    """Draws from top to bottom. Each part begins at ``y`` and moves it down."""
+def _time_caption(instance: Instance) -> str:
+    caption = "time in periods"
+    tariff = instance.tariff
+    if tariff and (seconds := tariff.period_seconds):
+        unit = next(unit for unit, size in _TIME_UNITS.items() if seconds % size == 0)
+        caption += f" of {seconds // _TIME_UNITS[unit]} {unit}"
+    if tariff and tariff.start:
+        caption += f" from {tariff.start.replace('T', ' ')}"
+    if len(instance.capacities) > _MOST_RESOURCES:
+        caption += f"; {_MOST_RESOURCES} of {len(instance.capacities)} resources shown"
+    return caption
 
-    def __init__(self, instance: Instance, solution: Solution) -> None:
-        self.instance = instance
-        self.solution = solution
-        self.modes = [
-            job.modes[mode - 1]
-            for job, mode in zip(instance.jobs, solution.modes, strict=True)
-        ]
-        self.mode_count = max(len(job.modes) for job in instance.jobs)
-        self.end = max(1, solution.starts[-1])
-        self.drawing = Drawing(_WIDTH)
-        self.y = 0.0
 
-    def x(self, time: float) -> float:
-        return _LEFT_MARGIN + (_WIDTH - _LEFT_MARGIN - _RIGHT_MARGIN) * time / self.end
+def _job_panel(
+    instance: Instance, solution: Solution, modes: Sequence[Mode], axis: TimeAxis
+) -> Panel:
+    """A row for each real job, in the order of their starts."""
+    starts = solution.starts
+    real_jobs = range(1, len(starts) - 1)
+    jobs = sorted(real_jobs, key=lambda job: (starts[job], modes[job].duration))
+    panel = Panel("jobs", "", "", 0)
+    row_height: float
+    if len(jobs) <= _MOST_LABELLED_JOBS:
+        row_height = _ROOMY_ROW if len(jobs) <= _MOST_ROOMY_JOBS else _TIGHT_ROW
+        panel.rows = [Row(instance.job_name(job), job + 1) for job in jobs]
+    else:
+        row_height = _UNLABELLED_HEIGHT / len(jobs)
+        panel.title = f"{len(jobs):,} jobs"
+        panel.note = "in the order of their starts"
+    panel.height = row_height * max(len(jobs), 1)
 
-    def heading(self, title: str) -> None:
-        """The title and, if there is a choice of modes, their legend."""
-        self.drawing.labels.append(Label(_LEFT_MARGIN, 12, title, 12))
-        self.y = 26
-        if self.mode_count == 1:
-            return
-        for mode in range(self.mode_count):
-            row, column = divmod(mode, _LEGEND_COLUMNS)
-            x = _LEFT_MARGIN + 112 * column
-            self.y = 42 + 14 * row
-            colour = mode_colour(mode, self.mode_count)
-            name = self._mode_name(mode)
-            self.drawing.boxes.append(Box(x, self.y - 16, 14, 8, colour))
-            self.drawing.labels.append(Label(x + 18, self.y - 12, name, 9))
-
-    def _mode_name(self, mode: int) -> str:
-        model = self.instance.energy_model
-        if model and len(model.levels) == self.mode_count:
-            return f"mode {mode + 1} (c = {model.levels[mode]})"
-        return f"mode {mode + 1}"
-
-    def bars(self) -> None:
-        """A row for each real job, in the order of their starts."""
-        starts = self.solution.starts
-        real_jobs = range(1, len(starts) - 1)
-        jobs = sorted(real_jobs, key=lambda j: (starts[j], self.modes[j].duration))
-        is_labelled = len(jobs) <= _MOST_LABELLED_JOBS
-        if is_labelled:
-            row_height = max(6.5, min(14.0, 360 / max(len(jobs), 1)))
-        else:
-            row_height = 900 / len(jobs)
-        font_size = min(9.0, row_height + 0.5)
-
-        labels = self.drawing.labels
-        labels.append(Label(4, self.y + row_height * len(jobs) / 2, "jobs", 9))
-        for job in jobs:
-            bar = self._bar(job, row_height)
-            self.drawing.boxes.append(bar)
-            if is_labelled:
-                middle = self.y + row_height / 2
-                labels.append(Label(bar.x - 2, middle, str(job + 1), font_size, "end"))
-            self.y += row_height
-
-    def _bar(self, job: int, row_height: float) -> Box:
-        start = self.solution.starts[job]
-        finish = start + self.modes[job].duration
-        mode = self.solution.modes[job]
-        return Box(
-            x=self.x(start),
-            y=self.y + 0.12 * row_height,
-            width=max(self.x(finish) - self.x(start), 0.5),
-            height=0.76 * row_height,
-            fill=mode_colour(mode - 1, self.mode_count),
-            hint=f"job {job + 1}, mode {mode}, {start} to {finish}",
+    mode_count = _mode_count(instance)
+    for row, job in enumerate(jobs):
+        start = starts[job]
+        finish = start + modes[job].duration
+        number = solution.modes[job]
+        hint = f"{instance.job_label(job)}, mode {number}, {start} to {finish}"
+        if instance.energy_resource is not None:
+            energy = instance.energy_of(modes[job])
+            hint += f", energy {instance.energy_unit.text(energy)}"
+        bar = Box(
+            x=min(axis.x(start), SPAN - _THINNEST_BAR),
+            y=row_height * (row + 0.15),
+            width=max(axis.x(finish) - axis.x(start), _THINNEST_BAR),
+            height=max(0.7 * row_height, 1),
+            fill=mode_colour(number - 1, mode_count),
+            hint=hint,
         )
-
-    def profile(self, name: str, rates: Sequence[float], capacity: int | None) -> None:
-        """The load over time, scaled to the capacity or, without one, to the peak."""
-        times, loads = self._loads(rates)
-        full_load = capacity or max(loads) or 1
-        ceiling = self.y + _PROFILE_GAP
-        floor = ceiling + _PROFILE_HEIGHT
-        self.y = floor
-
-        outline = []
-        for time, before, after in zip(times, [0.0, *loads], loads, strict=False):
-            outline.append((self.x(time), floor - _PROFILE_HEIGHT * before / full_load))
-            outline.append((self.x(time), floor - _PROFILE_HEIGHT * after / full_load))
-        fill = _ENERGY_FILL if capacity is None else _RESOURCE_FILL
-        self.drawing.lines.append(Line([*outline, outline[0]], INK, fill))
-        if capacity:
-            limit = [(self.x(0), ceiling), (self.x(self.end), ceiling)]
-            self.drawing.lines.append(Line(limit, dashed=True))
-
-        scale = f"{full_load:.3g}" if capacity is None else str(capacity)
-        self.drawing.labels += [
-            Label(4, floor - _PROFILE_HEIGHT / 2 + 1, name, 9),
-            Label(_LEFT_MARGIN - 4, ceiling + 1, scale, 8, "end"),
-            Label(_LEFT_MARGIN - 4, floor - 2, "0", 8, "end"),
-        ]
-
-    def _loads(self, rates: Sequence[float]) -> tuple[list[int], list[float]]:
-        """The times at which a job starts or finishes, and the load from each on."""
-        changes: dict[int, float] = defaultdict(float, {0: 0, self.end: 0})
-        starts = self.solution.starts
-        for start, mode, rate in zip(starts, self.modes, rates, strict=True):
-            changes[start] += rate
-            changes[start + mode.duration] -= rate
-        times = sorted(changes)
-        return times, list(accumulate(changes[time] for time in times))
-
-    def time_axis(self, top: float) -> None:
-        """The ticks, and a grid from ``top`` down that lies behind all other lines."""
-        grid = []
-        labels = self.drawing.labels
-        for tick in _ticks(self.end):
-            x = self.x(tick)
-            grid.append(Line([(x, top), (x, self.y + 4)], FAINT))
-            labels.append(Label(x, self.y + 11, str(tick), 9, "middle"))
-        self.drawing.lines = grid + self.drawing.lines
-        caption = "time (profiles: use per period; dashed: capacity)"
-        labels.append(Label(self.x(self.end / 2), self.y + 25, caption, 9, "middle"))
-        self.drawing.height = self.y + 34
+        panel.boxes.append(bar if panel.rows else bar._replace(outline=_HAIRLINE))
+    return panel

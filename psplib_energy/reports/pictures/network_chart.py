@@ -6,17 +6,32 @@ from statistics import fmean
 from typing import NamedTuple
 
 from psplib_energy.model import Instance, limits, network
-from psplib_energy.reports.pictures.drawing import INK, Box, Drawing, Label, Line
+from psplib_energy.reports.glossary import footnotes
+from psplib_energy.reports.pictures.drawing import (
+    INK,
+    SOFT,
+    Box,
+    Drawing,
+    Label,
+    Line,
+    Point,
+)
+from psplib_energy.reports.pictures.lettering import shortened, text_width
 
 _MOST_JOBS = 2002
 _SWEEPS = 9
 
-_BOX_WIDTH = 22
+_FONT = 8.5
+_NARROWEST_BOX = 22
+_WIDEST_NAME = 96
 _BOX_HEIGHT = 13
-_LAYER_SPACING = 50
+_LAYER_GAP = 36
+_ARROW_LENGTH = 5
+_ARROW_WIDTH = 4
 _JOB_SPACING = 19
 _ARC_SPACING = 6
-_MARGIN = 36
+_MARGIN = 14
+_HEADING = 52
 
 _CRITICAL_FILL = "#f0c36b"
 _OTHER_FILL = "#ffffff"
@@ -38,10 +53,6 @@ class Node(NamedTuple):
     def is_job(self) -> bool:
         return self.predecessor == self.successor
 
-    @property
-    def x(self) -> int:
-        return _MARGIN + _LAYER_SPACING * self.layer
-
 
 def network_chart(instance: Instance) -> Drawing:
     """Jobs and arcs from left to right. The critical path uses the shortest modes."""
@@ -54,46 +65,70 @@ def network_chart(instance: Instance) -> Drawing:
 
     routes = _routes(instance)
     heights = _heights(list(routes.values()))
-    top = min(heights.values()) - _MARGIN - 8
-    width = max(node.x for node in heights) + _MARGIN
-    drawing = Drawing(max(420, width), max(heights.values()) - top + 20)
-    title = f"{instance.name[:40]}: the critical path (LB0 {instance.lb0}) is shaded"
-    drawing.labels.append(Label(14, 14, title, 11))
+    top = min(heights.values()) - _HEADING
+    names = _names(instance)
+    box_width = max(_NARROWEST_BOX, *(text_width(name, _FONT) + 6 for name in names))
 
+    def left_edge(node: Node) -> Point:
+        return _MARGIN + (box_width + _LAYER_GAP) * node.layer, heights[node] - top
+
+    width = max(left_edge(node)[0] for node in heights) + box_width + _MARGIN
+    drawing = Drawing(max(420, width), max(heights.values()) - top + 20)
+    drawing.labels += _heading(instance)
+
+    critical_arcs = []
     for (job, successor), route in routes.items():
         edges = [
-            (node.x + offset, heights[node] - top)
-            for node in route
-            for offset in (-_BOX_WIDTH / 2, _BOX_WIDTH / 2)
+            (x + offset, y)
+            for x, y in map(left_edge, route)
+            for offset in (0, box_width)
         ]
         points = edges[1:-1]  # from the job's right edge to the successor's left edge
         longest = heads[job] + shortest[job] + shortest[successor] + tails[successor]
         if longest == instance.lb0:
-            drawing.lines.append(Line(points, INK))
-        else:  # behind the critical arcs
-            drawing.lines.insert(0, Line(points, _OTHER_ARC))
+            critical_arcs += _arrow(points, INK)
+        else:
+            drawing.lines += _arrow(points, _OTHER_ARC)
+    drawing.lines += critical_arcs  # in front of the others
 
-    for node, height in heights.items():
+    for node in heights:
         if node.is_job:
             job = node.predecessor
             is_critical = heads[job] + shortest[job] + tails[job] == instance.lb0
-            _draw_job(drawing, job, node.x, height - top, is_critical)
+            fill = _CRITICAL_FILL if is_critical else _OTHER_FILL
+            x, y = left_edge(node)
+            hint = instance.job_label(job)
+            box = Box(x, y - _BOX_HEIGHT / 2, box_width, _BOX_HEIGHT, fill, hint)
+            label = Label(x + box_width / 2, y, names[job], _FONT, "middle")
+            drawing.boxes.append(box)
+            drawing.labels.append(label._replace(fallback=str(job + 1)))
     return drawing
 
 
-def _draw_job(
-    drawing: Drawing, job: int, x: float, y: float, is_critical: bool
-) -> None:
-    box = Box(
-        x=x - _BOX_WIDTH / 2,
-        y=y - _BOX_HEIGHT / 2,
-        width=_BOX_WIDTH,
-        height=_BOX_HEIGHT,
-        fill=_CRITICAL_FILL if is_critical else _OTHER_FILL,
-        hint=f"job {job + 1}",
-    )
-    drawing.boxes.append(box)
-    drawing.labels.append(Label(x, y, str(job + 1), 8.5, "middle"))
+def _names(instance: Instance) -> list[str]:
+    names = [instance.job_name(job) for job in range(len(instance.jobs))]
+    if instance.job_names:  # among names, the dummies' numbers would mean nothing
+        names[0] = instance.job_names[0] or "start"
+        names[-1] = instance.job_names[-1] or "end"
+    return [shortened(name, _FONT, _WIDEST_NAME) for name in names]
+
+
+def _heading(instance: Instance) -> list[Label]:
+    name = shortened(instance.name, 11, 390)
+    note = " ".join([f"Shaded: LB0 = {instance.lb0}.", *footnotes("LB0")])
+    return [
+        Label(_MARGIN, 14, name, 11, fallback="Network"),
+        Label(_MARGIN, 29, note, 8, colour=SOFT),
+    ]
+
+
+def _arrow(points: list[Point], colour: str) -> list[Line]:
+    """An arc and its head. It ends level, so that the heads at one job coincide."""
+    tip_x, y = points[-1]
+    base = tip_x - _ARROW_LENGTH
+    shaft = [*points[:-1], (base - _ARROW_LENGTH, y), (base, y)]
+    corners = [(base, y - _ARROW_WIDTH / 2), (tip_x, y), (base, y + _ARROW_WIDTH / 2)]
+    return [Line(shaft, colour), Line([*corners, corners[0]], colour, fill=colour)]
 
 
 def _routes(instance: Instance) -> dict[tuple[int, int], list[Node]]:

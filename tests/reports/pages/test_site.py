@@ -115,5 +115,5 @@ def test_a_report_is_one_page_that_works_alone(small_set, tmp_path, cli, page):
     page.goto((tmp_path / "report/r.html").as_uri())
     page.fill("input", "s_2")
     assert column(page, "instance") == ["s_2_1", "s_2_2"]
-    assert page.locator("svg").count() == 4
+    assert page.locator("figure").count() == 4
     assert len(list((tmp_path / "report").iterdir())) == 1

@@ -1,17 +1,56 @@
-"""The Gantt chart shows the schedule that it was given."""
+"""The chart of a schedule shows the schedule that it was given."""
 
+import warnings
 from dataclasses import replace
+from itertools import pairwise
 from xml.etree import ElementTree
 
+import pytest
 from matplotlib.colors import to_rgb
 
 import psplib_energy as pe
-from psplib_energy.reports.pictures.gantt import gantt, mode_colour
+from psplib_energy.model.quota import Quota
+from psplib_energy.model.tariff import Tariff
+from psplib_energy.model.units import EnergyUnit
+from psplib_energy.reports.pictures.gantt import gantt, mode_colour, schedule_chart
+from psplib_energy.reports.pictures.panels import SPAN
+
+NAMES = ["<b>&", "$x^$", "=cmd()", "חפירה (2)", "基础施工", "\U0010fffd\uffff"]
 
 
-def job_of(bar):
-    """The 0-based job of a bar whose hint begins as in ``job 7, mode 2``."""
-    return int(bar.hint.split()[1].rstrip(",")) - 1
+def project(works, **parts):
+    """Unrelated jobs, each a duration and an energy, that need one of two workers."""
+    sink = len(works) + 1
+    nothing = (pe.Mode(0, (0,), (0,)),)
+    jobs = [pe.Job((pe.Mode(d, (1,), (e,)),), (sink,)) for d, e in works]
+    jobs = [pe.Job(nothing, tuple(range(1, sink))), *jobs, pe.Job(nothing, ())]
+    return pe.Instance("p", tuple(jobs), (2,), (10**6,), 0, **parts)
+
+
+def schedule(instance, *starts):
+    finish = max(
+        start + job.modes[0].duration
+        for start, job in zip(starts, instance.jobs[1:], strict=False)
+    )
+    solution = pe.Solution(
+        instance.name, (1,) * len(instance.jobs), (0, *starts, finish)
+    )
+    return pe.score(instance, solution).solution
+
+
+def levels(chart, kind, line=0):
+    """What a reader takes from a line of a panel: its value in each period."""
+    (panel,) = [panel for panel in chart.panels if panel.kind == kind]
+    top, bottom = (float(text) for _, text in panel.scale[:2])
+    points = panel.lines[line].points
+    shown = []
+    for period in range(chart.axis.end):
+        x = SPAN * (period + 0.5) / chart.axis.end
+        pieces = pairwise(points)
+        y = next((left[1] for left, right in pieces if left[0] < x < right[0]), None)
+        value = None if y is None else top - (top - bottom) * y / panel.height
+        shown.append(value and round(value, 6))
+    return shown
 
 
 def grey(colour):
@@ -19,20 +58,72 @@ def grey(colour):
     return 0.3 * red + 0.59 * green + 0.11 * blue
 
 
-def test_the_gantt_chart_has_each_job_at_its_time(small_set):
-    instance = replace(small_set[0], name="$<&>")
-    solution = pe.solve(instance, schedules=100).solution
-    drawing = gantt(instance, solution)
+def test_the_gantt_chart_has_each_job_at_its_time():
+    instance = project([(2, 4), (3, 3), (1, 1)])
+    drawing = gantt(instance, schedule(instance, 4, 1, 0))
+    bars = {box.hint.split(",")[0]: box for box in drawing.boxes}
+    first = bars["job 4"]
+    assert {
+        job: (round((bar.x - first.x) / first.width), round(bar.width / first.width))
+        for job, bar in bars.items()
+    } == {"job 2": (4, 2), "job 3": (1, 3), "job 4": (0, 1)}
 
-    bars = {job_of(box): box for box in drawing.boxes if box.hint}
-    left = min(bar.x for bar in bars.values())
-    right = max(bar.x + bar.width for bar in bars.values())
-    period = (right - left) / solution.makespan
-    drawn_starts = [round((bars[job].x - left) / period) for job in range(1, 13)]
-    assert drawn_starts == list(solution.starts[1:-1])
 
-    svg = ElementTree.fromstring(drawing.svg(instance.name))
-    assert "$<&>" in "".join(svg.itertext())
+def test_power_quota_and_price_are_drawn_in_the_users_units():
+    instance = project(
+        [(2, 40), (3, 30)],
+        deadline=6,
+        quotas=(Quota(1, (30, 50)), Quota(2, (60, None))),
+        tariff=Tariff.of(["1.5", "-2", "4"]),
+        energy_unit=EnergyUnit("kWh", 10),
+    )
+    chart = schedule_chart(instance, schedule(instance, 1, 2))
+    assert levels(chart, "power") == [0, 2, 3, 1, 1, 0]
+    assert levels(chart, "power", line=1) == [3, 5, 3, 5, 3, 5]
+    assert levels(chart, "quota") == [2, 2, 4, 4, 1, 1]
+    assert levels(chart, "quota", line=1) == [6, 6, None, None, None, None]
+    assert levels(chart, "quota", line=2) == [None, None, None, None, 6, 6]
+    assert levels(chart, "price") == [1.5, -2, 4, 1.5, -2, 4]
+    assert levels(chart, "resource") == [0, 1, 2, 1, 1, 0]
+    assert chart.deadline == 6
+    assert chart.facts[2:] == ["energy 7 kWh", "energy cost 7.5", "peak power 3"]
+
+
+def test_a_far_deadline_does_not_squeeze_the_jobs():
+    instance = project([(2, 4)], deadline=1000)
+    chart = schedule_chart(instance, schedule(instance, 0))
+    assert (chart.axis.end, chart.deadline) == (2, None)
+    assert "deadline 1,000" in chart.facts
+
+
+def test_charts_can_share_an_axis_that_outlasts_a_dated_tariff():
+    instance = project([(2, 4)], deadline=2, tariff=Tariff((3, 1), repeats=False))
+    chart = schedule_chart(instance, schedule(instance, 0), until=4)
+    assert levels(chart, "price") == [3, 1, 0, 0]
+
+
+def test_a_late_start_makes_the_picture_no_larger():
+    late = 10**9 - 10
+    parts = {"quotas": (Quota(1, (9, 8)), Quota(2, (9,))), "tariff": Tariff((1, 2))}
+    instance = project([(2, 4), (3, 3)], deadline=late + 3, **parts)
+    drawing = gantt(instance, schedule(instance, 0, late))
+    assert sum(len(line.points) for line in drawing.lines) < 200
+
+
+@pytest.mark.parametrize("is_schedule", [True, False])
+def test_names_stay_text(tmp_path, caplog, is_schedule):
+    instance = project([(1, 1)] * len(NAMES), job_names=("", *NAMES, ""))
+    instance = replace(instance, name="$<&>")
+    solution = schedule(instance, *range(len(NAMES))) if is_schedule else None
+    pe.plot(instance, tmp_path / "p.svg", solution=solution)
+    texts = set(ElementTree.parse(tmp_path / "p.svg").getroot().itertext())
+    assert {"$<&>", *NAMES[:-1]} <= texts
+    assert caplog.text == ""
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # matplotlib warns of each box that it draws
+        pe.plot(instance, tmp_path / "p.png", solution=solution)
+    assert "Save it as .svg" in caplog.text
 
 
 def test_modes_stay_apart_in_grey():

@@ -1,0 +1,150 @@
+"""A schedule's chart as one drawing of a fixed width, for a picture file."""
+
+import textwrap
+
+from psplib_energy.reports.glossary import footnotes
+from psplib_energy.reports.pictures.drawing import (
+    FAINT,
+    LIMIT,
+    SOFT,
+    Box,
+    Drawing,
+    Label,
+    Line,
+)
+from psplib_energy.reports.pictures.lettering import shortened, text_width
+from psplib_energy.reports.pictures.panels import SPAN, Panel, ScheduleChart
+
+_WIDTH = 640
+_MARGIN = 14
+_WIDEST_LABEL = 170
+_FONT = 9
+_SMALL_FONT = 7.5
+_SHRINK = 0.8  # of a panel's height, since the text is smaller than on a page
+_STRIPE = "#f4f6f8"
+
+
+def stacked(chart: ScheduleChart) -> Drawing:
+    """The heading, the panels, the time axis, and what the symbols mean."""
+    stack = _Stack(chart)
+    stack.heading()
+    for panel in chart.panels:
+        stack.panel(panel)
+    stack.time_axis()
+    legend = [name for _, name in chart.legend]
+    stack.paragraph(" ".join(footnotes(" ".join([*chart.facts, *legend]))))
+    stack.drawing.height = stack.y + 6
+    return stack.drawing
+
+
+class _Stack:
+    """Draws from top to bottom. Each part begins at ``y`` and moves it down."""
+
+    def __init__(self, chart: ScheduleChart) -> None:
+        self.chart = chart
+        self.drawing = Drawing(_WIDTH)
+        self.y = 0.0
+        names = [row.name for panel in chart.panels for row in panel.rows]
+        names += [text for panel in chart.panels for _, text in panel.scale]
+        widest = max((text_width(name, _FONT) for name in names), default=0)
+        self.left = _MARGIN + min(widest, _WIDEST_LABEL)
+        last_tick = text_width(f"{chart.axis.end:,}", _FONT)
+        self.right = _WIDTH - max(_MARGIN, last_tick / 2 + 2)
+
+    def x(self, across: float) -> float:
+        """Where a panel's own x lies in the drawing."""
+        return self.left + (self.right - self.left) * across / SPAN
+
+    def heading(self) -> None:
+        labels = self.drawing.labels
+        name = shortened(self.chart.name, 12, self.right - self.left)
+        labels.append(Label(self.left, 13, name, 12, fallback="Schedule"))
+        self.y = 21
+        self.paragraph(", ".join(self.chart.facts), _FONT)
+        self.y += 4
+        x = self.left
+        for colour, mode in self.chart.legend:
+            width = 30 + text_width(mode, _FONT)
+            if x + width > _WIDTH:
+                x = self.left
+                self.y += 13
+            self.drawing.boxes.append(Box(x, self.y, 14, 8, colour))
+            labels.append(Label(x + 18, self.y + 4, mode, _FONT))
+            x += width
+        self.y += 14 if self.chart.legend else 2
+        if self.chart.deadline is not None:
+            x = self.x(self.chart.axis.x(self.chart.deadline))
+            labels.append(Label(x, self.y + 2, "deadline", _FONT, "end", LIMIT))
+            self.y += 9
+
+    def paragraph(self, text: str, size: float = _SMALL_FONT) -> None:
+        columns = int((self.right - self.left) / (0.55 * size))
+        for line in textwrap.wrap(text, columns):
+            middle = self.y + 0.7 * size
+            self.drawing.labels.append(
+                Label(self.left, middle, line, size, colour=SOFT)
+            )
+            self.y += 1.4 * size
+
+    def panel(self, panel: Panel) -> None:
+        if panel.title:
+            self._title(panel)
+        height = _SHRINK * panel.height
+        self._rows(panel, height)
+        self._grid(height)
+        for line in panel.lines:
+            points = [(self.x(x), self.y + _SHRINK * y) for x, y in line.points]
+            self.drawing.lines.append(line._replace(points=points))
+        for box in panel.boxes:
+            placed = box._replace(
+                x=self.x(box.x),
+                y=self.y + _SHRINK * box.y,
+                width=self.x(box.width) - self.left,
+                height=_SHRINK * box.height,
+            )
+            self.drawing.boxes.append(placed)
+        for y, text in panel.scale:
+            label = Label(self.left - 4, self.y + _SHRINK * y, text, 8, "end", SOFT)
+            self.drawing.labels.append(label)
+        if self.chart.deadline is not None:
+            self._upright(self.chart.deadline, height, LIMIT, 1.3)
+        self.y += height
+
+    def _title(self, panel: Panel) -> None:
+        title = shortened(panel.title, _FONT, _WIDEST_LABEL)
+        note = shortened(panel.note, 8, self.right - self.left - _WIDEST_LABEL)
+        self.drawing.labels += [
+            Label(self.left, self.y + 12, title, _FONT, fallback=panel.kind),
+            Label(self.right, self.y + 12, note, 8, "end", SOFT),
+        ]
+        self.y += 20
+
+    def _rows(self, panel: Panel, height: float) -> None:
+        """Each row's name, with a stripe on every other one to lead the eye."""
+        for index, row in enumerate(panel.rows):
+            top = self.y + height * index / len(panel.rows)
+            bottom = top + height / len(panel.rows)
+            if index % 2 == 0:
+                stripe = Box(4, top, self.right - 4, bottom - top, _STRIPE)
+                self.drawing.lines.append(Line(stripe.corners(), "none", _STRIPE))
+            name = shortened(row.name, _FONT, _WIDEST_LABEL)
+            label = Label(self.left - 4, (top + bottom) / 2, name, _FONT, "end")
+            self.drawing.labels.append(label._replace(fallback=str(row.number)))
+
+    def _grid(self, height: float) -> None:
+        for tick in self.chart.axis.ticks():
+            self._upright(tick, height, FAINT, 0.6)
+
+    def _upright(self, time: int, height: float, colour: str, width: float) -> None:
+        x = self.x(self.chart.axis.x(time))
+        points = [(x, self.y), (x, self.y + height)]
+        self.drawing.lines.append(Line(points, colour, width=width))
+
+    def time_axis(self) -> None:
+        labels = self.drawing.labels
+        for tick in self.chart.axis.ticks():
+            x = self.x(self.chart.axis.x(tick))
+            labels.append(Label(x, self.y + 11, f"{tick:,}", _FONT, "middle"))
+        caption = self.chart.time_caption
+        labels.append(Label(self.x(SPAN / 2), self.y + 24, caption, _FONT, "middle"))
+        self.y += 33
