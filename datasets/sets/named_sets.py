@@ -3,12 +3,17 @@
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from psplib_energy.datasets.cache import home
-from psplib_energy.datasets.sets import download
+from psplib_energy.datasets.sets import download, members
+from psplib_energy.datasets.sets.levels import Levels, single_mode_levels
+from psplib_energy.datasets.sets.pool import Pool, split_argument
+from psplib_energy.datasets.sets.subsets import Subset, Wanted
 from psplib_energy.formats.files.locking import turn
 from psplib_energy.formats.files.output import staged
 from psplib_energy.formats.files.sources import PathLike, Source
@@ -17,7 +22,6 @@ from psplib_energy.formats.instances.instance_files import (
     InstanceFile,
     by_name,
     distinct,
-    name_key,
     scan,
 )
 from psplib_energy.formats.stored.manifest import write_set
@@ -95,6 +99,12 @@ def _modified_at(file: Path) -> int | None:
         return None
 
 
+def _cache_path(name: str) -> Path:
+    if name in ORIGINALS:
+        return home() / "psplib" / f"{name}.tgz"
+    return home() / "sets" / name
+
+
 def obtain(
     name: str,
     mirror: str | None = None,
@@ -104,10 +114,7 @@ def obtain(
 
     It is verified on every use, and mended if damaged.
     """
-    if name in ENERGY_SETS:
-        path = home() / "sets" / name
-    else:
-        path = home() / "psplib" / f"{name}.tgz"
+    path = _cache_path(name)
     seen = _modified_at(path / MANIFEST)
     if cached := _intact(name, path):
         return cached
@@ -128,6 +135,16 @@ def obtain(
         ) from None
 
 
+def _split(argument: PathLike) -> tuple[PathLike, str | None]:
+    return split_argument(argument, lambda text: set_name(text) or os.path.exists(text))
+
+
+def has_pattern(argument: PathLike) -> bool:
+    """Whether an argument picks among the instances of a set or path."""
+    _, pattern = _split(argument)
+    return pattern is not None
+
+
 def files(
     argument: PathLike,
     mirror: str | None = None,
@@ -136,63 +153,105 @@ def files(
 ) -> Iterator[InstanceFile]:
     """The instances that a file, folder, archive or set name stands for.
 
-    ``j30:j301_1`` picks one of them.
+    ``j30:j301_1`` picks one of them, and ``j30:j301_*`` several.
     """
-    exists = os.path.exists(argument)
-    collection, _, member = str(argument).rpartition(":")
-    if (
-        collection
-        and not exists
-        and (set_name(collection) or os.path.exists(collection))
-    ):
-        members = list(files(collection, mirror, energy_resource))
-        return iter(_pick(member, members, collection))
+    if has_pattern(argument):
+        return iter(pool(argument, mirror, energy_resource).read(manifests))
     if name := set_name(argument):
-        path, members = obtain(name, mirror)
+        path, found = obtain(name, mirror)
         if energy_resource:
-            members = by_name(scan(path, energy_resource))
-        return iter(members)
-    typed = collection or str(argument)
+            found = by_name(scan(path, energy_resource))
+        return iter(found)
+    typed = str(argument).rpartition(":")[0] or str(argument)
     if str(argument).lower() in NAMES:
         note = "reading the file or folder of this name, not the standard set"
         notes.warning("%s: %s", argument, note)
-    elif not exists and _resembles_set(typed):
+    elif not os.path.exists(argument) and _resembles_set(typed):
         remedy = f"{did_you_mean(typed, NAMES)}The sets are {', '.join(NAMES)}."
         raise InputError("no such file, folder or set", remedy, place=str(argument))
     return scan(argument, energy_resource, manifests)
 
 
-def _pick(name: str, members: list[InstanceFile], place: str) -> list[InstanceFile]:
-    """The members that have a name, of which there must be one."""
-    picked = [file for file in members if name_key(file.name) == name_key(name)]
-    if not picked:
-        suggestion = did_you_mean(name, (file.name for file in members))
-        remedy = f"{suggestion}`info` lists the names."
-        raise InputError(f"there is no instance {excerpt(name)}", remedy, place=place)
-    return picked
+def pool(
+    argument: PathLike, mirror: str | None = None, energy_resource: str | None = None
+) -> Pool:
+    """What `files` would give, to choose from."""
+    collection, pattern = _split(argument)
+    name = set_name(collection)
+    if name and not energy_resource:
+        whole = _named_pool(name, mirror)
+    else:
+        manifests: list[Source] = []
+        found = list(files(collection, mirror, energy_resource, manifests))
+        if not found:  # a manifest alone
+            raise InputError("no instances found", place=str(collection))
+        whole = Pool.of_files(str(collection), found, manifests)
+    return whole if pattern is None else whole.picked(pattern)
+
+
+def _named_pool(name: str, mirror: str | None) -> Pool:
+    """A named set of which only the chosen members are read, unless it is damaged."""
+    path = _cache_path(name)
+
+    @cache
+    def verified() -> Pool:
+        _, found = obtain(name, mirror)
+        members.keep_index(path, found)
+        return Pool.of_files(name, found)
+
+    def levels(member: str) -> Levels | None:
+        if name.endswith(".mm"):
+            return verified().levels(member)
+        return single_mode_levels(member) or verified().levels(member)
+
+    fingerprints = members.index(name, path)
+    if fingerprints is None:
+        return replace(verified(), levels=levels)
+
+    def reader(names: Collection[str]) -> list[InstanceFile]:
+        return members.read(path, fingerprints, names) or verified().reader(names)
+
+    return Pool(name, list(fingerprints), levels, reader)
 
 
 def load_set(
-    name: PathLike, *, mirror: str | None = None, energy_resource: str | None = None
+    name: PathLike,
+    *,
+    mirror: str | None = None,
+    energy_resource: str | None = None,
+    names: PathLike | Iterable[str] | None = None,
+    nc: Wanted | None = None,
+    rf: Wanted | None = None,
+    rs: Wanted | None = None,
+    sample: int | None = None,
+    sample_seed: int | None = None,
 ) -> list[Instance]:
-    """All instances of a set, in the order of their names.
+    """The instances of a set or of a subset, in the order of their names.
 
     Parameters
     ----------
     name
         ``j30``, ``j60``, ``j90`` or ``j120``; one of PSPLIB's originals such as
         ``j30.sm``; or a file, folder or archive. A named set is fetched and built on
-        first use.
+        first use. A pattern may follow, as in ``j120:j1201_*``.
     mirror
         A folder or base URL to fetch from.
     energy_resource
         The energy resource of ``.mm`` files without an energy block, such as
         ``"N1"``.
+    names
+        Only these: a list of names and patterns, or a file with one a line.
+    nc, rf, rs
+        Only these levels: a number, a list, or a range such as ``"0.2:0.5"``.
+    sample, sample_seed
+        Of what is left, a sample of this size, stratified by NC, RF and RS. The seed
+        is 0 by default.
 
     Raises
     ------
     InputError
-        If the set cannot be had or one of its files cannot be read.
+        If the set cannot be had, one of its files cannot be read, or no instance fits.
     """
-    members = distinct(files(name, mirror, energy_resource))
-    return [file.require() for file in by_name(members)]
+    subset = Subset(names, nc, rf, rs, sample, sample_seed)
+    (chosen,) = subset.choose([pool(name, mirror, energy_resource)])
+    return [file.require() for file in by_name(distinct(chosen.read()))]

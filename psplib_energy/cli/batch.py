@@ -1,6 +1,7 @@
 """Reading a batch of instances in which some files are bad."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from psplib_energy.cli.console import say
@@ -9,6 +10,7 @@ from psplib_energy.model import InputError, Instance
 if TYPE_CHECKING:
     from psplib_energy.formats.files.sources import Source
     from psplib_energy.formats.instances.instance_files import InstanceFile
+    from psplib_energy.formats.solutions.entry import Entry
     from psplib_energy.reports.tables.overview import Overview
 
 
@@ -23,10 +25,13 @@ class Batch:
         sources: Sequence[str],
         energy_resource: str | None = None,
         mirror: str | None = None,
+        subset: Mapping[str, Any] | None = None,
     ) -> None:
         self.sources = sources
         self.energy_resource = energy_resource
         self.mirror = mirror
+        self.subset = subset or {}  # from `subset_options`
+        self.left_out: list[str] = []  # the names of the instances outside the subset
         self.failures: list[tuple[str, InputError]] = []
         self.origin: dict[str, str] = {}  # the source of each file, by place
         self.places: dict[str, str] = {}  # the file of each good instance, by name
@@ -35,34 +40,79 @@ class Batch:
         self, manifests: "list[Source] | None" = None
     ) -> "Iterator[InstanceFile]":
         """Every file, good or bad. ``manifests`` gathers those of the sets."""
-        from psplib_energy.datasets.sets import named_sets
-        from psplib_energy.formats.instances.instance_files import (
-            InstanceFile,
-            skips_table,
-        )
+        from psplib_energy.formats.instances.instance_files import skips_table
 
         has_several_sources = len(self.sources) > 1
         found = False
-        for source in self.sources:
-            try:
-                for file in named_sets.files(
-                    source, self.mirror, self.energy_resource, manifests
-                ):
-                    # A pattern such as `folder/*` may take in a table of results.
-                    if has_several_sources and skips_table(file):
-                        continue
-                    found = True
-                    self.origin[file.place] = source
-                    yield file
-            except InputError as error:
-                if not has_several_sources:
-                    raise
+        for source, files in self._by_source(manifests):
+            for file in files:
+                # A pattern such as `folder/*` may take in a table of results.
+                if has_several_sources and skips_table(file):
+                    continue
                 found = True
-                yield InstanceFile(source, source, error=error)
+                self.origin[file.place] = source
+                yield file
         if not found and has_several_sources:
             raise InputError(
                 "no instances found", "Give instance files, not tables of results."
             )
+
+    def _by_source(
+        self, manifests: "list[Source] | None"
+    ) -> "Iterator[tuple[str, Iterable[InstanceFile]]]":
+        """Each source with its files. Whole sets are read one file at a time."""
+        from psplib_energy.datasets.sets import named_sets
+        from psplib_energy.datasets.sets.subsets import Subset
+
+        if not self.subset and not any(map(named_sets.has_pattern, self.sources)):
+            for source in self.sources:
+                yield source, self._whole(source, manifests)
+            return
+        subset = Subset(**self.subset)
+        sources = []
+        pools = []
+        for source in self.sources:
+            try:
+                pools.append(named_sets.pool(source, self.mirror, self.energy_resource))
+                sources.append(source)
+            except InputError as error:
+                yield source, [self._unusable(source, error)]
+        chosen = subset.choose(pools) if pools else []
+        for source, pool in zip(sources, chosen, strict=True):
+            self.left_out += pool.left_out
+            yield source, pool.read(manifests)
+
+    def _whole(
+        self, source: str, manifests: "list[Source] | None"
+    ) -> "Iterator[InstanceFile]":
+        from psplib_energy.datasets.sets import named_sets
+
+        try:
+            yield from named_sets.files(
+                source, self.mirror, self.energy_resource, manifests
+            )
+        except InputError as error:
+            yield self._unusable(source, error)
+
+    def _unusable(self, source: str, error: InputError) -> "InstanceFile":
+        """A bad source as one bad file among others. If it is the only one, raise."""
+        from psplib_energy.formats.instances.instance_files import InstanceFile
+
+        if len(self.sources) == 1:
+            raise error
+        return InstanceFile(source, source, error=error)
+
+    def without_others(self, entries: "Iterable[Entry]") -> "list[Entry]":
+        """The solutions, without unreadable ones for instances outside the subset."""
+        from psplib_energy.formats.instances.instance_files import name_key
+
+        others = set(map(name_key, self.left_out)) - set(map(name_key, self.places))
+        return [
+            entry
+            for entry in entries
+            if not entry.error
+            or name_key(entry.instance or PurePath(entry.place).name) not in others
+        ]
 
     def each(
         self,

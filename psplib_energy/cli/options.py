@@ -49,6 +49,37 @@ reading_options = combined(
     ),
     mirror_option,
 )
+
+
+def _join_subset(context: click.Context, option: click.Parameter, value: Any) -> None:
+    """Gather the options of a subset in the one argument ``subset``."""
+    given = context.params.setdefault("subset", {})
+    if value is not None and value != ():
+        given[option.name] = value
+
+
+def _subset_option(name: str, **settings: Any) -> Callable[[Any], Any]:
+    return click.option(name, expose_value=False, callback=_join_subset, **settings)
+
+
+def _level_option(name: str, text: str) -> Callable[[Any], Any]:
+    return _subset_option(name, metavar="LEVELS", multiple=True, help=text)
+
+
+# The command gets `subset`: the given ones among the fields of `Subset`.
+subset_options = combined(
+    _subset_option("--names", metavar="FILE", help="Only the instances listed here."),
+    _level_option("--nc", "Only these network complexities, such as 1.5,1.8."),
+    _level_option("--rf", "Only these resource factors, such as 1."),
+    _level_option("--rs", "Only these resource strengths, such as 0.2:0.5."),
+    _subset_option(
+        "--sample",
+        type=int,
+        metavar="N",
+        help="Only N instances of each set, stratified by NC, RF and RS.",
+    ),
+    _subset_option("--sample-seed", type=int, help="Chooses the sample.  [default: 0]"),
+)
 alpha_option = click.option(
     "--alpha",
     type=float,

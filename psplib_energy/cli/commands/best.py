@@ -2,32 +2,34 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from psplib_energy.cli.console import finish, show
-from psplib_energy.cli.options import json_option, mirror_option
+from psplib_energy.cli.options import json_option, mirror_option, subset_options
 
 if TYPE_CHECKING:
     from psplib_energy.datasets.library.standings import Standing
 
 
 @click.command(short_help="Show the shipped best-known results.")
-@click.argument("names", metavar="SET...", nargs=-1, required=True)
+@click.argument("sets", metavar="SET...", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="DIR", help="Write the solutions as JSON.")
 @click.option(
     "--verify",
     is_flag=True,
     help="Recheck every schedule against the set, which is fetched if need be.",
 )
+@subset_options
 @mirror_option
 @json_option
 def best(
-    names: tuple[str, ...],
+    sets: tuple[str, ...],
     output: str | None,
     verify: bool,
     mirror: str | None,
+    subset: dict[str, Any],
     as_json: bool,
 ) -> None:
     """Show the best known schedule and the proven bound of each instance of j30, j60,
@@ -37,12 +39,13 @@ def best(
     Example:
       psplib-energy best j30 -o best-j30
     """
+    from psplib_energy.api import records as shipped
     from psplib_energy.datasets import records
     from psplib_energy.datasets.library import audit
+    from psplib_energy.datasets.sets.subsets import Subset
     from psplib_energy.reports.tables.records import standings_overview
 
-    distinct_names = dict.fromkeys(map(str.lower, names))
-    standings = [standing for name in distinct_names for standing in records.best(name)]
+    standings = shipped.standings(sets, Subset(**subset))
     overview = standings_overview(standings)
     overview.keys = overview.keys.replace(" author", "")
     overview.remarks.append(
@@ -53,7 +56,7 @@ def best(
         _write_records(standings, output)
     problems: list[str] = []
     if verify:
-        for name in names:
+        for name in dict.fromkeys(map(shipped.set_in, sets)):
             problems += audit.audit(records.store(name, mirror))
         valid = overview.summary["valid"]
         all_pass = (

@@ -13,6 +13,7 @@ from psplib_energy.cli.options import (
     json_option,
     objective_options,
     reading_options,
+    subset_options,
     workers_option,
 )
 from psplib_energy.model import Objective
@@ -41,6 +42,7 @@ from psplib_energy.model.result import Result
 @click.option("-o", "--output", metavar="DIR", help="Folder for the certificates.")
 @objective_options
 @workers_option
+@subset_options
 @reading_options
 @json_option
 def bound(

@@ -6,12 +6,13 @@ import click
 
 from psplib_energy.cli.batch import Batch
 from psplib_energy.cli.console import finish, progress, show
-from psplib_energy.cli.options import json_option, reading_options
+from psplib_energy.cli.options import json_option, reading_options, subset_options
 
 
 @click.command("check-bound", short_help="Recompute bounds from their certificates.")
 @click.argument("source", metavar="INSTANCES")
 @click.argument("certificates", metavar="CERTIFICATES...", nargs=-1, required=True)
+@subset_options
 @reading_options
 @json_option
 def check_bound(

@@ -6,7 +6,12 @@ import click
 
 from psplib_energy.cli.batch import Batch
 from psplib_energy.cli.console import finish, show_tables
-from psplib_energy.cli.options import form_option, json_option, reading_options
+from psplib_energy.cli.options import (
+    form_option,
+    json_option,
+    reading_options,
+    subset_options,
+)
 
 
 @click.command(short_help="Set runs or submissions side by side.")
@@ -23,6 +28,7 @@ from psplib_energy.cli.options import form_option, json_option, reading_options
     help="Add shipped results: best, or a method and budget such as tp-ga:5000.",
 )
 @form_option
+@subset_options
 @reading_options
 @json_option
 def compare(

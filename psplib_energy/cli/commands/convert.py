@@ -12,6 +12,7 @@ from psplib_energy.cli.options import (
     json_option,
     mirror_option,
     set_folder_option,
+    subset_options,
 )
 from psplib_energy.model import InputError, Instance
 
@@ -20,6 +21,7 @@ from psplib_energy.model import InputError, Instance
 @instances_argument
 @set_folder_option
 @energy_options
+@subset_options
 @mirror_option
 @json_option
 def convert(
@@ -27,6 +29,7 @@ def convert(
     output: str,
     energies: str | None,
     mirror: str | None,
+    subset: dict[str, Any],
     as_json: bool,
     **given: Any,
 ) -> None:
@@ -81,7 +84,7 @@ def convert(
         own_energies = table[name_key(project.name)]
         return conversion.convert(project, energies=own_energies, **options)
 
-    batch = Batch(sources, mirror=mirror)
+    batch = Batch(sources, mirror=mirror, subset=subset)
     entries = write_set(batch.each(converted), output, recipe)
     overview = batch.count_failures(written_overview(entries, output), as_json)
     show(overview, as_json)

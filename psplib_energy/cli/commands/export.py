@@ -8,7 +8,11 @@ import click
 
 from psplib_energy.cli.batch import Batch
 from psplib_energy.cli.console import finish, say
-from psplib_energy.cli.options import instances_argument, reading_options
+from psplib_energy.cli.options import (
+    instances_argument,
+    reading_options,
+    subset_options,
+)
 from psplib_energy.cli.suggesting import Choice
 from psplib_energy.model import InputError
 
@@ -139,6 +143,7 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
     multiple=True,
     help="Write these solutions or a library's records, checked.",
 )
+@subset_options
 @reading_options
 def export(
     sources: tuple[str, ...],

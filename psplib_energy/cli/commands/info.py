@@ -6,12 +6,18 @@ import click
 
 from psplib_energy.cli.batch import Batch
 from psplib_energy.cli.console import finish, show
-from psplib_energy.cli.options import instances_argument, json_option, reading_options
+from psplib_energy.cli.options import (
+    instances_argument,
+    json_option,
+    reading_options,
+    subset_options,
+)
 
 
 @click.command(short_help="Show size, bounds, NC, RF, RS and order strength.")
 @instances_argument
 @click.option("--csv", "as_csv", is_flag=True, help="Print the table as CSV.")
+@subset_options
 @reading_options
 @json_option
 def info(sources: tuple[str, ...], as_csv: bool, as_json: bool, **reading: Any) -> None:

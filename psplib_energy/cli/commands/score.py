@@ -7,7 +7,12 @@ import click
 from psplib_energy.cli.batch import Batch
 from psplib_energy.cli.campaigns import prove_bounds
 from psplib_energy.cli.console import finish, show
-from psplib_energy.cli.options import alpha_option, reading_options, result_options
+from psplib_energy.cli.options import (
+    alpha_option,
+    reading_options,
+    result_options,
+    subset_options,
+)
 from psplib_energy.model import InputError, Objective
 
 
@@ -15,6 +20,7 @@ from psplib_energy.model import InputError, Objective
 @click.argument("source", metavar="INSTANCES")
 @click.argument("solutions", metavar="SOLUTIONS...", nargs=-1, required=True)
 @alpha_option
+@subset_options
 @reading_options
 @result_options
 def score(
@@ -43,7 +49,7 @@ def score(
     batch = Batch([source], **reading)
     instances = batch.load()
     Objective.of(instances[0], None, alpha)  # refuses a bad alpha before any work
-    found = list(entries(solutions))
+    found = batch.without_others(entries(solutions))
     verdict = score_entries(instances, found, alpha)
     if len(found) == 1 and found[0].error and not found[0].instance:
         raise found[0].error

@@ -13,6 +13,7 @@ from psplib_energy.cli.options import (
     objective_options,
     reading_options,
     result_options,
+    subset_options,
     workers_option,
 )
 from psplib_energy.model import Objective
@@ -117,6 +118,7 @@ def _parse_parameters(
 @objective_options
 @workers_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
+@subset_options
 @reading_options
 @result_options
 def solve(
@@ -127,6 +129,7 @@ def solve(
     scheduler: str | None,
     energy_resource: str | None,
     mirror: str | None,
+    subset: dict[str, Any],
     with_bound: bool,
     report: str | None,
     as_json: bool,
@@ -144,7 +147,7 @@ def solve(
     from psplib_energy.solvers.running.campaign import plan_campaign
 
     objective = options["objective"]
-    batch = Batch(sources, energy_resource, mirror)
+    batch = Batch(sources, energy_resource, mirror, subset)
     instances = batch.load(lambda instance: Objective.of(instance, objective))
     names = ",".join(solvers or ["memetic"]).split(",")
     tasks = plan_campaign(instances, [name.strip() for name in names], **options)

@@ -6,13 +6,19 @@ import click
 
 from psplib_energy.cli.batch import Batch
 from psplib_energy.cli.console import finish, show
-from psplib_energy.cli.options import instances_argument, json_option, reading_options
+from psplib_energy.cli.options import (
+    instances_argument,
+    json_option,
+    reading_options,
+    subset_options,
+)
 
 
 @click.command(
     short_help="Check instances: format, structure, bounds, energy model, manifest."
 )
 @instances_argument
+@subset_options
 @reading_options
 @json_option
 def validate(sources: tuple[str, ...], as_json: bool, **reading: Any) -> None:

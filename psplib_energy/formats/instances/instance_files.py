@@ -103,7 +103,8 @@ def _mark_energy(draft: Draft, resource: int) -> None:
     draft.energy_resource = resource
 
 
-def _read(source: Source, energy_resource: int | None) -> InstanceFile:
+def read_source(source: Source, energy_resource: int | None = None) -> InstanceFile:
+    """The instance in one file, or why there is none."""
     own_name = _own_name(source.name)
     name = own_name.stem
     try:
@@ -142,7 +143,7 @@ def scan(
                 found = True
                 manifests.append(source)
             continue
-        file = _read(source, marked)
+        file = read_source(source, marked)
         if source.listed and skips_table(file):
             continue
         is_stray = source.listed and source.suffix not in SUFFIXES

@@ -1,0 +1,52 @@
+"""A list of instances: one name or pattern a line."""
+
+import csv
+import re
+
+from psplib_energy.formats.files.sources import PathLike, read_text
+from psplib_energy.model import InputError
+
+_HEADINGS = ("instance", "instances", "name", "names")
+_SEPARATOR = re.compile(r"[,;\t]")
+
+
+def read(path: PathLike) -> dict[str, int]:
+    """Each name with its line. ``#`` starts a comment.
+
+    A line may hold several names. Below a heading such as ``instance``, the file is a
+    table and only that column counts, so that `info --csv` gives a list.
+    """
+    names: dict[str, int] = {}
+    column = None
+    for line, text in enumerate(read_text(path).splitlines(), 1):
+        cells = _cells(text)
+        if not names and column is None:
+            headings = [cell.lower() in _HEADINGS for cell in cells]
+            if any(headings):
+                column = headings.index(True)
+                continue
+        for cell in cells if column is None else cells[column : column + 1]:
+            if cell:
+                names.setdefault(_without_folder(cell), line)
+    if not names:
+        raise InputError(
+            "the list names no instance", "Write one name a line.", place=str(path)
+        )
+    return names
+
+
+def _cells(text: str) -> list[str]:
+    text = re.split(r"(?:^|\s)#", text)[0]
+    if text.lower().startswith("sep="):  # Excel's hint
+        return []
+    separator = _SEPARATOR.search(text)
+    try:
+        (cells,) = csv.reader([text], delimiter=separator[0] if separator else ",")
+    except csv.Error:
+        cells = [text]  # which then fits no instance
+    return [cell.strip() for cell in cells]
+
+
+def _without_folder(cell: str) -> str:
+    """``j301_1.sm`` of ``sets/j301_1.sm``, as `ls` and `find` write it."""
+    return re.split(r"[/\\]", cell)[-1] or cell
