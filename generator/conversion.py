@@ -1,6 +1,7 @@
 """From a single-mode project to an energy instance."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
@@ -9,6 +10,8 @@ from typing import Any
 from psplib_energy.formats.instances.instance_json import model_fields
 from psplib_energy.generator.draw import draw_energies
 from psplib_energy.generator.energy import modes_of
+from psplib_energy.generator.over_time import OverTime, Quotas
+from psplib_energy.generator.tariff_request import TariffLike
 from psplib_energy.model import EnergyModel, InputError, Instance, Job, Mode
 from psplib_energy.model.energy_model import exact_decimal
 
@@ -26,13 +29,20 @@ def convert(
     energy_range: tuple[int, int] = ENERGY_RANGE,
     energies: Mapping[int, int] | Sequence[int] | None = None,
     budget: Number | None = None,
+    deadline: int | str | None = None,
+    quotas: Quotas | None = None,
+    tariff: TariffLike | None = None,
+    start: str | None = None,
+    period: str | None = None,
+    column: str | None = None,
 ) -> Instance:
     """Give each job of a single-mode project one mode per energy level.
 
     Parameters
     ----------
     project
-        A single-mode project.
+        A single-mode project. To one that has its modes already, only a deadline,
+        quotas and a tariff can be added.
     seed, energy_range
         The draw of the standard energies. The standard sets use the defaults.
     levels
@@ -42,6 +52,16 @@ def convert(
         every job.
     budget
         F from 0 to 1, which limits the energy to e_min + floor(F · (e_max − e_min)).
+    deadline
+        In periods, or relative to the project's plain makespan, as in ``"1.2x"``.
+    quotas
+        One or several, each a `Quota` or text such as ``"8:55,-,27.5"`` or
+        ``"8:2x,1x,2x"``.
+    tariff
+        Prices that repeat, ``"day"``, a price file or a `Tariff`. It needs a deadline.
+    start, period, column
+        For a price file: the time of period 0, a period's length such as ``"1h"``,
+        and the series to take.
 
     Raises
     ------
@@ -49,6 +69,41 @@ def convert(
         If the project is multi-mode or cannot be scheduled, or a setting is out of
         range.
     """
+    over_time = OverTime(deadline, quotas, tariff, start, period, column)
+    return convert_with(
+        project,
+        over_time,
+        seed=seed,
+        levels=levels,
+        energy_range=energy_range,
+        energies=energies,
+        budget=budget,
+    )
+
+
+def convert_with(
+    project: Instance,
+    over_time: OverTime,
+    *,
+    seed: int = 0,
+    levels: Sequence[Number] = LEVELS,
+    energy_range: tuple[int, int] = ENERGY_RANGE,
+    energies: Mapping[int, int] | Sequence[int] | None = None,
+    budget: Number | None = None,
+) -> Instance:
+    """`convert` for one project of many, which share one reading of a price file."""
+    if over_time and has_its_modes(project):
+        usual = settings(0, LEVELS, ENERGY_RANGE, None)
+        if (
+            energies is not None
+            or settings(seed, levels, energy_range, budget) != usual
+        ):
+            raise InputError(
+                f"{project.name} has its modes already, so a seed, levels, energies "
+                "or a budget cannot apply",
+                "Leave them out, or convert the single-mode project.",
+            )
+        return over_time.added_to(project)
     _check_convertible(project)
     durations = [job.modes[0].duration for job in project.jobs]
     given_levels: Any = tuple(levels)
@@ -62,15 +117,27 @@ def convert(
         _with_levels(job, model, energy)
         for job, energy in zip(project.jobs, standard, strict=True)
     )
-    return Instance(
-        project.name,
-        jobs,
-        project.capacities,
+    instance = replace(
+        project,
+        jobs=jobs,
         limits=(_energy_limit(jobs, budget), *project.limits),
         energy_resource=_ENERGY_RESOURCE,
         energy_model=model,
         source=project.name,
     )
+    if not over_time:
+        return instance
+    # Level 1 need not be among the levels, so the instance may lack these modes.
+    standard_modes = [
+        job.modes[0]._replace(consumption=(energy,))
+        for job, energy in zip(project.jobs, standard, strict=True)
+    ]
+    return over_time.added_to(instance, standard_modes)
+
+
+def has_its_modes(project: Instance) -> bool:
+    """Whether the energy model has been applied, or cannot be."""
+    return project.multi_mode or project.energy_model is not None
 
 
 def _with_levels(job: Job, model: EnergyModel, standard_energy: int) -> Job:
@@ -119,7 +186,8 @@ def _check_convertible(project: Instance) -> None:
         raise InputError(
             f"{project.name} is {kind}, "
             "and the energy model needs one standard duration per job",
-            "Convert a single-mode project, or use this one with --energy-resource N1.",
+            "Convert a single-mode project, or use this one with --energy-resource N1. "
+            "To this one, convert can add --deadline, --quota and --tariff.",
         )
     if not project.lb0:
         raise InputError(

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from psplib_energy.formats.instances.instance_files import name_key
-from psplib_energy.generator.conversion import convert
+from psplib_energy.generator.conversion import convert_with
 from psplib_energy.generator.measures import demand_spans
 from psplib_energy.generator.network import random_network
+from psplib_energy.generator.over_time import OverTime
 from psplib_energy.generator.recipe import Cell, Recipe, demand_count
 from psplib_energy.generator.stable_random import StableRandom
 from psplib_energy.model import Instance, Job, Mode
@@ -53,13 +54,14 @@ def project(recipe: Recipe, cell: Cell, number: int, name: str) -> Instance:
     return Instance(name, tuple(jobs), capacities)
 
 
-def _converted(recipe: Recipe, single_mode: Instance) -> Instance:
+def _converted(recipe: Recipe, single_mode: Instance, over_time: OverTime) -> Instance:
     energies = None
     if recipe.energies is not None:
         given = recipe.energies.get(name_key(single_mode.name), {})
         energies = {int(job): energy for job, energy in given.items()}
-    return convert(
+    return convert_with(
         single_mode,
+        over_time,
         seed=recipe.seed,
         levels=recipe.levels,
         energy_range=recipe.energy_range,
@@ -70,8 +72,12 @@ def _converted(recipe: Recipe, single_mode: Instance) -> Instance:
 
 def instances(recipe: Recipe) -> Iterator[Instance]:
     """The set, named ``<name>_<cell>_<number>``."""
+    over_time = recipe.over_time()
     for index, cell in enumerate(recipe.cells(), 1):
         prefix = recipe.name or f"g{cell.jobs}"
         for number in range(1, recipe.count + 1):
             made = project(recipe, cell, number, f"{prefix}_{index}_{number}")
-            yield made if recipe.single_mode else _converted(recipe, made)
+            if recipe.single_mode:
+                yield over_time.added_to(made)
+            else:
+                yield _converted(recipe, made, over_time)

@@ -6,15 +6,18 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
-from psplib_energy.formats.files.text import check_format, whole
+from psplib_energy.formats.files.text import whole
+from psplib_energy.formats.instances.versions import version_stated
 from psplib_energy.generator import conversion
 from psplib_energy.generator.arcs import arc_count
 from psplib_energy.generator.layered import Shape
+from psplib_energy.generator.over_time import SETTINGS, OverTime
 from psplib_energy.model import InputError, limits
 from psplib_energy.model.energy_model import exact_decimal
 from psplib_energy.model.errors import choose_from, did_you_mean, excerpt
 
-FORMAT = "psplib-energy-recipe/1"
+_KIND = "psplib-energy-recipe"
+_DIGEST = "tariff_sha256"
 _GRID = {
     "count": 10,
     "nc": (1.5, 1.8, 2.1),
@@ -60,6 +63,13 @@ class Recipe:
     energy_range: tuple[int, int] = conversion.ENERGY_RANGE
     budget: float | None = None
     energies: dict[str, dict[str, int]] | None = None
+    # The arguments of `OverTime`, as they were given.
+    deadline: Any = None
+    quotas: Any = None
+    tariff: Any = None
+    start: Any = None
+    period: Any = None
+    column: Any = None
 
     def cells(self) -> Iterator[Cell]:
         """Every combination of the grid's factors."""
@@ -76,13 +86,20 @@ class Recipe:
         """The shape of the networks with this many real jobs."""
         return Shape(jobs, self.start_jobs, self.finish_jobs, self.fan_in, self.fan_out)
 
+    def over_time(self) -> OverTime:
+        """The deadline, quotas and tariff that each instance gets."""
+        return OverTime(*(getattr(self, key) for key in SETTINGS))
+
     def recorded(self) -> dict[str, Any]:
-        """As a manifest holds it."""
+        """As a manifest holds it. Only a recipe with a part over time needs version 2."""
         plain = {
             key: list(value) if isinstance(value, tuple) else value
             for key, value in asdict(self).items()
+            if key not in SETTINGS
         }
-        return {"format": FORMAT, "command": "generate"} | plain
+        parts = self.over_time().recorded()
+        head = {"format": f"{_KIND}/{2 if parts else 1}", "command": "generate"}
+        return head | plain | parts
 
 
 def demand_count(jobs: int, resources: int, rf: float) -> int:
@@ -175,7 +192,7 @@ def _checked(key: str, value: Any) -> Any:
             return value
         case "levels":
             return tuple(_listed(key, value))
-        case "budget":
+        case _ if key == "budget" or key in SETTINGS:  # checked together, later
             return value
         case "energies":
             return _energies(value)
@@ -186,7 +203,8 @@ def _checked(key: str, value: Any) -> Any:
 def _given_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings that name fields of `Recipe`, with ``like`` spelt out."""
     given = {key: value for key, value in settings.items() if value is not None}
-    check_format(given.pop("format", FORMAT), FORMAT)
+    version_stated(given.pop("format", f"{_KIND}/2"), _KIND)
+    given.pop(_DIGEST, None)
     if given.pop("command", "generate") != "generate":
         raise InputError(
             "this set was converted, not generated",
@@ -225,7 +243,33 @@ def make_recipe(settings: Mapping[str, Any]) -> Recipe:
     )
     recipe = replace(draft, levels=tuple(energy["levels"]), budget=energy["budget"])
     _check_reachable(recipe)
+    _check_over_time(recipe, settings.get(_DIGEST))
     return recipe
+
+
+def overridden(recipe: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """A recipe's settings under the given ones. A new tariff takes the old one's place."""
+    settings = dict(recipe)
+    if "tariff" in given:
+        for key in (_DIGEST, "start", "period", "column"):
+            settings.pop(key, None)
+    return settings | dict(given)
+
+
+def _check_over_time(recipe: Recipe, price_digest: str | None) -> None:
+    parts = recipe.over_time().recorded()
+    if "tariff" in parts and "deadline" not in parts:
+        raise InputError("a tariff needs a deadline", "Add one, such as 1.2x.")
+    if recipe.single_mode and parts.keys() & {"quotas", "tariff"}:
+        raise InputError(
+            "single-mode projects have no energy for a quota or a tariff",
+            "Leave out single_mode, or give levels = 1 for one mode with energy.",
+        )
+    if price_digest not in (None, parts.get(_DIGEST)):
+        raise InputError(
+            f"the price file {recipe.tariff} has changed since this set was made",
+            "Restore it, or name the file again with --tariff.",
+        )
 
 
 def _check_reachable(recipe: Recipe) -> None:

@@ -8,7 +8,7 @@ from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.stored import recipe_file
 from psplib_energy.formats.stored.manifest import write_set
 from psplib_energy.generator import projects
-from psplib_energy.generator.recipe import make_recipe
+from psplib_energy.generator.recipe import make_recipe, overridden
 from psplib_energy.model import Instance
 
 
@@ -30,13 +30,14 @@ def generate(
         These override the recipe: ``like``, ``jobs``, ``count``, ``seed``, ``nc``,
         ``rf``, ``rs``, ``resources``, ``durations``, ``demands``, ``start_jobs``,
         ``finish_jobs``, ``fan_in``, ``fan_out``, ``name``, ``single_mode``, ``levels``,
-        ``energy_range`` and ``budget``.
+        ``energy_range``, ``budget``, and `convert`'s ``deadline``, ``quotas``,
+        ``tariff``, ``start``, ``period`` and ``column``.
     """
     if isinstance(recipe, str | os.PathLike):
         base = recipe_file.read(recipe)
     else:
         base = dict(recipe or {})
-    checked = make_recipe(base | settings)
+    checked = make_recipe(overridden(base, settings))
     made = list(projects.instances(checked))
     if output is not None:
         write_set(made, output, checked.recorded())

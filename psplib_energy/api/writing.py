@@ -10,6 +10,7 @@ from psplib_energy.datasets.sets import named_sets
 from psplib_energy.formats.files.output import write_file
 from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.instances import instance_files
+from psplib_energy.formats.instances.versions import refuse_over_time
 from psplib_energy.formats.solutions import solution_files
 from psplib_energy.formats.solutions.entry import with_file_suffix
 from psplib_energy.formats.stored.manifest import write_set
@@ -71,6 +72,7 @@ def render_instance(instance: Instance, form: str) -> str:
     """An instance as text in one of `INSTANCE_FORMATS`."""
     if form in instance_files.WRITERS:
         return instance_files.WRITERS[form](instance)
+    refuse_over_time(instance, form)
     return export_mip(instance, form)
 
 

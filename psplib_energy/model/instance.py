@@ -111,6 +111,9 @@ class Instance:
         _check_modes(self)
         _check_network(self)
         _check_names(self)
+        for name in ("job_names", "resource_names"):
+            if not any(getattr(self, name)):
+                object.__setattr__(self, name, ())
         over_time.check(self)
 
     @cached_property

@@ -5,18 +5,19 @@ from typing import Any
 from psplib_energy.formats.files.output import json_listing
 from psplib_energy.formats.files.text import (
     NotRecognisedError,
-    check_format,
     field,
     json_value,
     whole,
     whole_list,
 )
+from psplib_energy.formats.instances import parts_json
 from psplib_energy.formats.instances.draft import Draft, Stated, some
 from psplib_energy.formats.instances.relatives import READABLE
+from psplib_energy.formats.instances.versions import version_needed, version_stated
 from psplib_energy.model import EnergyModel, InputError, Instance, Job, Mode, limits
 from psplib_energy.model.errors import excerpt
 
-FORMAT = "psplib-energy-instance/1"
+_KIND = "psplib-energy-instance"
 _STATED = {"lb0": "LB0", "e_min": "e_min", "e_max": "e_max", "csr": "CSR"}
 _FIELDS = {
     "format",
@@ -32,6 +33,10 @@ _FIELDS = {
 _JOB_FIELDS = {"modes", "successors"}
 _MODE_FIELDS = {"duration", "demands", "consumption"}
 _MODEL_FIELDS = {"levels", "seed", "energy_range"}
+
+
+def _version(fields: dict[str, Any]) -> int:
+    return version_stated(fields.get("format", f"{_KIND}/1"), _KIND)
 
 
 def _document(text: str) -> dict[str, Any]:
@@ -51,7 +56,7 @@ def _document(text: str) -> dict[str, Any]:
             "Keep one in a file.",
             text.count("\n", 0, end) + 1,
         )
-    check_format(fields.get("format", FORMAT), FORMAT)
+    _version(fields)
     entries = field(fields, "jobs", list)
     has_modes = any(isinstance(entry, dict) and "modes" in entry for entry in entries)
     if not (has_modes or "format" in fields or "capacities" in fields):
@@ -83,10 +88,14 @@ def parse(text: str) -> Draft:
         draft.energy_resource = number - 1
     if fields.get("energy_model") is not None:
         draft.energy_model = _energy_model(fields["energy_model"])
+    if _version(fields) == 2:
+        parts_json.parse(fields, draft)
     if unknown := _unknown_fields(fields):
-        draft.notes.append(
-            f"skipped fields that are no part of the format: {some(unknown)}"
-        )
+        shown = some([excerpt(key) for key in sorted(unknown)])
+        note = f"skipped fields that are no part of the format: {shown}"
+        if _version(fields) == 1 and unknown & parts_json.FIELDS:
+            note += f" (these need the format {_KIND}/2)"
+        draft.notes.append(note)
     return draft
 
 
@@ -99,15 +108,19 @@ def _energy_model(fields: Any) -> EnergyModel:
     return EnergyModel(levels, seed, energy_range)
 
 
-def _unknown_fields(fields: dict[str, Any]) -> list[str]:
+def _unknown_fields(fields: dict[str, Any]) -> set[str]:
     """The fields that nothing reads, such as a job's release date."""
     unknown = fields.keys() - _FIELDS
+    job_fields = _JOB_FIELDS
+    if _version(fields) == 2:
+        unknown -= parts_json.FIELDS
+        job_fields = _JOB_FIELDS | {"name"}
     unknown |= (fields.get("energy_model") or {}).keys() - _MODEL_FIELDS
     for job in fields["jobs"]:
-        unknown |= job.keys() - _JOB_FIELDS
+        unknown |= job.keys() - job_fields
         for mode in job["modes"]:
             unknown |= mode.keys() - _MODE_FIELDS
-    return [excerpt(key) for key in sorted(unknown)]
+    return unknown
 
 
 def _job(number: int, entry: Any) -> Job:
@@ -141,7 +154,7 @@ def model_fields(model: EnergyModel) -> dict[str, Any]:
 def render(instance: Instance) -> str:
     """An instance as JSON with one job a line."""
     head: dict[str, Any] = {
-        "format": FORMAT,
+        "format": f"{_KIND}/{version_needed(instance)}",
         "name": instance.name,
         "capacities": instance.capacities,
         "limits": instance.limits,
@@ -153,11 +166,14 @@ def render(instance: Instance) -> str:
         head["energy_model"] = model_fields(instance.energy_model)
     if instance.source:
         head["source"] = instance.source
+    head |= parts_json.head_fields(instance)
+    names = instance.job_names or ("",) * len(instance.jobs)
     jobs = (
         {
+            **({"name": name} if name else {}),
             "successors": [job + 1 for job in successors],
             "modes": [mode._asdict() for mode in modes],
         }
-        for modes, successors in instance.jobs
+        for name, (modes, successors) in zip(names, instance.jobs, strict=True)
     )
     return json_listing(head, "jobs", jobs)

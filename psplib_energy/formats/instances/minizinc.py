@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from itertools import accumulate
 
+from psplib_energy.formats.instances.versions import refuse_over_time
 from psplib_energy.model import Instance
 
 
@@ -19,6 +20,7 @@ def _matrix(rows: list[tuple[int, ...]], width: int) -> str:
 
 def render(instance: Instance) -> str:
     """Jobs, modes and resources are counted from 1; energy resource 0 means none."""
+    refuse_over_time(instance, "dzn")
     modes = [mode for job in instance.jobs for mode in job.modes]
     mode_counts = (len(job.modes) for job in instance.jobs)
     arcs = [

@@ -46,8 +46,8 @@ def render(instance: Instance) -> str:
         _requests(instance, labels),
         ["RESOURCEAVAILABILITIES:", labels, amounts],
     ]
-    if instance.energy_resource is not None:
-        blocks.append(energy_block.lines(instance))
+    if energy := energy_block.lines(instance):
+        blocks.append(energy)
     return "".join("\n".join(block) + f"\n{_STARS}\n" for block in blocks)
 
 

@@ -1,0 +1,79 @@
+"""The plain schedule against which relative deadlines and limits are measured."""
+
+import heapq
+from bisect import bisect_right
+from collections.abc import Sequence
+from decimal import Decimal
+from operator import le, sub
+
+from psplib_energy.model import InputError, Instance, Mode
+
+
+def standard_modes(instance: Instance) -> list[Mode]:
+    """Each job's mode at energy level 1 or, without that, its mode of middle duration.
+
+    Of two middle modes it is the longer. A mode that cannot run is never chosen.
+    """
+    levels = instance.energy_model.levels if instance.energy_model else ()
+    chosen = []
+    for job, (modes, _) in enumerate(instance.jobs):
+        runnable = sorted(filter(instance.can_run, modes))
+        if not runnable:
+            raise InputError(
+                f"{instance.job_label(job)} of {instance.name} has no executable mode",
+                "Lower its demand or raise the capacity.",
+            )
+        if 1 in levels and len(runnable) == len(modes) == len(levels):
+            chosen.append(modes[levels.index(Decimal(1))])
+        else:
+            chosen.append(runnable[len(runnable) // 2])
+    return chosen
+
+
+def reference_makespan(instance: Instance, modes: Sequence[Mode]) -> int:
+    """R: the serial scheme, always taking the eligible job with the lowest number."""
+    free = _FreeResources(instance.capacities)
+    waiting_for = [len(before) for before in instance.predecessors]
+    ready = [0] * len(modes)
+    eligible = [0]
+    while eligible:
+        job = heapq.heappop(eligible)
+        finish = free.place(modes[job], ready[job]) + modes[job].duration
+        for successor in instance.successors[job]:
+            ready[successor] = max(ready[successor], finish)
+            waiting_for[successor] -= 1
+            if not waiting_for[successor]:
+                heapq.heappush(eligible, successor)
+    return ready[-1]
+
+
+class _FreeResources:
+    """What is left of each capacity, from each time at which that changes."""
+
+    def __init__(self, capacities: tuple[int, ...]) -> None:
+        self._times = [0]
+        self._free = [capacities]
+
+    def place(self, mode: Mode, ready: int) -> int:
+        """Book a mode at its earliest start from ``ready`` on, and return that."""
+        if not mode.duration or not any(mode.demands):
+            return ready
+        start = ready
+        step = bisect_right(self._times, start) - 1
+        while step < len(self._times) and self._times[step] < start + mode.duration:
+            if not all(map(le, mode.demands, self._free[step])):
+                start = self._times[step + 1]
+            step += 1
+        first = self._step_at(start)
+        for step in range(first, self._step_at(start + mode.duration)):
+            self._free[step] = tuple(map(sub, self._free[step], mode.demands))
+        return start
+
+    def _step_at(self, time: int) -> int:
+        """The index of the step that begins at a time, made by a split if need be."""
+        step = bisect_right(self._times, time) - 1
+        if self._times[step] < time:
+            step += 1
+            self._times.insert(step, time)
+            self._free.insert(step, self._free[step - 1])
+        return step

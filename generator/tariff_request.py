@@ -1,0 +1,110 @@
+"""A tariff as users ask for it: typed prices, ``day`` or a price file."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from psplib_energy.formats.files.sources import PathLike
+from psplib_energy.formats.instances.parts_json import parse_tariff, tariff_fields
+from psplib_energy.model import InputError, Tariff, limits
+from psplib_energy.model.errors import excerpt
+from psplib_energy.model.tariff import DAY
+from psplib_energy.model.units import exact_text
+
+TariffLike = Tariff | PathLike | Iterable[object]
+_TYPED = re.compile(r"[-+\d\s.,;/]+")
+_TARIFF_FORM = "Give prices as in 30,30,12.5,-4, or day, or a price file."
+
+
+def split(text: str) -> list[str]:
+    """The items of a typed list. An empty one stays, so that it cannot shift others."""
+    return re.split(r"\s*[,;]\s*|\s+", text.strip())
+
+
+class TariffRequest:
+    """A tariff whose length may depend on the deadline. It is false if none is given."""
+
+    def __init__(
+        self,
+        given: TariffLike | None,
+        start: str | None,
+        period: str | None,
+        column: str | None,
+    ) -> None:
+        window = {"start": start, "period": period, "column": column}
+        self._window = {
+            key: str(value) for key, value in window.items() if value is not None
+        }
+        self._file = _file_named(given)
+        # For a file, the longest series that has been read so far.
+        self._tariff = None if given is None or self._file else _typed(given)
+        if self._window and not self._file:
+            raise InputError(
+                "--from, --period and --column choose from a price file, "
+                "but the tariff is none",
+                "Give --tariff FILE, or leave them out.",
+            )
+
+    def __bool__(self) -> bool:
+        return bool(self._file or self._tariff)
+
+    def recorded(self) -> dict[str, Any]:
+        """As a manifest's recipe holds it. A file is pinned by its digest."""
+        if self._file:
+            with open(self._file, "rb") as stream:
+                digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            return {"tariff": self._file, **self._window, "tariff_sha256": digest}
+        tariff = self._tariff
+        if tariff is None:
+            return {}
+        if tariff == DAY:
+            return {"tariff": "day"}
+        if tariff != Tariff(tariff.prices, tariff.scale):
+            return {"tariff": tariff_fields(tariff)}
+        prices = (Fraction(price, tariff.scale) for price in tariff.prices)
+        return {"tariff": ",".join(map(exact_text, prices))}
+
+    def until(self, deadline: int | None) -> Tariff | None:
+        """The tariff for an instance with this deadline."""
+        if self and deadline is None:
+            raise InputError(
+                "a tariff needs a deadline", "Add one, as with --deadline 1.2x."
+            )
+        if not self._file or deadline is None:
+            return self._tariff
+        periods = max(deadline, 1)
+        limits.check_range("the deadline under dated prices", periods, 1, limits.PRICES)
+        if self._tariff is None or len(self._tariff.prices) < periods:
+            from psplib_energy.formats.prices import read_tariff
+
+            self._tariff = read_tariff(self._file, periods, **self._window)
+        return replace(self._tariff, prices=self._tariff.prices[:periods])
+
+
+def _file_named(given: TariffLike | None) -> str | None:
+    """The price file that a value names. Prices and ``day`` come before a file."""
+    if isinstance(given, str):
+        if given.strip().lower() == "day" or _TYPED.fullmatch(given):
+            return None
+    elif not isinstance(given, os.PathLike):
+        return None
+    if not os.path.isfile(given):
+        raise InputError(
+            f"the tariff {excerpt(str(given))} is neither a list of prices nor a file",
+            _TARIFF_FORM,
+        )
+    return os.fspath(given)
+
+
+def _typed(given: Any) -> Tariff:
+    if isinstance(given, Tariff):
+        return given
+    if isinstance(given, Mapping):
+        return parse_tariff(given)
+    if isinstance(given, str):
+        return DAY if given.strip().lower() == "day" else Tariff.of(split(given))
+    return Tariff.of(given if isinstance(given, Iterable) else [given])
