@@ -32,6 +32,7 @@ from .reports.reproduce import reproduce as reproduce
 from .reports.tables.table import Table as Table
 from .solvers.exact.front import FrontPoint as FrontPoint
 from .solvers.exact.front import front as front
+from .solvers.outside.programs.program import Program as Program
 from .solvers.outside.search import Search as Search
 from .validators.certificates.verdict import BoundCheck as BoundCheck
 from .validators.instance import Validation as Validation

@@ -6,6 +6,7 @@ from typing import Any, overload
 from psplib_energy.api.arguments import Instances, as_list
 from psplib_energy.model import Instance
 from psplib_energy.model.result import Result
+from psplib_energy.solvers.outside.programs.program import Program
 from psplib_energy.solvers.running.campaign import plan_campaign, run_campaign
 from psplib_energy.solvers.running.interrupts import interruptible
 from psplib_energy.solvers.running.pipeline import carry_out
@@ -44,14 +45,14 @@ def solve(
     Parameters
     ----------
     solver
-        A method's name, or your own function of a `Search`. A campaign takes a list
-        too.
+        A method's name, a `Program`, or your own function of a `Search`. A campaign
+        takes a list too.
     schedules, time_limit
         The budget of a run, in schedules and in seconds. Without either, the method's
         own default.
     objective, alpha
-        ``efficiency``, ``makespan`` or ``weighted``, and the weight of the makespan in
-        the last.
+        ``efficiency``, ``makespan``, ``weighted``, ``energy`` or ``energy-cost``; and
+        the weight of the makespan in ``weighted``.
     parameters
         The method's parameters by name.
     **campaign
@@ -72,7 +73,10 @@ def solve(
             f"solve() has no argument {min(unknown)!r}; a method's parameters go in "
             "`parameters`"
         )
-    solvers = [solver] if isinstance(solver, str) or callable(solver) else list(solver)
+    if isinstance(solver, str | Program) or callable(solver):
+        solvers: list[Solver] = [solver]
+    else:
+        solvers = list(solver)
     if isinstance(instances, Instance):
         if campaign or len(solvers) != 1:
             raise TypeError(

@@ -43,9 +43,11 @@ class Result:
     interrupted
         Whether Ctrl-C ended the run early.
     message
-        Why there is no solution.
+        Why there is no solution, or what a user's solver did wrong.
     details
         Figures particular to the method.
+    log
+        What an outside program printed beside its schedules.
     """
 
     instance: str
@@ -67,6 +69,7 @@ class Result:
     interrupted: bool = False
     message: str = ""
     details: dict[str, float] = field(default_factory=dict)
+    log: str = field(default="", repr=False, compare=False)
 
     @property
     def makespan(self) -> int | None:

@@ -1,3 +1,3 @@
-"""Solvers that users bring."""
+"""Solvers that users bring: executable programs, and Python functions of a `Search`."""
 
 __all__: list[str] = []

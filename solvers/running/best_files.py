@@ -70,7 +70,8 @@ class BestFiles:
             stored, stated_goal = _read(file, instance)
             if stored is None or stated_goal not in (None, goal):
                 continue
-            gain = _cost(objective, stored) - _cost(objective, solution)
+            stored_cost = objective.evaluate(instance, stored)
+            gain = stored_cost - objective.evaluate(instance, solution)
             # A file that states no objective is ours if one of our runs found its
             # schedule.
             was_found = (goal, _schedule_hash(stored)) in self._found
@@ -133,12 +134,9 @@ def _schedule_hash(solution: Solution) -> int:
     return hash((solution.modes, solution.starts))
 
 
-def _cost(objective: Objective, solution: Solution) -> int:
-    return objective.cost(solution.makespan or 0, solution.energy)
-
-
 def _dominates(one: Solution, other: Solution) -> bool:
     """Whether ``one`` is no worse under any objective."""
     is_no_longer = (one.makespan or 0) <= (other.makespan or 0)
     uses_no_more = (one.energy or 0) <= (other.energy or 0)
-    return is_no_longer and uses_no_more
+    costs_no_more = (one.energy_cost or 0) <= (other.energy_cost or 0)
+    return is_no_longer and uses_no_more and costs_no_more

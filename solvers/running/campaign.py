@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from psplib_energy.formats.files.sources import PathLike
@@ -94,8 +95,9 @@ def run_campaign(
             stream = pools.on_threads(missing, workers, interrupted)
         with closing(stream):
             for result in stream:
-                results[runs.key_of(result)] = result
                 if store:
                     store.add(result)
+                    result = replace(result, log="")  # many logs would fill the memory
+                results[runs.key_of(result)] = result
                 on_result(result)
     return [results[key] for key in by_key]

@@ -1,6 +1,7 @@
 """The methods by name, with their parameters. Nothing here imports a solver."""
 
 from psplib_energy.model.constraints import DEADLINE, NON_RENEWABLES, QUOTAS, RENEWABLES
+from psplib_energy.model.objective import OBJECTIVES
 from psplib_energy.solvers.running.method import Method, Parameter, Support
 
 # Spelled out, so that a constraint or an objective that the model gains is refused
@@ -232,5 +233,15 @@ METHODS = {
     ),
 }
 
-# What runs a user's own function. It is no entry of METHODS, since it has no name.
-PLUGIN = Method("outside.python_solver:run_plugin", "A user's solver.", _MRCPSP_ENERGY)
+# What runs users' own solvers, which have no entry in METHODS. The validator judges
+# what they deliver, so they may try anything that it knows.
+_ANYTHING = Support((RENEWABLES, NON_RENEWABLES, DEADLINE, QUOTAS), tuple(OBJECTIVES))
+FUNCTION = Method(
+    "outside.functions.supervision:run_function", "A user's function.", _ANYTHING
+)
+PROGRAM = Method(
+    "outside.programs.referee:run_program",
+    "A user's program.",
+    _ANYTHING,
+    schedules=None,
+)

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from types import ModuleType
 from typing import Any
 
@@ -15,6 +16,7 @@ from psplib_energy.model import InputError
 from psplib_energy.model.errors import import_extra, notes
 from psplib_energy.model.result import Result
 from psplib_energy.model.version import VERSION
+from psplib_energy.solvers.outside.functions.function import Function
 from psplib_energy.solvers.parts.run import Stop
 from psplib_energy.solvers.running.interrupts import POLL_SECONDS
 from psplib_energy.solvers.running.pipeline import attempt
@@ -167,6 +169,8 @@ class _Parcel:
     """Keeps Dask from walking through a task's fields in search of dependencies."""
 
     def __init__(self, task: Task) -> None:
+        if isinstance(task.plugin, Function):
+            task = replace(task, plugin=replace(task.plugin, is_remote=True))
         self.task = task
         self.version = VERSION
 

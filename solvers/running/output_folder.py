@@ -1,8 +1,10 @@
 """A campaign's folder: ``runs.jsonl``, and each instance's best solution beside it."""
 
+import hashlib
 from pathlib import Path
 
 from psplib_energy.formats.files.locking import turn
+from psplib_energy.formats.files.output import file_stem, write_file
 from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.stored import runs
 from psplib_energy.model.errors import notes
@@ -10,6 +12,8 @@ from psplib_energy.model.result import FAILED, Result
 from psplib_energy.solvers.running.best_files import BestFiles, Goal
 from psplib_energy.solvers.running.task import Task
 from psplib_energy.validators.solution import check_solution
+
+LOGS = ".logs"  # hidden, so that reading the folder as solutions passes over it
 
 
 class OutputFolder:
@@ -39,7 +43,9 @@ class OutputFolder:
                 self._recall(result, tasks)
 
     def add(self, result: Result) -> None:
-        """Store a run, and its solution if that is the best."""
+        """Store a run, its log, and its solution if that is the best."""
+        if result.log:
+            write_file(self._log_file(result), result.log)
         with turn(self.path, runs.RUNS):
             runs.append(self.runs_file, result)
         if self._best:
@@ -65,6 +71,12 @@ class OutputFolder:
             self._best.consider(result)
         if key in tasks and result.status != FAILED and not result.interrupted:
             self.finished[key] = result
+
+    def _log_file(self, result: Result) -> Path:
+        """A digest in the name keeps runs with other settings apart."""
+        digest = hashlib.sha256(runs.key_of(result).encode()).hexdigest()[:8]
+        name = f"{file_stem(result.instance)}-seed{result.seed}-{digest}.log"
+        return self.path / LOGS / file_stem(result.solver) / name
 
     def _write_best(self, goal: Goal) -> None:
         if self._best:

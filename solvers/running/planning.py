@@ -1,19 +1,19 @@
 """Step 1, plan: check a request, and fill in its defaults."""
 
-import importlib
 import math
-import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from psplib_energy.model import InputError, Instance, Objective, limits
 from psplib_energy.model.constraints import constraints_of
 from psplib_energy.model.errors import did_you_mean, excerpt, import_extra
-from psplib_energy.solvers.running.catalogue import METHODS, PLUGIN
+from psplib_energy.solvers.outside.functions.function import Function
+from psplib_energy.solvers.outside.programs.program import Program
+from psplib_energy.solvers.running.catalogue import METHODS
 from psplib_energy.solvers.running.method import Method
-from psplib_energy.solvers.running.task import Task
+from psplib_energy.solvers.running.task import Plugin, Task, method_of
 
-Solver = str | Callable[..., object]
+Solver = str | Program | Callable[..., object]
 
 _LARGEST_COST = 2**60
 _LONGEST_TIME_LIMIT = 10_000_000
@@ -32,7 +32,7 @@ def plan(
 ) -> Task:
     """The task for a request. Whatever is wrong with it raises `InputError`."""
     name, plugin = _find_solver(solver)
-    method = PLUGIN if plugin else METHODS[name]
+    method = method_of(name, plugin)
     if method.needs_ortools:
         import_extra("ortools", "exact")
     limits.check_range("the seed", seed, 0, limits.SEED)
@@ -49,20 +49,27 @@ def plan(
         schedules = method.schedules(real_jobs)
 
     given = dict(parameters or {})
-    settings = {
+    settings: dict[str, Any] = {
         "objective": objective,
         "alpha": float(alpha) if objective == "weighted" else None,
         "schedules": schedules,
         "time_limit": None if time_limit is None else float(time_limit),
-        "parameters": given if plugin else _parameters(name, method, given),
+        "parameters": given
+        if isinstance(plugin, Function)
+        else _parameters(name, method, given),
     }
+    if isinstance(plugin, Program):
+        _check_program(plugin, time_limit)
+        settings |= {"schedules": None, "command": plugin.command}
     return Task(instance, name, settings, seed, plugin)
 
 
 def known_parameters(solver: Solver, given: Mapping[str, Any]) -> set[str]:
-    """The parameters that a solver takes. A user's own takes all that are given."""
+    """The parameters that a solver takes. A user's function takes any."""
     name, plugin = _find_solver(solver)
-    return set(given if plugin else METHODS[name].parameters)
+    if isinstance(plugin, Function):
+        return set(given)
+    return set(method_of(name, plugin).parameters)
 
 
 def fits_64_bits(instance: Instance, objective: Objective) -> bool:
@@ -95,35 +102,40 @@ def check_solvable(instance: Instance, objective: Objective) -> None:
         )
 
 
-def _find_solver(solver: Solver) -> tuple[str, Callable[..., object] | None]:
-    """The name under which runs are stored and, for a user's solver, its function."""
+def _find_solver(solver: Solver) -> tuple[str, Plugin | None]:
+    """The name under which runs are stored, and the solver if it is a user's."""
+    if isinstance(solver, Program):
+        return solver.name, solver
     if callable(solver):
-        name = getattr(solver, "__qualname__", type(solver).__name__)
-        return f"{solver.__module__}:{name}", solver
+        function = Function.of(solver)
+        return function.name, function
     if solver.lower() in METHODS:
         return solver.lower(), None
-    return solver, _import_plugin(solver)
-
-
-def _import_plugin(solver: str) -> Callable[..., object]:
     module, _, name = solver.partition(":")
     if not module or not name:
         raise InputError(
             f"there is no solver {excerpt(solver)}",
             f"{did_you_mean(solver, METHODS)}"
-            f"Choose from {', '.join(METHODS)}, or give module:function.",
+            f"Choose from {', '.join(_schedulers())}, or give module:function.",
         )
-    # A script's path lacks the working folder, where users keep their solver.
-    sys.path.append("")
-    try:
-        return getattr(importlib.import_module(module), name)
-    except Exception as error:
+    return solver, Function.named(solver)
+
+
+def _schedulers() -> list[str]:
+    return [name for name, method in METHODS.items() if method.finds_schedules]
+
+
+def _check_program(program: Program, time_limit: float | None) -> None:
+    if program.name.lower() in METHODS:
         raise InputError(
-            f"cannot load the solver {solver} ({error!r})",
-            "Check the module and the name.",
-        ) from error
-    finally:
-        sys.path.pop()
+            f"{program.name} is the name of one of our methods",
+            "Give the program another name.",
+        )
+    if time_limit is None:
+        raise InputError(
+            f"the program {program.name} needs a time limit",
+            "Give one in seconds: we cannot count a program's schedules.",
+        )
 
 
 def _check_budget(schedules: int | None, time_limit: float | None) -> None:

@@ -24,7 +24,8 @@ def on_threads(
 ) -> Generator[Result, None, None]:
     """Each task's result as it finishes. On Ctrl-C, runs under way give their best.
 
-    Kernels release the interpreter lock, so threads fill the cores.
+    Kernels release the interpreter lock and users' solvers work in processes, so
+    threads fill the cores.
     """
     pending = iter(tasks)
     running: dict[Future[Result], Stop] = {}

@@ -1,15 +1,26 @@
 """One run to be done, complete enough to send to another machine."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from psplib_energy.formats.stored.runs import run_key
 from psplib_energy.model import Instance, Objective
 from psplib_energy.model.version import VERSION
+from psplib_energy.solvers.outside.functions.function import Function
+from psplib_energy.solvers.outside.outside_run import OutsideRun
+from psplib_energy.solvers.outside.programs.program import Program
 from psplib_energy.solvers.parts.run import Run, Stop
-from psplib_energy.solvers.running.catalogue import METHODS, PLUGIN
+from psplib_energy.solvers.running.catalogue import FUNCTION, METHODS, PROGRAM
 from psplib_energy.solvers.running.method import Method
+
+Plugin = Function | Program
+
+
+def method_of(name: str, plugin: Plugin | None) -> Method:
+    """The catalogue's entry for one of our methods or for a user's solver."""
+    if plugin is None:
+        return METHODS[name]
+    return PROGRAM if isinstance(plugin, Program) else FUNCTION
 
 
 @dataclass(frozen=True)
@@ -19,7 +30,7 @@ class Task:
     Attributes
     ----------
     solver
-        The name of the method, or ``module:function`` of a user's solver.
+        The name of the method, or of a user's solver.
     settings
         The objective, the budget and the parameters, as a stored run holds them.
     plugin
@@ -30,11 +41,11 @@ class Task:
     solver: str
     settings: dict[str, Any]
     seed: int
-    plugin: Callable[..., object] | None = None
+    plugin: Plugin | None = None
 
     @property
     def method(self) -> Method:
-        return PLUGIN if self.plugin else METHODS[self.solver]
+        return method_of(self.solver, self.plugin)
 
     @property
     def objective(self) -> Objective:
@@ -59,9 +70,11 @@ class Task:
     def start(self, stop: Stop) -> Run:
         """What the method will see of this task. Its clock starts here."""
         parameters = self.settings["parameters"]
+        kind = OutsideRun if self.plugin else Run
         if self.plugin:
-            parameters = {"plugin": self.plugin, "own": parameters}
-        return Run(
+            alpha = self.settings["alpha"]
+            parameters = {"plugin": self.plugin, "own": parameters, "alpha": alpha}
+        return kind(
             self.instance,
             self.objective,
             self.seed,

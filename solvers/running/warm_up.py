@@ -9,42 +9,36 @@ from psplib_energy.model.constraints import constraints_of
 from psplib_energy.solvers.parts.run import Stop
 from psplib_energy.solvers.running.catalogue import METHODS
 from psplib_energy.solvers.running.method import load
-from psplib_energy.solvers.running.planning import Solver, plan
+from psplib_energy.solvers.running.planning import plan
 from psplib_energy.solvers.running.task import Task
 
 _compiling = threading.Lock()
 
 
-def warm_up(solver: Solver) -> None:
+def warm_up(solver: str) -> None:
     """Run a method on a toy, once, so that no time limit pays for compiling it."""
     with _compiling:
         _rehearse(solver)
 
 
-def warm_up_plugins() -> None:
-    """Compile what any user's solver may call, without running that solver."""
-    warm_up(load("outside.python_solver:decode_once"))
-
-
 @cache
-def _rehearse(solver: Solver) -> None:
+def _rehearse(solver: str) -> None:
     task = _toy_task(solver)
     rehearsal = load(task.method.rehearsal or task.method.function)
     rehearsal(task.start(Stop()))
 
 
-def _toy_task(solver: Solver) -> Task:
+def _toy_task(solver: str) -> Task:
     """The toy with energy, or without if the method does not support that."""
     project = _toy_project()
     toy = convert(project, energies=(0, 5, 0))
     objective = "efficiency"
-    if isinstance(solver, str) and solver in METHODS:
-        supports = METHODS[solver].supports
-        if objective not in supports.objectives:
-            objective = supports.objectives[0]
-        if supports.lacks(constraints_of(toy), objective):
-            toy = project
-            objective = "makespan"
+    supports = METHODS[solver].supports
+    if objective not in supports.objectives:
+        objective = supports.objectives[0]
+    if supports.lacks(constraints_of(toy), objective):
+        toy = project
+        objective = "makespan"
     return plan(toy, solver, objective=objective, schedules=20, time_limit=1e6)
 
 

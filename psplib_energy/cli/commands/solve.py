@@ -1,13 +1,15 @@
 """The ``solve`` command."""
 
 import textwrap
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from psplib_energy.cli.batch import Batch
 from psplib_energy.cli.campaigns import prove_bounds, run_with_progress
-from psplib_energy.cli.console import finish, show
+from psplib_energy.cli.console import finish, say, show
 from psplib_energy.cli.options import (
     instances_argument,
     objective_options,
@@ -21,6 +23,9 @@ from psplib_energy.model.result import Result
 
 if TYPE_CHECKING:
     from psplib_energy.solvers.running.method import Method, Parameter
+    from psplib_energy.solvers.running.planning import Solver
+
+_TRACEBACKS_SHOWN = 3
 
 
 def _list_methods(
@@ -70,6 +75,36 @@ def _parse_parameters(
     return parameters
 
 
+def _chosen_solvers(
+    solvers: Sequence[str], commands: Sequence[str], names: Sequence[str]
+) -> "list[Solver]":
+    """The methods and then the programs, or the default method if there is neither."""
+    from psplib_energy.solvers.outside.programs.program import Program
+
+    if names and len(names) != len(commands):
+        raise click.UsageError("Give one --name for each --command.")
+    programs = [Program(*given) for given in zip_longest(commands, names)]
+    if len({program.name for program in programs}) < len(programs):
+        raise click.UsageError("Give each --command a --name of its own.")
+    methods = [name.strip() for listed in solvers for name in listed.split(",")]
+    return [*methods, *programs] or ["memetic"]
+
+
+def _show_tracebacks(results: Sequence[Result]) -> None:
+    """Where users' functions failed, each place once. The table has the errors."""
+    places: dict[str, Result] = {}
+    for result in results:
+        frames = [
+            line for line in result.message.splitlines() if line.startswith("  File ")
+        ]
+        if frames:
+            places.setdefault("".join(frames), result)
+    for result in list(places.values())[:_TRACEBACKS_SHOWN]:
+        say(f"{result.solver} on {result.instance}, seed {result.seed}:")
+        for line in result.message[result.message.find("Traceback") :].splitlines():
+            say(line)
+
+
 @click.command(short_help="Run solvers, and keep every run.")
 @instances_argument
 @click.option(
@@ -86,6 +121,22 @@ def _parse_parameters(
     multiple=True,
     help="A method or module:function; may be repeated or a comma list.  "
     "[default: memetic]",
+)
+@click.option(
+    "--command",
+    "commands",
+    metavar="TEXT",
+    multiple=True,
+    help="A program of your own that prints one JSON schedule a line. {instance}, "
+    "{json}, {seconds}, {seed}, {objective} and {alpha} are filled in. Needs "
+    "--time-limit; may be repeated.",
+)
+@click.option(
+    "--name",
+    "names",
+    metavar="NAME",
+    multiple=True,
+    help="The name of each --command in the results.  [default: its file's name]",
 )
 @click.option(
     "--list",
@@ -124,6 +175,8 @@ def _parse_parameters(
 def solve(
     sources: tuple[str, ...],
     solvers: tuple[str, ...],
+    commands: tuple[str, ...],
+    names: tuple[str, ...],
     output: str | None,
     workers: int | None,
     scheduler: str | None,
@@ -142,15 +195,16 @@ def solve(
     Examples:
       psplib-energy solve j30 -o results
       psplib-energy solve j30 -o results --solver tp-ga,memetic --schedules 5000 --runs 3
+      psplib-energy solve j30 -o results --command "./mine {instance} {seed}" --time-limit 5
     """  # noqa: E501
     from psplib_energy.reports.tables.runs import best_runs, solve_overview
     from psplib_energy.solvers.running.campaign import plan_campaign
 
+    chosen = _chosen_solvers(solvers, commands, names)
     objective = options["objective"]
     batch = Batch(sources, energy_resource, mirror, subset)
     instances = batch.load(lambda instance: Objective.of(instance, objective))
-    names = ",".join(solvers or ["memetic"]).split(",")
-    tasks = plan_campaign(instances, [name.strip() for name in names], **options)
+    tasks = plan_campaign(instances, chosen, **options)
 
     proofs: dict[str, Result] = {}
     if with_bound:
@@ -165,6 +219,7 @@ def solve(
     except KeyboardInterrupt:
         show(solve_overview(instances, done, proofs), as_json)
         raise
+    _show_tracebacks(results)
     overview = batch.count_failures(solve_overview(instances, results, proofs), as_json)
     if report:
         from psplib_energy.reports.pages.rendering import write_report

@@ -43,7 +43,7 @@ def to_fields(result: Result) -> dict[str, Any]:
     row = {"format": FORMAT} | {
         item.name: getattr(result, item.name) for item in fields(result)
     }
-    del row["solution"]
+    del row["solution"], row["log"]
     row |= {
         "makespan": result.makespan,
         "energy": result.energy,

@@ -96,14 +96,15 @@ def _row(instance: Instance, run: Result, proof: Result) -> Row:
 
 
 def _add_problems(rows: Sequence[Row], results: Iterable[Result]) -> None:
-    """Name every failed run, and every reason why an instance has no schedule."""
+    """Name what went wrong in each run, and why an instance has no schedule."""
     by_instance = {row["instance"]: row for row in rows}
     for run in results:
         if not run.message:
             continue
         row = by_instance[run.instance]
-        if run.status == FAILED or not row["valid"]:
-            problem = f"{run.solver}, seed {run.seed}: {run.status}: {run.message}"
+        if run.status == FAILED or run.solution or not row["valid"]:
+            headline = run.message.partition("\nTraceback")[0]
+            problem = f"{run.solver}, seed {run.seed}: {run.status}: {headline}"
             row["problems"].append(problem)
 
 

@@ -65,13 +65,13 @@ def ctrl_c_while_proving(monkeypatch):
     """
     relax = bounds.relax
 
-    def interrupted(run, *arguments):
+    def interrupted(run, *arguments, **options):
         if run.instance.name != "toy" and not run.stop.requested:
             stopped = threading.Event()
             run.stop.on_request(stopped.set)
             signal.raise_signal(signal.SIGINT)
             assert stopped.wait(60)
-        return relax(run, *arguments)
+        return relax(run, *arguments, **options)
 
     monkeypatch.setattr(bounds, "relax", interrupted)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)

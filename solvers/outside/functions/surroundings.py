@@ -1,0 +1,120 @@
+"""What makes another process feel like the caller's: folder, settings and output."""
+
+import io
+import logging
+import logging.handlers
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from psplib_energy.solvers.outside.functions import generators
+
+Send = Callable[[object], None]
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """The caller's state that a function may read without referring to it."""
+
+    folder: str
+    environment: dict[str, str]
+    path: list[str]
+    arguments: list[str]
+    recursion_limit: int
+    log_levels: dict[str, int]
+    random_states: dict[str, str]
+
+    @classmethod
+    def here(cls) -> "Surroundings":
+        loggers = {"": logging.root, **logging.root.manager.loggerDict}
+        levels = {
+            name: logger.level
+            for name, logger in loggers.items()
+            if isinstance(logger, logging.Logger)
+        }
+        return cls(
+            os.getcwd(),
+            dict(os.environ),
+            list(sys.path),
+            list(sys.argv),
+            sys.getrecursionlimit(),
+            levels,
+            generators.states(),
+        )
+
+    def adopt(self, run: str) -> None:
+        """Make them this process's own, for the run with this label."""
+        os.chdir(self.folder)
+        os.environ.clear()
+        os.environ.update(self.environment)
+        sys.path[:] = self.path
+        sys.argv[:] = self.arguments
+        sys.setrecursionlimit(self.recursion_limit)
+        for name, level in self.log_levels.items():
+            logging.getLogger(name).setLevel(level)
+        generators.seed(self.random_states, run)
+
+
+@dataclass(frozen=True)
+class Printed:
+    """Text for the caller's ``stdout`` or ``stderr``, which may be a notebook's."""
+
+    stream: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Drew:
+    """The function has used this global random generator."""
+
+    generator: str
+
+
+class _Stream(io.RawIOBase):
+    def __init__(self, name: str, send: Send) -> None:
+        self._name = name
+        self._send = send
+
+    def writable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return 2
+
+    def write(self, data: bytes) -> int:  # type: ignore[override]
+        self._send(Printed(self._name, bytes(data).decode(errors="replace")))
+        return len(data)
+
+
+class _Records(logging.handlers.QueueHandler):
+    def __init__(self, send: Send) -> None:
+        logging.Handler.__init__(self)
+        self._send = send
+
+    def enqueue(self, record: logging.LogRecord) -> None:
+        self._send(record)
+
+
+def forward_output(send: Send) -> None:
+    """Send what this process prints and logs to the caller."""
+    for name in ("stdout", "stderr"):
+        buffer = io.BufferedWriter(_Stream(name, send))
+        text = io.TextIOWrapper(buffer, "utf-8", "replace", "\n", line_buffering=True)
+        setattr(sys, name, text)
+    logging.root.addHandler(_Records(send))
+
+
+def replay(effect: Printed | Drew | logging.LogRecord) -> None:
+    """Do in the caller's process what the function did in its own."""
+    if isinstance(effect, Printed):
+        # The stream may be closed, missing, or unable to encode the text.
+        with suppress(OSError, ValueError, AttributeError):
+            stream = getattr(sys, effect.stream)
+            stream.write(effect.text)
+            stream.flush()
+    elif isinstance(effect, Drew):
+        generators.advance(effect.generator)
+    else:
+        logging.getLogger(effect.name).handle(effect)

@@ -1,0 +1,67 @@
+"""The run of a solver that works elsewhere and delivers schedules with their times."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from psplib_energy.model import Solution
+from psplib_energy.model.result import FAILED, Result
+from psplib_energy.solvers.parts.run import Run
+
+
+class OutsideRun(Run):
+    """A run whose clock is set from outside, so that our own work is not on it.
+
+    Attributes
+    ----------
+    seconds
+        The solver's time so far.
+    late
+        The number of schedules that came after the time limit.
+    remarks
+        What went wrong, for the result's message.
+    has_failed
+        Whether the status is ``failed``, whatever was delivered.
+    error
+        What the solver raised.
+    log
+        What else it printed.
+    """
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.seconds = 0.0
+        self.late = 0
+        self.remarks: list[str] = []
+        self.has_failed = False
+        self.error: BaseException | None = None
+        self.log = ""
+
+    def elapsed(self) -> float:
+        return self.seconds
+
+    def deliver(
+        self, modes: Sequence[int], starts: Sequence[int], seconds: float
+    ) -> Solution | None:
+        """Offer a schedule that arrived at ``seconds``, unless that is too late."""
+        if self.time_limit is not None and seconds > self.time_limit:
+            self.late += 1
+            return None
+        self.seconds = seconds
+        return self.offer(modes, starts)
+
+    def fail(self, reason: str) -> None:
+        """Give the run the status ``failed``. It keeps its schedule."""
+        self.has_failed = True
+        self.remarks.append(reason)
+
+    def amend(self, result: Result) -> Result:
+        """The result with what only an outside solver has to report."""
+        remarks = list(self.remarks)
+        if self.late and self.best is None:
+            remarks.insert(0, "its answer came after the time limit")
+        return replace(
+            result,
+            status=FAILED if self.has_failed else result.status,
+            message="; ".join(remarks) or result.message,
+            log=self.log,
+        )
