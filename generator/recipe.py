@@ -91,7 +91,7 @@ class Recipe:
         return OverTime(*(getattr(self, key) for key in SETTINGS))
 
     def recorded(self) -> dict[str, Any]:
-        """As a manifest holds it. Only a recipe with a part over time needs version 2."""
+        """As a manifest holds it. Only a deadline, quota or tariff needs version 2."""
         plain = {
             key: list(value) if isinstance(value, tuple) else value
             for key, value in asdict(self).items()
@@ -248,7 +248,7 @@ def make_recipe(settings: Mapping[str, Any]) -> Recipe:
 
 
 def overridden(recipe: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """A recipe's settings under the given ones. A new tariff takes the old one's place."""
+    """A recipe's settings under the given ones. A new tariff drops the old window."""
     settings = dict(recipe)
     if "tariff" in given:
         for key in (_DIGEST, "start", "period", "column"):

@@ -26,7 +26,7 @@ def split(text: str) -> list[str]:
 
 
 class TariffRequest:
-    """A tariff whose length may depend on the deadline. It is false if none is given."""
+    """A tariff whose length may depend on the deadline. False if none is given."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Sets by name: PSPLIB's originals, and the four energy sets built from them."""
+"""Sets by name: PSPLIB's originals, and the energy sets built from them."""
 
 import os
 import re
@@ -26,15 +26,23 @@ from psplib_energy.formats.instances.instance_files import (
 )
 from psplib_energy.formats.stored.manifest import write_set
 from psplib_energy.generator import conversion
+from psplib_energy.generator.over_time import OverTime
 from psplib_energy.model import InputError, Instance
 from psplib_energy.model.errors import choose_from, did_you_mean, excerpt, notes
 
 ENERGY_SETS = ("j30", "j60", "j90", "j120")
+# What a set such as j30-quota adds to the standard set j30. Its instances keep their
+# names, and differ in their fingerprints.
+_VARIANTS = {
+    "quota": OverTime(quotas="8:2x,1x,2x"),  # three shifts, the middle one rationed
+    "tariff": OverTime(deadline="1x", tariff="day"),
+}
+OVER_TIME_SETS = tuple(f"{size}-{kind}" for kind in _VARIANTS for size in ENERGY_SETS)
 ORIGINALS = (
     *(f"{name}.sm" for name in ENERGY_SETS),
     *(f"j{jobs}.mm" for jobs in (10, 12, 14, 16, 18, 20, 30)),
 )
-NAMES = (*ENERGY_SETS, *ORIGINALS)
+NAMES = (*ENERGY_SETS, *OVER_TIME_SETS, *ORIGINALS)
 
 
 def set_name(argument: PathLike) -> str | None:
@@ -45,7 +53,7 @@ def set_name(argument: PathLike) -> str | None:
 
 def _resembles_set(text: str) -> bool:
     """Whether a path that does not exist is more likely a mistyped set name."""
-    if re.fullmatch(r"j\d+(\.\w+)?", text, re.IGNORECASE):
+    if re.fullmatch(r"j\d+(\.\w+|[-_](quot|tar)[a-z]*)?", text, re.IGNORECASE):
         return True
     is_short_word = re.fullmatch(r"[\w.-]{2,7}", text) is not None
     return is_short_word and bool(did_you_mean(text, NAMES))
@@ -58,17 +66,25 @@ def check_name(name: str, known: tuple[str, ...] = NAMES) -> str:
     return name.lower()
 
 
-def _build(archive: Path, folder: Path) -> None:
-    """Convert an archive into an energy set.
+def _build(name: str, mirror: str | None, progress: download.Progress) -> None:
+    """Convert PSPLIB's archive into an energy set.
 
     Each file is put in place whole and none of the set is deleted, so a process that is
     reading is not disturbed.
     """
-    notes.warning("Building the energy set %s in %s", folder.name, folder)
+    size, _, variant = name.partition("-")
+    over_time = _VARIANTS.get(variant, OverTime())
+    archive = download.archive(f"{size}.sm", mirror, progress)
+    folder = _cache_path(name)
+    notes.warning("Building the energy set %s in %s", name, folder)
     settings = conversion.settings(0, conversion.LEVELS, conversion.ENERGY_RANGE, None)
-    instances = (conversion.convert(file.require()) for file in scan(archive))
+    instances = (
+        conversion.convert_with(file.require(), over_time) for file in scan(archive)
+    )
     with staged(folder, last=MANIFEST) as stage:
-        write_set(instances, stage, {"command": "convert"} | settings)
+        write_set(
+            instances, stage, {"command": "convert"} | settings | over_time.recorded()
+        )
         for path in folder.iterdir():
             if path.name.startswith("."):  # our stage, or that of another process
                 continue
@@ -119,13 +135,13 @@ def obtain(
     if cached := _intact(name, path):
         return cached
     try:
-        if name not in ENERGY_SETS:
+        if name in ORIGINALS:
             return _verified(name, download.archive(name, mirror, progress))
         with turn(path.parent, name):
             # A manifest that appeared while we waited is another process's work. It is
             # verified outside the turn.
             if _modified_at(path / MANIFEST) == seen:
-                _build(download.archive(f"{name}.sm", mirror, progress), path)
+                _build(name, mirror, progress)
         return _verified(name, path)
     except OSError as error:
         raise InputError(
@@ -231,9 +247,10 @@ def load_set(
     Parameters
     ----------
     name
-        ``j30``, ``j60``, ``j90`` or ``j120``; one of PSPLIB's originals such as
-        ``j30.sm``; or a file, folder or archive. A named set is fetched and built on
-        first use. A pattern may follow, as in ``j120:j1201_*``.
+        ``j30``, ``j60``, ``j90`` or ``j120``, plain or with ``-quota`` or ``-tariff``;
+        one of PSPLIB's originals such as ``j30.sm``; or a file, folder or archive. A
+        named set is fetched and built on first use. A pattern may follow, as in
+        ``j120:j1201_*``.
     mirror
         A folder or base URL to fetch from.
     energy_resource

@@ -13,8 +13,8 @@ from psplib_energy.model import InputError
 def download(names: tuple[str, ...], mirror: str | None) -> None:
     """Fetch sets into the cache and verify them. An energy set is built as well.
 
-    SET is j30, j60, j90 or j120; one of those with .sm; j10.mm to j20.mm in steps of 2;
-    or j30.mm.
+    SET is j30, j60, j90 or j120; one of those with -quota, -tariff or .sm; j10.mm to
+    j20.mm in steps of 2; or j30.mm.
 
     \b
     Example:
