@@ -28,7 +28,8 @@ DAMAGE_ERRORS = (
     tarfile.TarError,
     zipfile.BadZipFile,
 )
-_WORKBOOK_PARTS = ("[Content_Types].xml", "mimetype")
+WORKBOOK_PART = "xl/workbook.xml"
+_OFFICE_PARTS = ("[Content_Types].xml", "mimetype")
 
 
 def is_zip(head: bytes) -> bool:
@@ -41,6 +42,17 @@ def is_gzip(head: bytes) -> bool:
 
 def is_tar(head: bytes) -> bool:
     return head[257:262] == b"ustar"
+
+
+def is_workbook(stream: IO[bytes]) -> bool:
+    """Whether a zip archive is an Excel workbook. The stream is left at its start."""
+    try:
+        with zipfile.ZipFile(stream) as archive:
+            return WORKBOOK_PART in archive.namelist()
+    except DAMAGE_ERRORS:
+        return False
+    finally:
+        stream.seek(0)
 
 
 def _too_large() -> InputError:
@@ -71,15 +83,29 @@ def _check_expansion(members: int, size: int) -> None:
         )
 
 
+def check_workbook(archive: zipfile.ZipFile) -> None:
+    """Hold a workbook to the limits of an archive, before any part is unpacked."""
+    sizes = [member.file_size for member in archive.infolist()]
+    is_too_large = max(sizes) > limits.FILE_BYTES or sum(sizes) > limits.ARCHIVE_BYTES
+    if is_too_large or len(sizes) > limits.ARCHIVE_MEMBERS:
+        raise InputError(
+            f"the workbook expands past the limit of {limits.FILE_BYTES >> 20} MiB a "
+            f"part, {limits.ARCHIVE_BYTES >> 20:,} MiB in all or "
+            f"{limits.ARCHIVE_MEMBERS:,} parts",
+            "Copy the table alone to a new workbook, or save it as CSV.",
+        )
+
+
 def zip_members(stream: IO[bytes]) -> Members:
     """The files in a zip archive. An office document is one too, and is refused."""
     with zipfile.ZipFile(stream) as archive:
         members = [
             member for member in archive.infolist() if not member.filename.endswith("/")
         ]
-        if any(member.filename in _WORKBOOK_PARTS for member in members):
+        if any(member.filename in _OFFICE_PARTS for member in members):
             raise NotRecognisedError(
-                "this is a spreadsheet workbook or office document", "Save it as CSV."
+                "this is an office document or a workbook of a kind that is not read",
+                "Save it as .xlsx or CSV.",
             )
         _check_expansion(len(members), sum(member.file_size for member in members))
         for member in members:

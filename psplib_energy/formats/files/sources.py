@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from psplib_energy.formats.files import archives
 from psplib_energy.formats.files.archives import read_limited
-from psplib_energy.formats.files.text import decode
+from psplib_energy.formats.files.text import NotRecognisedError, decode
 from psplib_energy.model.errors import InputError, located, notes
 
 PathLike = str | os.PathLike[str]
@@ -30,7 +30,15 @@ class Source:
     def text(self) -> str:
         if isinstance(self.data, InputError):
             raise self.data
+        if self.workbook():
+            raise NotRecognisedError("this is a workbook", "Save it as CSV.")
         return decode(self.data, self.place)
+
+    def workbook(self) -> bytes | None:
+        """The bytes, if they are an Excel workbook."""
+        if isinstance(self.data, InputError) or not archives.is_zip(self.data):
+            return None
+        return self.data if archives.is_workbook(io.BytesIO(self.data)) else None
 
     @property
     def suffix(self) -> str:
@@ -104,7 +112,8 @@ def _open(path: Path, listed: bool) -> Iterator[Source]:
     try:
         with open(path, "rb") as stream:
             head = stream.peek(512)[:512]
-            if archives.is_zip(head) or archives.is_gzip(head) or archives.is_tar(head):
+            is_zip = archives.is_zip(head) and not archives.is_workbook(stream)
+            if is_zip or archives.is_gzip(head) or archives.is_tar(head):
                 yield from _unpack(stream, head, path)
             else:
                 yield Source(str(path), path.name, read_limited(stream), listed)

@@ -1,0 +1,120 @@
+"""Dates and times as people and publishers write them, and lengths of time."""
+
+import re
+from datetime import UTC, datetime, timedelta, timezone
+from fractions import Fraction
+
+from psplib_energy.model import InputError
+from psplib_energy.model.errors import excerpt
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_YEAR = r"(?P<year>\d{4})"
+_DATES = (
+    rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+    r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4}|\d\d)",
+    r"(?P<first>\d\d?)[-/](?P<second>\d\d?)[-/](?P<year>\d{4}|\d\d)",
+    rf"(?P<month>[a-z]{{3}})[a-z]{{0,6}}\.? (?P<day>\d\d?),? {_YEAR}",
+    r"(?P<day>\d\d?)[ -](?P<month>[a-z]{3})[a-z]{0,6}[ -](?P<year>\d{4}|\d\d)",
+)
+_TIME = (
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<seconds>\d\d)(?:[.,]\d{1,9})?)?"
+    r"(?:\s?(?P<half>[ap])m)?"
+    r"(?: ?\(?(?P<zone>z|utc|gmt|bst|ces?t)\)?|(?P<offset>[+-]\d\d(?::?\d\d)?))?"
+)
+# An interval is known by its start. Its end is not read: SMARD has published a wrong one.
+_END = r"(?: [-\u2013] .{4,40})?"
+_STAMPS = [
+    re.compile(rf"{date}(?:(?:t|,? +){_TIME})?{_END}", re.ASCII | re.IGNORECASE)
+    for date in _DATES
+]
+_TIME_OF_DAY = re.compile(
+    r"(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)(?: ?[-\u2013] ?\d.{3,12})?", re.IGNORECASE
+)
+_UNIX_TIME = re.compile(r"(1\d{9})(?:000)?", re.ASCII)  # seconds or milliseconds
+_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2}
+
+_LENGTH = re.compile(r"(\d{1,9}(?:[.,]\d{1,6})?)? ?([a-z]+)", re.ASCII)
+_SECONDS = {
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86_400),
+    **dict.fromkeys(("w", "week", "weeks"), 604_800),
+}
+
+
+def parse_stamp(text: str, day_first: bool = True) -> datetime | None:
+    """A date with or without a time and an offset; None if the text is no such thing.
+
+    ``day_first`` settles ``01/02/2024``.
+    """
+    if match := _UNIX_TIME.fullmatch(text):
+        return datetime.fromtimestamp(int(match[1]), UTC)
+    for pattern in _STAMPS:
+        if match := pattern.fullmatch(text):
+            try:
+                return _moment(match.groupdict(), day_first)
+            except ValueError:
+                return None
+    return None
+
+
+def _moment(parts: dict[str, str], day_first: bool) -> datetime:
+    if "first" in parts:
+        day, month = parts["first"], parts["second"]
+        if not day_first:
+            day, month = month, day
+    else:
+        day, month = parts["day"], parts["month"]
+    month_number = int(month) if month.isdigit() else _MONTHS.index(month.lower()) + 1
+    year = int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0)
+    hour = int(parts["hour"] or 0)
+    if parts["half"]:
+        hour = hour % 12 + (12 if parts["half"].lower() == "p" else 0)
+    if not 1900 <= year <= 2200:
+        raise ValueError(year)
+    minute = int(parts["minute"] or 0)
+    second = int(parts["seconds"] or 0)
+    zone = _zone(parts["zone"], parts["offset"])
+    return datetime(year, month_number, int(day), hour, minute, second, tzinfo=zone)
+
+
+def _zone(name: str | None, offset: str | None) -> timezone | None:
+    if name:
+        return timezone(timedelta(hours=_ZONE_HOURS[name.lower()]))
+    if not offset:
+        return None
+    digits = offset[1:].replace(":", "")
+    size = timedelta(hours=int(digits[:2]), minutes=int(digits[2:] or 0))
+    return timezone(-size if offset.startswith("-") else size)
+
+
+def is_stamp(text: str) -> bool:
+    """Whether a text is a date, with its day or its month first."""
+    return bool(parse_stamp(text) or parse_stamp(text, day_first=False))
+
+
+def time_of_day(text: str) -> str | None:
+    """The start of ``06:00`` or ``06:00 - 07:00``; None for any other text."""
+    match = _TIME_OF_DAY.fullmatch(text)
+    return match[1] if match else None
+
+
+def parse_length(text: str) -> int:
+    """The seconds of ``15min``, ``8h``, ``1d`` or ``1w``."""
+    match = _LENGTH.fullmatch(text.strip().lower())
+    if match and match[2] in _SECONDS:
+        seconds = Fraction((match[1] or "1").replace(",", ".")) * _SECONDS[match[2]]
+        if seconds and seconds % 60 == 0:
+            return int(seconds)
+    raise InputError(
+        f"the period is {excerpt(text)}",
+        "Give whole minutes or more with their unit, as in 15min, 8h, 1d or 1w.",
+    )
+
+
+def length_text(seconds: int) -> str:
+    """The inverse of `parse_length`."""
+    for unit in ("d", "h", "min"):
+        if seconds % _SECONDS[unit] == 0:
+            return f"{seconds // _SECONDS[unit]}{unit}"
+    return f"{seconds}s"

@@ -1,0 +1,1 @@
+"""Tables that people keep in spreadsheets, and the task lists among them."""
