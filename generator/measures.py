@@ -4,12 +4,12 @@ They are network complexity, resource factor, resource strength and order streng
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from statistics import fmean
 from typing import NamedTuple
 
-from psplib_energy.model import Instance, Mode, network
+from psplib_energy.model import EnergyUnit, Instance, Mode, Quota, Tariff, network
 
 _ORDER_STRENGTH_JOBS = 20_002  # the transitive closure takes quadratic memory
 
@@ -30,6 +30,8 @@ class Info:
         Resource strength: the mean over the renewable resources.
     order_strength
         The share of pairs of jobs with a precedence.
+    deadline, quotas, tariff, energy_unit
+        As the instance has them.
     """
 
     instance: str
@@ -45,6 +47,10 @@ class Info:
     rf: float | None
     rs: float | None
     order_strength: float | None
+    deadline: int | None = None
+    quotas: tuple[Quota, ...] = ()
+    tariff: Tariff | None = None
+    energy_unit: EnergyUnit = field(default=EnergyUnit(), repr=False)
 
 
 class DemandSpan(NamedTuple):
@@ -135,4 +141,8 @@ def info(instance: Instance) -> Info:
         rf=_resource_factor(instance),
         rs=_resource_strength(instance),
         order_strength=_order_strength(instance),
+        deadline=instance.deadline,
+        quotas=instance.quotas,
+        tariff=instance.tariff,
+        energy_unit=instance.energy_unit,
     )

@@ -1,7 +1,7 @@
 """The verdict on instances: executable modes, stated values and the energy model."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 
 from psplib_energy.formats.files.sources import Source, natural_key
 from psplib_energy.formats.instances.instance_files import (
@@ -11,7 +11,7 @@ from psplib_energy.formats.instances.instance_files import (
     name_key,
 )
 from psplib_energy.formats.stored import manifest
-from psplib_energy.model import InputError
+from psplib_energy.model import EnergyUnit, InputError
 from psplib_energy.model.errors import located
 from psplib_energy.validators.energy_model import model_problems
 from psplib_energy.validators.impossibility import infeasibility
@@ -33,6 +33,8 @@ class Validation:
     notes
         What the reader added or left out, such as a release date. A note does not
         make it invalid.
+    energy_unit
+        The unit in which ``e_min`` and ``e_max`` are held.
     """
 
     instance: str
@@ -44,6 +46,7 @@ class Validation:
     e_max: int | None = None
     csr: float | None = None
     notes: tuple[str, ...] = ()
+    energy_unit: EnergyUnit = field(default=EnergyUnit(), repr=False)
 
     @property
     def valid(self) -> bool:
@@ -63,7 +66,14 @@ def check_instance(file: InstanceFile) -> Validation:
     )
     facts = manifest.facts(instance)
     name = facts.pop("name")
-    return Validation(name, file.place, problems, **facts, notes=file.notes)
+    return Validation(
+        name,
+        file.place,
+        problems,
+        **facts,
+        notes=file.notes,
+        energy_unit=instance.energy_unit,
+    )
 
 
 def _with_problems(verdict: Validation, problems: Iterable[str]) -> Validation:

@@ -15,7 +15,7 @@ from psplib_energy.model.errors import InputError
 from psplib_energy.model.limits import check_range
 from psplib_energy.model.quota import Quota
 from psplib_energy.model.tariff import Tariff
-from psplib_energy.model.units import EnergyUnit, check_text, price_conversion
+from psplib_energy.model.units import EnergyUnit, check_text
 
 
 class Mode(NamedTuple):
@@ -206,14 +206,16 @@ class Instance:
         """An integer energy cost, divided by this, is the cost that the user reads."""
         if self.tariff is None:
             return Fraction(1)
-        factor, _ = price_conversion(self.energy_unit.name, self.tariff.unit)
+        factor, _ = self.tariff.conversion(self.energy_unit)
         return self.power_scale * self.tariff.scale * self.energy_unit.scale / factor
 
     @property
     def cost_unit(self) -> str:
         """Such as ``€``; empty unless the energies and the prices both state a unit."""
-        price_unit = self.tariff.unit if self.tariff else ""
-        return price_conversion(self.energy_unit.name, price_unit)[1]
+        if self.tariff is None:
+            return ""
+        _, unit = self.tariff.conversion(self.energy_unit)
+        return unit
 
     @cached_property
     def _energy_span(self) -> tuple[int, int] | tuple[None, None]:

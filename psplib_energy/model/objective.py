@@ -39,13 +39,14 @@ def efficiency(ideal: int, product: int) -> float:
     return ideal / product if product else 1.0
 
 
-def gap(cost: float, bound: float) -> float:
-    """How far a cost lies above its lower bound, as a share of the larger in size.
+def gap(cost: float, reference: float) -> float:
+    """How far a cost lies above a bound or a record, as a share of that reference.
 
-    For positive costs this is 1 − bound / cost. It stays defined, from 0 to 2, where
-    negative prices make either of them zero or negative.
+    Negative prices can make the reference 0 or less. The base is then the larger of
+    the two in size, so that the gap stays finite and a worse cost has a positive one.
     """
-    return (cost - bound) / max(abs(cost), abs(bound)) if cost != bound else 0.0
+    base = reference if reference > 0 else max(abs(cost), abs(reference), 1)
+    return (cost - reference) / base
 
 
 def _default_name(instance: Instance) -> str:

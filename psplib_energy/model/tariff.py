@@ -10,7 +10,7 @@ from itertools import accumulate
 from psplib_energy.model import limits
 from psplib_energy.model.errors import InputError
 from psplib_energy.model.limits import check_range
-from psplib_energy.model.units import check_text, exact
+from psplib_energy.model.units import EnergyUnit, check_text, exact, price_conversion
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,8 @@ class Tariff:
     unit
         Such as ``€/MWh``; empty if it is not stated.
     start, period_seconds
-        The time of period 0 as ISO text, and a period's length, where known. They
-        serve display only.
+        The time of period 0 as ISO text, and a period's length, where known. Like
+        the unit, they are no part of an instance's fingerprint.
     """
 
     prices: tuple[int, ...] = field(repr=False)
@@ -78,6 +78,10 @@ class Tariff:
                 )
         whole = tuple(int(price * scale) for price in prices)
         return cls(whole, scale, repeats, unit, start, period_seconds)
+
+    def conversion(self, energy_unit: EnergyUnit) -> tuple[Fraction, str]:
+        """The factor from price times energy to cost, and the cost's unit."""
+        return price_conversion(energy_unit.name, self.unit, self.period_seconds)
 
     def at(self, period: int) -> int:
         """A period's price times `scale`."""

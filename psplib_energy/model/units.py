@@ -20,6 +20,7 @@ _JOULES = {
     "mj": 10**6,
     "gj": 10**9,
 }
+_WATTS = {"w": 1, "kw": 10**3, "mw": 10**6, "gw": 10**9}
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _NUMBER = re.compile(r"[+-]?(\d{1,40}/\d{1,40}|\d{0,40}\.?\d{1,40}([eE][+-]?\d\d?)?)")
 _DECIMALS_SHOWN = 6
@@ -107,7 +108,9 @@ class EnergyUnit:
         return f"{rounded_text(Fraction(held, self.scale))} {self.name}".strip()
 
 
-def price_conversion(energy_unit: str, price_unit: str) -> tuple[Fraction, str]:
+def price_conversion(
+    energy_unit: str, price_unit: str, period_seconds: int | None
+) -> tuple[Fraction, str]:
     """The factor from price times energy to cost, and the cost's unit.
 
     kWh against €/MWh gives 1/1000 and €. Unless both sides state a unit of energy,
@@ -116,8 +119,12 @@ def price_conversion(energy_unit: str, price_unit: str) -> tuple[Fraction, str]:
     paid, slash, per = (part.strip() for part in price_unit.rpartition("/"))
     drawn = energy_unit.strip().lower()
     per = per.lower()
+    joules = dict(_JOULES)
+    if period_seconds:
+        for power, watts in _WATTS.items():
+            joules[f"{power}·period"] = watts * period_seconds
     if slash and drawn and drawn == per:
         return Fraction(1), paid
-    if slash and drawn in _JOULES and per in _JOULES:
-        return Fraction(_JOULES[drawn], _JOULES[per]), paid
+    if slash and drawn in joules and per in joules:
+        return Fraction(joules[drawn], joules[per]), paid
     return Fraction(1), ""

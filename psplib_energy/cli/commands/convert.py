@@ -10,10 +10,11 @@ from psplib_energy.cli.options import (
     energy_options,
     instances_argument,
     json_option,
-    mirror_option,
+    reading_options,
     set_folder_option,
     subset_options,
 )
+from psplib_energy.cli.over_time_options import noting_impossible, over_time_options
 from psplib_energy.model import InputError, Instance
 
 
@@ -21,29 +22,34 @@ from psplib_energy.model import InputError, Instance
 @instances_argument
 @set_folder_option
 @energy_options
+@over_time_options
 @subset_options
-@mirror_option
+@reading_options
 @json_option
 def convert(
     sources: tuple[str, ...],
     output: str,
     energies: str | None,
     mirror: str | None,
+    energy_resource: str | None,
+    over_time: dict[str, Any],
     subset: dict[str, Any],
     as_json: bool,
     **given: Any,
 ) -> None:
     """Turn single-mode projects into energy instances. The defaults give the standard
-    sets.
+    sets. To an instance that has its modes, add a deadline, quotas or a tariff.
 
     \b
-    Example:
+    Examples:
       psplib-energy convert j30.sm -o my-j30 --seed 7 --budget 0.5
+      psplib-energy convert j30 -o capped --quota 1:2x --deadline 1.5x
     """
     from psplib_energy.formats.instances import energies as energy_file
     from psplib_energy.formats.instances.instance_files import name_key
     from psplib_energy.formats.stored.manifest import write_set
     from psplib_energy.generator import conversion
+    from psplib_energy.generator.over_time import OverTime
     from psplib_energy.generator.recipe import parse_range
     from psplib_energy.reports.tables.instance_overviews import written_overview
 
@@ -58,7 +64,8 @@ def convert(
         "energy_range": energy_range,
         "budget": given["budget"],
     }
-    recipe = {"command": "convert"} | conversion.settings(**options)
+    parts = OverTime(**over_time)
+    recipe = {"command": "convert"} | conversion.settings(**options) | parts.recorded()
     table = None
     if energies is not None:
         if span is not None or seed is not None:
@@ -75,17 +82,17 @@ def convert(
 
     def converted(project: Instance) -> Instance:
         if table is None:
-            return conversion.convert(project, **options)
+            return conversion.convert_with(project, parts, **options)
         if name_key(project.name) not in table:
             raise InputError(
                 f"{energies} has no rows for {project.name}",
                 "Add them, or leave this project out.",
             )
         own_energies = table[name_key(project.name)]
-        return conversion.convert(project, energies=own_energies, **options)
+        return conversion.convert_with(project, parts, energies=own_energies, **options)
 
-    batch = Batch(sources, mirror=mirror, subset=subset)
-    entries = write_set(batch.each(converted), output, recipe)
+    batch = Batch(sources, energy_resource, mirror, subset=subset)
+    entries = write_set(map(noting_impossible, batch.each(converted)), output, recipe)
     overview = batch.count_failures(written_overview(entries, output), as_json)
     show(overview, as_json)
     finish(not batch.failures)

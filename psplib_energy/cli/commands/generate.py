@@ -12,6 +12,7 @@ from psplib_energy.cli.options import (
     set_folder_option,
     split_list,
 )
+from psplib_energy.cli.over_time_options import noting_impossible, over_time_options
 from psplib_energy.model import Instance
 
 
@@ -73,9 +74,15 @@ from psplib_energy.model import Instance
     "--single-mode", is_flag=True, default=None, help="Write the plain .sm projects."
 )
 @energy_options
+@over_time_options
 @json_option
 def generate(
-    output: str, recipe: str | None, energies: str | None, as_json: bool, **given: Any
+    output: str,
+    recipe: str | None,
+    energies: str | None,
+    over_time: dict[str, Any],
+    as_json: bool,
+    **given: Any,
 ) -> None:
     """Generate projects in the manner of ProGen and convert them. Lists such as --rs
     0.2,0.5 span a grid.
@@ -84,27 +91,28 @@ def generate(
     Examples:
       psplib-energy generate -o big --jobs 300 --count 5 --rs 0.2
       psplib-energy generate -o fresh --like j30 --seed 1
+      psplib-energy generate -o priced --jobs 50 --tariff day --deadline 1.2x
     """
     from psplib_energy.formats.instances import energies as energy_file
     from psplib_energy.formats.stored import recipe_file
     from psplib_energy.formats.stored.manifest import write_set
     from psplib_energy.generator import projects
-    from psplib_energy.generator.recipe import make_recipe
+    from psplib_energy.generator.recipe import make_recipe, overridden
     from psplib_energy.model.errors import located
     from psplib_energy.reports.tables.instance_overviews import written_overview
 
     given["energies"] = energy_file.read(energies) if energies else None
     settings = recipe_file.read(recipe) if recipe else {}
-    settings |= {key: value for key, value in given.items() if value is not None}
+    given = {key: value for key, value in given.items() if value is not None}
     with located(recipe or ""):
-        checked = make_recipe(settings)
+        checked = make_recipe(overridden(settings, given | over_time))
 
     with progress("Generating") as report:
 
         def generated() -> Iterator[Instance]:
             for done, instance in enumerate(projects.instances(checked)):
                 report(done, checked.size)
-                yield instance
+                yield noting_impossible(instance)
 
         entries = write_set(generated(), output, checked.recorded())
     show(written_overview(entries, output), as_json)

@@ -4,23 +4,46 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from psplib_energy.model import EnergyUnit
 from psplib_energy.reports.tables.table import Column, Table
 from psplib_energy.validators.scoring import mean
 
 Row = dict[str, Any]
 
-MEASURES = {"efficiency": "η", "makespan": "makespan", "weighted": "F"}
+MEASURES = {
+    "efficiency": "η",
+    "makespan": "makespan",
+    "weighted": "F",
+    "energy": "energy",
+    "energy-cost": "energy cost",
+}
 
-_TEXT_KEYS = ("instance", "set", "status", "fault", "solver", "verdict")
+_TEXT_KEYS = (
+    "instance",
+    "set",
+    "status",
+    "fault",
+    "solver",
+    "verdict",
+    "quotas",
+    "tariff",
+)
 _YES_NO_KEYS = ("valid", "optimal", "proven")
 _ORIGIN_KEYS = ("author", "method", "budget")
-_INTEGER_KEYS = ("jobs", "modes", "e_min", "e_max", "makespan", "energy")
+_INTEGER_KEYS = ("jobs", "modes", "makespan", "deadline")
+_ENERGY_KEYS = ("e_min", "e_max", "energy")
+_ENERGY = ".15g"  # whole, or with the decimals of the user's unit
 
 COLUMNS = {
     column.key: column
     for column in (
         *(Column(key, key) for key in _TEXT_KEYS + _YES_NO_KEYS + _ORIGIN_KEYS),
         *(Column(key, key, "d") for key in _INTEGER_KEYS),
+        *(Column(key, key, _ENERGY) for key in _ENERGY_KEYS),
+        Column("energy_unit", "unit"),
+        Column("energy_cost", "energy cost", ".4f"),
+        Column("cost_unit", "in"),
+        Column("peak_power", "peak power", ".4f"),
         *(Column(key, key.upper(), ".2f") for key in ("nc", "rf", "rs")),
         Column("renewable", "R", "d"),
         Column("nonrenewable", "N", "d"),
@@ -35,6 +58,8 @@ COLUMNS = {
         Column("efficiency_bound", "η ≤", ".4f"),
         Column("makespan_bound", "makespan ≥", "d"),
         Column("weighted_bound", "F ≥", ".4f"),
+        Column("energy_bound", "energy ≥", _ENERGY),
+        Column("energy_cost_bound", "energy cost ≥", ".4f"),
         Column("basis", "rests on"),
         Column("gap_to_bound", "to bound %", ".2f"),
         Column("schedules", "schedules", ".0f"),
@@ -83,6 +108,19 @@ class Overview:
 def fields_of(source: object, *names: str) -> Row:
     """The named attributes as part of a row."""
     return {name: getattr(source, name) for name in names}
+
+
+def in_users_unit(row: Row, unit: EnergyUnit) -> Row:
+    """The row with its energies, and the CSR that follows, as the user reads them."""
+    if unit == EnergyUnit():
+        return row
+    shown = row | {"energy_unit": unit.name or None}
+    for key in _ENERGY_KEYS:
+        if row.get(key) is not None:
+            shown[key] = unit.value(row[key])
+    if row.get("csr") is not None:
+        shown["csr"] = row["csr"] * unit.scale
+    return shown
 
 
 def plural(count: int, noun: str) -> str:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from psplib_energy.datasets.library.standings import gap
 from psplib_energy.datasets.records import best_known
-from psplib_energy.model import Instance, Solution
+from psplib_energy.model import Instance, Objective, Solution
+from psplib_energy.model.certificate import basis_of
 from psplib_energy.model.result import Result
 from psplib_energy.reports.tables.overview import (
     COLUMNS,
@@ -12,6 +13,7 @@ from psplib_energy.reports.tables.overview import (
     Row,
     column_mean,
     fields_of,
+    in_users_unit,
     plural,
 )
 
@@ -21,39 +23,57 @@ _GAP_REFERENCES = {"gap_to_best": "the best known", "gap_to_bound": "the proven 
 
 def instance_fields(instance: Instance) -> Row:
     """The constants against which an instance's schedules are scored."""
-    return fields_of(instance, "lb0", "e_min", "e_max", "csr")
+    fields = fields_of(instance, "lb0", "e_min", "e_max", "csr")
+    if instance.cost_unit:
+        fields["cost_unit"] = instance.cost_unit
+    return in_users_unit(fields, instance.energy_unit)
+
+
+def schedule_fields(instance: Instance, solution: Solution | None) -> Row:
+    """A schedule's figures in the user's units; None if there is no schedule."""
+    keys = ["makespan", "energy"]
+    if instance.over_time:
+        keys += ["energy_cost", "peak_power"]
+    fields = fields_of(solution, *keys) if solution else dict.fromkeys(keys)
+    return in_users_unit(fields, instance.energy_unit)
+
+
+def bound_key(objective: str) -> str:
+    """The field that holds a bound on an objective, such as ``energy_cost_bound``."""
+    return f"{objective.replace('-', '_')}_bound"
 
 
 def bound_fields(proof: Result | None) -> Row:
     """The bound that a run has proven, under the name of its objective."""
     fields: Row = {"efficiency_bound": None}
     if proof is not None and proof.bound is not None:
-        fields[f"{proof.settings['objective']}_bound"] = proof.bound
+        fields[bound_key(proof.settings["objective"])] = proof.bound
+        fields["basis"] = basis_of(proof.solver)
     return fields
 
 
-def gap_fields(solution: Solution, proof: Result | None) -> Row:
-    """The gaps to the shipped record and to the tightest bound at hand."""
-    cost = solution.makespan or 0
-    objective = "makespan"
-    if solution.energy is not None:
-        cost *= solution.energy
-        objective = "efficiency"
+def gap_fields(instance: Instance, solution: Solution, proof: Result | None) -> Row:
+    """The gaps to the shipped record and to the tightest bound at hand.
+
+    They are under the instance's default objective.
+    """
+    objective = Objective.of(instance)
+    cost = objective.evaluate(instance, solution)
 
     bound = None
-    if proof and proof.settings["objective"] == objective:
+    if proof and proof.settings["objective"] == objective.name:
         bound = proof.cost_bound
 
     fields: Row = {}
     known = best_known(solution.instance, solution.fingerprint)
     if known and known.record:
-        fields["best_known"] = known.record.efficiency
+        fields["best_known"] = objective.value(known.record.cost)
         fields["gap_to_best"] = gap(cost, known.record.cost)
         # None rather than False, so that the column shows only if there is a record.
         fields["new_record"] = True if cost < known.record.cost else None
         if bound is None or known.cost_bound > bound:
             bound = known.cost_bound
-            fields["efficiency_bound"] = known.efficiency_bound
+            fields[bound_key(objective.name)] = objective.value(bound)
     if bound is not None:
         fields["gap_to_bound"] = gap(cost, bound)
     return fields
@@ -75,14 +95,19 @@ def _add_mean_values(overview: Overview, solved: Sequence[Row]) -> None:
         key: column_mean(solved, key) for key in ("efficiency", "makespan", "weighted")
     }
     overview.summary |= {"complete": is_complete, "mean_efficiency": None}
+    if any(row.get("energy_cost") is not None for row in solved):
+        means["energy_cost"] = column_mean(solved, "energy_cost")
+        overview.summary["mean_energy_cost"] = None
+    if any(row.get("objective") == "energy" for row in solved):
+        means["energy"] = column_mean(solved, "energy")
     overview.summary |= {prefix + key: value for key, value in means.items()}
     if not solved:
         return
 
     with_energy = [
         f"{COLUMNS[key].title} {means[key]:.4f}"
-        for key in ("efficiency", "weighted")
-        if means[key] is not None
+        for key in ("energy", "energy_cost", "efficiency", "weighted")
+        if means.get(key) is not None
     ]
     shown = ", ".join(with_energy) or f"makespan {means['makespan']:.2f}"
     if is_complete:

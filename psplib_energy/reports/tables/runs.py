@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from psplib_energy.model import Instance
+from psplib_energy.model import Instance, Objective
 from psplib_energy.model.result import FAILED, Result
 from psplib_energy.reports.tables.overview import (
     Overview,
@@ -17,12 +17,14 @@ from psplib_energy.reports.tables.quality import (
     bound_fields,
     gap_fields,
     instance_fields,
+    schedule_fields,
 )
 
 _SHOWN = (
-    "instance status solver makespan energy efficiency weighted best_known gap_to_best "
-    "new_record efficiency_bound makespan_bound weighted_bound gap_to_bound "
-    "schedules seconds"
+    "instance status solver makespan energy energy_unit energy_cost cost_unit "
+    "peak_power efficiency weighted best_known gap_to_best new_record "
+    "efficiency_bound makespan_bound weighted_bound energy_bound energy_cost_bound "
+    "basis gap_to_bound schedules seconds"
 )
 
 
@@ -74,14 +76,18 @@ def solve_overview(
 
 def _tightest_bounds(results: Iterable[Result]) -> dict[str, Result]:
     """For each instance, the run with the highest bound on the cost."""
-    weakest_first = sorted(results, key=lambda result: result.cost_bound or 0)
+    weakest_first = sorted(
+        results, key=lambda run: (run.cost_bound is not None, run.cost_bound or 0)
+    )
     return {result.instance: result for result in weakest_first}
 
 
 def _row(instance: Instance, run: Result, proof: Result) -> Row:
     objective = run.settings["objective"]
     row = fields_of(run, "instance", "status", "solver", "seed")
-    row |= fields_of(run, "makespan", "energy", "efficiency", "optimal")
+    row["objective"] = objective
+    row |= schedule_fields(instance, run.solution)
+    row |= fields_of(run, "efficiency", "optimal")
     row |= fields_of(run, "schedules", "seconds")
     row |= instance_fields(instance)
     row |= bound_fields(proof)
@@ -89,9 +95,9 @@ def _row(instance: Instance, run: Result, proof: Result) -> Row:
     row["problems"] = []
     row["weighted"] = run.value if objective == "weighted" else None
     # Records and gaps are kept for an instance's default objective only.
-    has_default_objective = run.energy is None or objective == "efficiency"
+    has_default_objective = objective == Objective.of(instance).name
     if run.solution and has_default_objective:
-        row |= gap_fields(run.solution, proof)
+        row |= gap_fields(instance, run.solution, proof)
     return row
 
 

@@ -15,13 +15,15 @@ from psplib_energy.reports.tables.quality import (
     bound_fields,
     gap_fields,
     instance_fields,
+    schedule_fields,
 )
 from psplib_energy.validators.scoring import SetScore
 from psplib_energy.validators.solution import Score
 
 _SHOWN = (
-    "instance status fault makespan energy efficiency weighted best_known gap_to_best "
-    "new_record efficiency_bound makespan_bound gap_to_bound"
+    "instance status fault makespan energy energy_unit energy_cost cost_unit "
+    "peak_power efficiency weighted best_known gap_to_best new_record "
+    "efficiency_bound makespan_bound energy_cost_bound basis gap_to_bound"
 )
 
 
@@ -29,7 +31,7 @@ def score_overview(
     instances: Sequence[Instance], verdict: SetScore, proofs: Mapping[str, Result]
 ) -> Overview:
     """One row per solution, and one for each instance that has none."""
-    constants = {instance.name: instance_fields(instance) for instance in instances}
+    by_name = {instance.name: instance for instance in instances}
     unreadable = set(verdict.unreadable)
     rows = []
     best_rows = []
@@ -37,11 +39,11 @@ def score_overview(
         if score in unreadable:
             rows.append(_score_fields(score) | {"status": "unreadable"})
             continue
-        row = _scored_row(score, constants[score.instance], proofs.get(score.instance))
+        row = _scored_row(score, by_name[score.instance], proofs.get(score.instance))
         rows.append(row)
         if verdict.best.get(score.instance) is score:
             best_rows.append(row)
-    rows += [_missing_row(name) | constants[name] for name in verdict.missing]
+    rows += [_missing_row(by_name[name]) for name in verdict.missing]
 
     summary = _counts(verdict)
     overview = Overview(rows, _SHOWN, summary, _count_remarks(verdict, summary))
@@ -55,27 +57,28 @@ def _score_fields(score: Score) -> Row:
     return verdict | values
 
 
-def _scored_row(score: Score, constants: Row, proof: Result | None) -> Row:
+def _scored_row(score: Score, instance: Instance, proof: Result | None) -> Row:
     row = _score_fields(score)
     row["status"] = "valid" if score.valid else "invalid"
-    row |= constants
+    row |= schedule_fields(instance, score.solution)
+    row |= instance_fields(instance)
     if score.solution:
         row |= bound_fields(proof)
-        row |= gap_fields(score.solution, proof)
+        row |= gap_fields(instance, score.solution, proof)
         row["optimal"] = row.get("gap_to_bound") == 0
     return row
 
 
-def _missing_row(name: str) -> Row:
+def _missing_row(instance: Instance) -> Row:
     return {
-        "instance": name,
+        "instance": instance.name,
         "status": "missing",
         "valid": False,
         "missing": True,
         "problems": [],
-        "makespan": None,
-        "energy": None,
+        **schedule_fields(instance, None),
         "efficiency": None,
+        **instance_fields(instance),
     }
 
 
