@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 FACTORS = ("nc", "rf", "rs")
 
 _SINGLE_MODE_NAME = re.compile(r"(j30|j60|j90|j120)([1-9]\d?)_\d\d?")
+_MULTI_MODE_NAME = re.compile(r"j(1[02468]|20|30)([1-9]\d?)_\d\d?")
+_NC_TOLERANCE = 0.1  # arcs are whole, so NC 1.8 on 14 nodes comes out as 1.86
 _GENERATED_NAME = re.compile(r".*_([1-9]\d{0,8})_\d+")
 
 
@@ -45,6 +47,24 @@ def single_mode_levels(name: str) -> Levels | None:
     return Levels(*groups[group - 1]) if group <= len(groups) else None
 
 
+def multi_mode_levels(name: str) -> Levels | None:
+    """The nominal levels of the renewable resources in j10.mm to j30.mm.
+
+    Each has 64 groups, since the non-renewable resources have levels too.
+    """
+    match = _MULTI_MODE_NAME.fullmatch(name.lower())
+    if not match or int(match[2]) > 64:
+        return None
+    jobs, index = int(match[1]), int(match[2]) - 1
+    if jobs == 10:
+        nc, strengths = 1.5, (0.2, 0.5, 0.7, 1.0)
+        index //= 8  # here the non-renewable levels change fastest
+    else:
+        nc, strengths = 1.8, (0.25, 0.5, 0.75, 1.0)
+    rf, rs = list(product((0.5, 1.0), strengths))[index % 8]
+    return Levels(jobs, nc, rf, rs)
+
+
 def generated_levels(manifests: Iterable[Source]) -> dict[str, Levels]:
     """The nominal levels of the instances that `generate` made, by fingerprint."""
     levels = {}
@@ -63,27 +83,34 @@ def generated_levels(manifests: Iterable[Source]) -> dict[str, Levels]:
 
 
 def levels_of(instance: Instance, generated: Mapping[str, Levels]) -> Levels:
-    """The nominal levels if they are known, and else the measured ones."""
+    """The nominal levels if they are known, and else the measured ones.
+
+    A copy or conversion of PSPLIB's projects is known by its name, if the size, NC and
+    RF bear that out.
+    """
     if generated and instance.fingerprint in generated:
         return generated[instance.fingerprint]
-    return levels_from_measures(instance.name, info(instance))
+    measures = info(instance)
+    measured = measured_levels(measures)
+    by_name = multi_mode_levels if measures.renewable == 2 else single_mode_levels
+    nominal = by_name(instance.name)
+    if (
+        nominal
+        and (nominal.jobs, nominal.rf) == (measured.jobs, measured.rf)
+        and abs((nominal.nc or 0) - measures.nc) < _NC_TOLERANCE
+    ):
+        return nominal
+    return measured
 
 
-def levels_from_measures(name: str, measures: "Info | Listing") -> Levels:
-    """PSPLIB's levels for a copy or conversion of its projects, else rounded measures.
-
-    A name is believed only if the size, NC and RF bear it out.
-    """
-    measured = Levels(
+def measured_levels(measures: "Info | Listing") -> Levels:
+    """The measures, rounded so that instances of one design tend to fall together."""
+    return Levels(
         measures.jobs,
         nc=_rounded(measures.nc, steps_per_unit=10),
         rf=_rounded(measures.rf, steps_per_unit=20),
         rs=_rounded(measures.rs, steps_per_unit=10),
     )
-    nominal = single_mode_levels(name)
-    if nominal and nominal._replace(rs=measured.rs) == measured:
-        return nominal
-    return measured
 
 
 def _rounded(value: float | None, steps_per_unit: int) -> float | None:

@@ -11,7 +11,11 @@ from pathlib import Path
 
 from psplib_energy.datasets.cache import home
 from psplib_energy.datasets.sets import download, members
-from psplib_energy.datasets.sets.levels import Levels, single_mode_levels
+from psplib_energy.datasets.sets.levels import (
+    Levels,
+    multi_mode_levels,
+    single_mode_levels,
+)
 from psplib_energy.datasets.sets.pool import Pool, split_argument
 from psplib_energy.datasets.sets.subsets import Subset, Wanted
 from psplib_energy.formats.files.locking import turn
@@ -216,9 +220,8 @@ def _named_pool(name: str, mirror: str | None) -> Pool:
         return Pool.of_files(name, found)
 
     def levels(member: str) -> Levels | None:
-        if name.endswith(".mm"):
-            return verified().levels(member)
-        return single_mode_levels(member) or verified().levels(member)
+        nominal = multi_mode_levels if name.endswith(".mm") else single_mode_levels
+        return nominal(member) or verified().levels(member)
 
     fingerprints = members.index(name, path)
     if fingerprints is None:
@@ -270,5 +273,9 @@ def load_set(
         If the set cannot be had, one of its files cannot be read, or no instance fits.
     """
     subset = Subset(names, nc, rf, rs, sample, sample_seed)
-    (chosen,) = subset.choose([pool(name, mirror, energy_resource)])
-    return [file.require() for file in by_name(distinct(chosen.read()))]
+    if subset.is_everything:
+        found = list(files(name, mirror, energy_resource))
+    else:
+        (chosen,) = subset.choose([pool(name, mirror, energy_resource)])
+        found = chosen.read()
+    return [file.require() for file in by_name(distinct(found))]

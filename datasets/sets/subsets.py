@@ -35,6 +35,10 @@ class Subset:
         elif self.sample_seed is not None:
             raise InputError("a sample's seed needs a sample", "Give its size too.")
 
+    @property
+    def is_everything(self) -> bool:
+        return all(value is None for value in vars(self).values())
+
     def choose(self, pools: Sequence[Pool]) -> list[Pool]:
         """Each pool narrowed to the subset. Some instance must remain."""
         chosen = list(pools)

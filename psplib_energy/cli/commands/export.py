@@ -67,7 +67,8 @@ def _export_solutions(
     from psplib_energy.validators.scoring import score_entries
 
     instances = batch.load()
-    verdict = score_entries(instances, entries_with_origins(solutions))
+    entries = batch.without_others(entries_with_origins(solutions))
+    verdict = score_entries(instances, entries)
     valid = [
         with_file_suffix(score.solution, batch.places[score.instance])
         for score in verdict.scores
