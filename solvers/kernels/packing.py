@@ -105,11 +105,11 @@ def pack(
     )
 
 
-def workspace(project: Project, safe_horizon: int, seed: int) -> Workspace:
+def workspace(project: Project, horizon: int, seed: int) -> Workspace:
     """The state of a run that has made no schedule yet."""
     # No schedule ends after the horizon. A search for another mode may look one job
     # further, and a block past that.
-    periods = safe_horizon + int(project.duration.max()) + 2 * BLOCK
+    periods = horizon + int(project.duration.max()) + 2 * BLOCK
     check_table("the resource profile", periods * len(project.words))
     counters = record(COUNTERS)
     counters.best_cost = NO_COST

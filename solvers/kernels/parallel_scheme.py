@@ -38,7 +38,7 @@ def _start_jobs(
 
 
 @inline
-def _insert_by_rank(eligible: Array, count: int, rank: Array, job: int) -> None:
+def insert_by_rank(eligible: Array, count: int, rank: Array, job: int) -> None:
     """Add a job to the ``count`` eligible ones, which stay in list order."""
     slot = count
     while slot > 0 and rank[eligible[unsigned(slot - 1)]] > rank[job]:
@@ -89,5 +89,5 @@ def parallel(
                 successor = project.links[unsigned(first + offset)]
                 pending[successor] -= 1
                 if pending[successor] == 0:
-                    _insert_by_rank(eligible, count, rank, successor)
+                    insert_by_rank(eligible, count, rank, successor)
                     count += 1

@@ -1,14 +1,18 @@
 """The compiled side of one run: its arrays, its budget, and the way back from them."""
 
 import hashlib
+import itertools
 import time
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from psplib_energy.model import limits
+from psplib_energy.model import Objective, limits
 from psplib_energy.solvers.kernels.arrays import NO_COST, Array, usable_modes
+from psplib_energy.solvers.kernels.meters import Meters, horizon_of, pack_meters
 from psplib_energy.solvers.kernels.packing import pack, workspace
+from psplib_energy.solvers.kernels.quotas import fits_alone
 from psplib_energy.solvers.parts.run import Run
 
 _FIRST_ROUND = 1000  # schedules
@@ -21,11 +25,41 @@ def _kernel_seed(run: Run) -> int:
     return int.from_bytes(digest[:8], "big")
 
 
+def _fitting_modes(run: Run, choices: Sequence[Sequence[int]]) -> list[list[int]]:
+    """The ``choices`` for which the quotas, taken together, have room somewhere.
+
+    A job that has none keeps them all, and unless powers are rounded the run is then
+    proven infeasible.
+    """
+    instance = run.instance
+    meters = pack_meters(instance, choices)
+    verdicts: dict[tuple[int, int], bool] = {}
+    numbers = itertools.count()
+    fitting = []
+    for job, own in enumerate(choices):
+        kept = []
+        for index, number in zip(own, numbers, strict=False):
+            mode = instance.jobs[job].modes[index]
+            shape = (mode.duration, instance.energy_of(mode))
+            if shape not in verdicts:
+                verdicts[shape] = fits_alone(meters, number, mode.duration)
+            if verdicts[shape]:
+                kept.append(index)
+        if not kept and meters.is_exact:
+            run.infeasible = True
+            run.why_infeasible = (
+                f"the quotas leave no room for {instance.job_label(job)} in any mode"
+            )
+        fitting.append(kept or list(own))
+    return fitting
+
+
 class Engine:
     """The arrays for a run in which each job is limited to its ``choices`` of modes.
 
     Use it as a context manager: on leaving, the best schedule and the count of
-    schedules go to the run.
+    schedules go to the run. Kernels know no prices, so under the objective
+    ``energy-cost`` their best schedule is the shortest.
     """
 
     def __init__(
@@ -34,8 +68,14 @@ class Engine:
         instance = run.instance
         self.run = run
         self.choices = choices or usable_modes(instance)
-        self.project = pack(instance, run.objective, self.choices)
-        self.space = workspace(self.project, instance.safe_horizon, _kernel_seed(run))
+        if instance.quotas:
+            self.choices = _fitting_modes(run, self.choices)
+        objective = run.objective
+        if objective.depends_on_starts:
+            objective = Objective.of(instance, "makespan")
+        self.project = pack(instance, objective, self.choices)
+        horizon = horizon_of(instance) if instance.over_time else instance.horizon
+        self.space = workspace(self.project, horizon, _kernel_seed(run))
         self.order = np.array(instance.order, np.uint32)
         self.allow(run.schedules or limits.SCHEDULES)
 
@@ -45,7 +85,8 @@ class Engine:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._report_trace()
+        if not self.run.objective.depends_on_starts:
+            self._report_trace()
         self.run.used += self.used
         if self.has_schedule:
             best = self.space.best
@@ -61,6 +102,11 @@ class Engine:
         for units, cost in self.space.trace[: counters.improvements].tolist():
             schedules = run.used + units / self.project.real_jobs
             run.mark(cost, schedules, self._started + units * seconds_per_unit)
+
+    @cached_property
+    def meters(self) -> Meters:
+        """The quotas and the deadline, for the kernels that keep them."""
+        return pack_meters(self.run.instance, self.choices)
 
     @property
     def used(self) -> float:

@@ -1,12 +1,16 @@
 """Mode and resource reduction (Sprecher, Hartmann and Drexl 1997).
 
-It removes no optimum.
+It removes no optimum: a mode goes only if another can take its place in any schedule,
+at the same start and at no higher cost.
 """
 
+from fractions import Fraction
 from operator import le
 
-from psplib_energy.model import Instance, Job
+from psplib_energy.model import Instance, Mode
 from psplib_energy.solvers.kernels.arrays import binding_limits, usable_modes
+
+Needs = tuple[int | Fraction, ...]
 
 
 def reduce_modes(instance: Instance, energy_matters: bool) -> list[list[int]] | None:
@@ -23,7 +27,10 @@ def reduce_modes(instance: Instance, energy_matters: bool) -> list[list[int]] | 
         if energy_matters and instance.energy_resource is not None:
             compared.append(instance.energy_resource)
         reduced = [
-            _efficient(job, own, compared)
+            _efficient(
+                [_needs(instance, mode, compared, energy_matters) for mode in job.modes],
+                own,
+            )
             for job, own in zip(instance.jobs, affordable, strict=True)
         ]
         if reduced == choices or not instance.limits:
@@ -32,12 +39,24 @@ def reduce_modes(instance: Instance, energy_matters: bool) -> list[list[int]] | 
     return None
 
 
-def _efficient(job: Job, choices: list[int], nonrenewables: list[int]) -> list[int]:
+def _needs(
+    instance: Instance, mode: Mode, nonrenewables: list[int], energy_matters: bool
+) -> Needs:
+    """The amounts of which a mode must need no more than another, to beat it."""
+    consumption = [mode.consumption[resource] for resource in nonrenewables]
+    needs: Needs = (mode.duration, *mode.demands, *consumption)
+    if instance.quotas:
+        # A shorter mode with less energy can still draw more in each of its periods.
+        needs += (Fraction(instance.energy_of(mode), mode.duration or 1),)
+    if instance.tariff and energy_matters:
+        # A longer mode may reach cheap periods, and more energy earns at a negative
+        # price. So only modes that draw alike are compared.
+        needs += (-mode.duration, -instance.energy_of(mode))
+    return needs
+
+
+def _efficient(needs: list[Needs], choices: list[int]) -> list[int]:
     """Drop each mode that another beats. Of two equal modes the first stays."""
-    needs = []
-    for mode in job.modes:
-        consumption = [mode.consumption[resource] for resource in nonrenewables]
-        needs.append((mode.duration, *mode.demands, *consumption))
 
     def is_beaten(index: int) -> bool:
         return any(
