@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import marshal
 import site
 import sys
 import sysconfig
@@ -9,7 +10,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -28,6 +29,9 @@ class _Packer(cloudpickle.Pickler):
         self.reached: list[FunctionType] = []
 
     def reducer_override(self, value: object) -> Any:
+        if isinstance(value, CodeType):
+            # cloudpickle drops the name of the file, which a traceback needs.
+            return marshal.loads, (marshal.dumps(value),)
         # `from random import randint` must mean the other process's generator.
         for name, generator in generators.GLOBAL.items():
             if value is generator:
@@ -40,11 +44,13 @@ class _Packer(cloudpickle.Pickler):
 
 
 class _Digester(_Packer):
-    """Passes over the figures that an instance works out and keeps on first use."""
+    """Passes over what changes by mere use, such as an instance's derived figures."""
 
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, Instance):
             return str, (value.fingerprint,)
+        if isinstance(value, CodeType):  # its marshalled form varies as it is used
+            return int, (id(value),)
         return super().reducer_override(value)
 
 

@@ -85,7 +85,7 @@ def _order(function: Function, parameters: object, call: Call) -> Order | Unfit:
     has_caller = not function.is_remote
     if has_caller and (reason := why_shared(function.call, reached)):
         return Unfit(reason)
-    return Order(call, packed, Surroundings.here(), must_not_change=has_caller)
+    return Order(call, packed, Surroundings.of(reached), must_not_change=has_caller)
 
 
 @cache

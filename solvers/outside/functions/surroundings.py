@@ -1,13 +1,15 @@
 """What makes another process feel like the caller's: folder, settings and output."""
 
 import io
+import linecache
 import logging
 import logging.handlers
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from types import FunctionType
 
 from psplib_energy.solvers.outside.functions import generators
 
@@ -25,9 +27,13 @@ class Surroundings:
     recursion_limit: int
     log_levels: dict[str, int]
     random_states: dict[str, str]
+    sources: dict[str, list[str]]  # for tracebacks: a notebook's cells are in no file
 
     @classmethod
-    def here(cls) -> "Surroundings":
+    def of(cls, functions: Iterable[FunctionType]) -> "Surroundings":
+        """This process's present state, for a solver made of these functions."""
+        files = {function.__code__.co_filename for function in functions}
+        cells = [file for file in files if not os.path.isfile(file)]
         loggers = {"": logging.root, **logging.root.manager.loggerDict}
         levels = {
             name: logger.level
@@ -42,6 +48,7 @@ class Surroundings:
             sys.getrecursionlimit(),
             levels,
             generators.states(),
+            {cell: linecache.getlines(cell) for cell in cells},
         )
 
     def adopt(self, run: str) -> None:
@@ -54,6 +61,8 @@ class Surroundings:
         sys.setrecursionlimit(self.recursion_limit)
         for name, level in self.log_levels.items():
             logging.getLogger(name).setLevel(level)
+        for cell, lines in self.sources.items():
+            linecache.cache[cell] = (0, None, lines, cell)
         generators.seed(self.random_states, run)
 
 

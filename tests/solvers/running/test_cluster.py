@@ -1,12 +1,14 @@
 """Campaigns on a Dask cluster on this machine."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
 import threading
 
 import pytest
+from outside_solvers import TWO_JOBS, schedule
 from processes import COMMAND, lines, outcomes, started, wait_for
 
 import psplib_energy as pe
@@ -68,6 +70,33 @@ def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(
         killer.join()
         assert doomed.wait(10) == -signal.SIGKILL
     assert outcomes(tmp_path / "cluster") == outcomes(tmp_path / "local")
+
+
+def test_programs_and_closures_run_on_a_cluster(scheduler, tmp_path):
+    modes, starts = schedule(5)
+    line = json.dumps({"modes": modes, "starts": starts})
+    script = f"print('note'); print({line!r})"
+    program = pe.Program([sys.executable, "-c", script, "{instance}"], "mine")
+    unseen = []
+
+    def crashing(search):
+        unseen.append(search.submit(modes, starts))
+        os._exit(1)
+
+    worker = [*DASK, "worker", scheduler.address, *LOOPBACK, "--no-nanny"]
+    with started(*worker, cwd="/", stderr=subprocess.DEVNULL) as process:
+        results = pe.solve(
+            [TWO_JOBS],
+            [program, crashing],
+            time_limit=60,
+            output=tmp_path / "out",
+            scheduler=scheduler.address,
+        )
+        assert process.poll() is None
+    outcome = [(result.status, result.makespan) for result in results]
+    assert outcome == [("feasible", 5), ("failed", 5)]
+    (log,) = tmp_path.glob("out/.logs/mine/*")
+    assert log.read_text().strip() == "note"
 
 
 def test_waiting_for_workers_is_said_and_a_lost_scheduler_is_named_once(

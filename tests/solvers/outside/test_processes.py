@@ -1,0 +1,57 @@
+"""However a campaign ends, no process of a user's solver is left."""
+
+import json
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+from outside_solvers import TWO_JOBS, is_gone, pids_in, schedule
+from processes import COMMAND, started, wait_for
+
+import psplib_energy as pe
+from psplib_energy.formats.stored import runs
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses sh and setsid")
+
+MODES, STARTS = schedule(5)
+PROGRAM = f"""
+trap '' TERM INT
+echo '{json.dumps({"modes": MODES, "starts": STARTS})}'
+(setsid sh -c 'echo $$ >> pids; exec sleep 600' &)
+sleep 600
+"""
+FUNCTION = f"""
+import os
+def solve(search):
+    search.submit({MODES}, {STARTS})
+    os.system("setsid sh -c 'echo $$ >> pids; exec sleep 600' &")
+    sum(range(10**15))
+"""
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_ctrl_c_and_a_kill_leave_nothing_behind(tmp_path, ending):
+    pe.write(TWO_JOBS, tmp_path / "two.json")
+    (tmp_path / "stubborn.sh").write_text(PROGRAM)
+    (tmp_path / "stubborn.py").write_text(FUNCTION)
+    solvers = ["--solver", "stubborn:solve", "--command", "sh stubborn.sh"]
+    options = ["-o", "out", "--time-limit", 900, "--workers", 2]
+    with started(
+        *[*COMMAND, "solve", "two.json", *solvers, *options],
+        cwd=tmp_path,
+        stdout=subprocess.DEVNULL,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        orphans = pids_in(tmp_path / "pids", 2)
+        family = [child.pid for child in psutil.Process(process.pid).children(True)]
+        assert set(orphans) < set(family)
+        process.send_signal(ending)
+        status = process.wait(60)
+    if ending == signal.SIGKILL:
+        return wait_for(lambda: all(map(is_gone, family)))
+    assert status == 130
+    assert all(map(is_gone, family))
+    kept = [(run.makespan, run.interrupted) for run in runs.read(tmp_path / "out")]
+    assert kept == [(5, True)] * 2
