@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import naive_over_time
 import pytest
 from naive import exhaustive_front, random_instance
 
 import psplib_energy as pe
 from psplib_energy.api.bounding import certify
-from psplib_energy.model import Objective
+from psplib_energy.model import Objective, Quota
+from psplib_energy.model.objective import gap
 from psplib_energy.solvers.parts.run import Run
 from psplib_energy.solvers.time_indexed import certifying
 
@@ -28,6 +30,30 @@ def test_the_bound_is_never_above_the_optimum_and_mostly_reaches_it(name):
             assert proven <= min(costs)
             reached.append(proven == min(costs))
     assert sum(reached) >= len(reached) - 3 > 10
+
+
+@pytest.mark.parametrize("name", ["efficiency", "energy", "energy-cost"])
+def test_the_bound_follows_deadlines_quotas_and_tariffs(name):
+    close = []
+    for seed in range(14):
+        instance = naive_over_time.random_instance(
+            seed, deadline=True, quota=seed % 3 > 0, tariff=name == "energy-cost"
+        )
+        objective = Objective.of(instance, name)
+        optimum = naive_over_time.exhaustive_optimum(instance, objective)
+        run = Run(instance, objective, 0, None, None, {})
+        proven = certifying.certify(run, work=15).cost_bound
+        if optimum is not None:
+            assert proven <= optimum
+            close.append(gap(optimum, proven) < 0.02)
+    assert sum(close) >= len(close) - 1 > 6
+
+
+def test_a_deadline_that_only_the_quota_rules_out_is_proven_impossible():
+    """Two periods have energy enough for all three jobs, but each holds only one."""
+    jobs = [[(1, 2)]] * 3
+    instance = naive_over_time.project(*jobs, deadline=6, quotas=[Quota(1, [3, 0, 0])])
+    assert certify(instance, work=30)[0].cost_bound is None
 
 
 def test_the_reported_work_repeats_a_proof_that_the_clock_ended():
