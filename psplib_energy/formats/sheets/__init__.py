@@ -1,1 +1,1 @@
-"""Tables that people keep in spreadsheets, and the task lists among them."""
+"""Tables as people keep them in spreadsheets, saved as CSV or as workbooks."""
