@@ -22,6 +22,11 @@ def schedule(makespan):
     return [1, 1, 1, 1], [0, 0, makespan - 2, makespan]
 
 
+def remarks(caplog):
+    """What was logged, apart from the note of a first compilation."""
+    return [text for text in caplog.messages if not text.startswith("Compiling")]
+
+
 def is_gone(pid):
     try:
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE

@@ -81,7 +81,12 @@ def test_the_mip_claims_only_what_is_true(size, tighten):
 
 
 @pytest.mark.parametrize(
-    "solver", sorted(METHODS.keys() - {"cp", "exact", "mip", "bound"})
+    "solver",
+    [
+        name
+        for name, method in METHODS.items()
+        if method.finds_schedules and not method.needs_ortools
+    ],
 )
 def test_heuristics_claim_only_what_is_true(solver):
     for size in SIZES:

@@ -8,7 +8,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from outside_solvers import TWO_JOBS, schedule
+from outside_solvers import TWO_JOBS, remarks, schedule
 
 import psplib_energy as pe
 from psplib_energy.solvers.outside.functions.packing import pack
@@ -91,7 +91,7 @@ def test_a_list_and_a_counter_of_the_caller_see_every_run_once(caplog):
 
     results = pe.solve([TWO_JOBS], solver, runs=3, workers=1)
     assert (calls, seen) == (3, [result.solution for result in results])
-    (said,) = caplog.messages
+    (said,) = remarks(caplog)
     assert "runs in this process, because it assigns to `calls`" in said
 
 
@@ -120,4 +120,4 @@ def test_an_object_that_cannot_be_copied_keeps_working():
 def test_reading_a_captured_instance_is_no_change(caplog):
     (other,) = pe.generate(jobs=9, seed=3)
     pe.solve(TWO_JOBS, lambda search: (other.lb0, other.predecessors, other.cycle))
-    assert not caplog.messages
+    assert not remarks(caplog)

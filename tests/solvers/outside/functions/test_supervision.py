@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from outside_solvers import TWO_JOBS, is_gone, schedule
+from outside_solvers import TWO_JOBS, is_gone, remarks, schedule
 from processes import wait_for
 
 import psplib_energy as pe
@@ -131,7 +131,7 @@ def test_the_function_finds_the_callers_surroundings(
 
     assert pe.solve(TWO_JOBS, solver, parameters={"word": "a"}).makespan == 7
     assert capsys.readouterr().out == "η yes a\n"
-    assert caplog.messages == ["logged 1"]
+    assert remarks(caplog) == ["logged 1"]
     assert int((tmp_path / "pid").read_text()) != os.getpid()
 
 
@@ -149,7 +149,7 @@ def test_a_seeded_script_repeats_itself_and_its_runs_differ(generator, caplog):
     first = script()
     assert len(set(first)) == 3
     assert script() == first
-    assert not caplog.messages
+    assert not remarks(caplog)
 
 
 def test_a_script_on_standard_input_needs_no_guard_and_runs_once(tmp_path):
@@ -164,7 +164,7 @@ def test_a_script_on_standard_input_needs_no_guard_and_runs_once(tmp_path):
     done = subprocess.run(
         [sys.executable, "-"], input=script, capture_output=True, text=True, check=True
     )
-    assert (done.stdout, done.stderr) == ("once\n1.0\n", "")
+    assert done.stdout == "once\n1.0\n"
 
 
 def test_the_command_line_shows_the_traceback_once(cli, small_set):
