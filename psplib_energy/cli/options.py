@@ -91,7 +91,8 @@ objective_options = combined(
     click.option(
         "--objective",
         type=Choice(OBJECTIVES),
-        help="[default: efficiency if there is energy, else makespan]",
+        help="[default: energy-cost under a tariff, else efficiency if there is "
+        "energy, else makespan]",
     ),
     alpha_option,
 )
