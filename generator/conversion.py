@@ -8,12 +8,15 @@ from math import floor
 from typing import Any
 
 from psplib_energy.formats.instances.instance_json import model_fields
+from psplib_energy.generator import own_energies
 from psplib_energy.generator.draw import draw_energies
 from psplib_energy.generator.energy import modes_of
 from psplib_energy.generator.over_time import OverTime, Quotas
+from psplib_energy.generator.reference import standard_modes
 from psplib_energy.generator.tariff_request import TariffLike
 from psplib_energy.model import EnergyModel, InputError, Instance, Job, Mode
 from psplib_energy.model.energy_model import exact_decimal
+from psplib_energy.model.errors import notes
 
 Number = float | str | Decimal
 LEVELS = (0.8, 1, 1.2)
@@ -41,7 +44,8 @@ def convert(
     Parameters
     ----------
     project
-        A single-mode project. To one that has its modes already, only a deadline,
+        A single-mode project, or a task list, which keeps its own energies and any
+        modes that it lists. To any other that has its modes already, only a deadline,
         quotas and a tariff can be added.
     seed, energy_range
         The draw of the standard energies. The standard sets use the defaults.
@@ -92,6 +96,14 @@ def convert_with(
     budget: Number | None = None,
 ) -> Instance:
     """`convert` for one project of many, which share one reading of a price file."""
+    if own_energies.has_own_energies(project):
+        if energies is not None or (seed, tuple(energy_range)) != (0, ENERGY_RANGE):
+            raise InputError(
+                f"{project.name} has energies of its own, so a seed, a range or other "
+                "energies cannot apply",
+                "Leave them out.",
+            )
+        return _convert_task_list(project, over_time, levels, budget)
     if over_time and has_its_modes(project):
         usual = settings(0, LEVELS, ENERGY_RANGE, None)
         if (
@@ -108,6 +120,11 @@ def convert_with(
     durations = [job.modes[0].duration for job in project.jobs]
     given_levels: Any = tuple(levels)
     if energies is None:
+        if project.job_names:
+            drawn = (
+                "it has no column of energy or power, so energies are drawn at random"
+            )
+            notes.warning("%s: %s", project.name, drawn)
         model = EnergyModel(given_levels, seed, energy_range)
         standard = draw_energies(project, durations, seed, energy_range)
     else:
@@ -128,11 +145,25 @@ def convert_with(
     if not over_time:
         return instance
     # Level 1 need not be among the levels, so the instance may lack these modes.
-    standard_modes = [
+    at_level_one = [
         job.modes[0]._replace(consumption=(energy,))
         for job, energy in zip(project.jobs, standard, strict=True)
     ]
-    return over_time.added_to(instance, standard_modes)
+    return over_time.added_to(instance, at_level_one)
+
+
+def _convert_task_list(
+    project: Instance,
+    over_time: OverTime,
+    levels: Sequence[Number],
+    budget: Number | None,
+) -> Instance:
+    given_levels: Any = tuple(levels)
+    model = EnergyModel(given_levels, None, None)
+    listed = own_energies.in_finer_unit(project, model.levels)
+    instance = own_energies.with_levels(listed, model)
+    instance = replace(instance, limits=(_energy_limit(instance.jobs, budget),))
+    return over_time.added_to(instance, standard_modes(listed))
 
 
 def has_its_modes(project: Instance) -> bool:
@@ -153,10 +184,13 @@ def _with_levels(job: Job, model: EnergyModel, standard_energy: int) -> Job:
 
 def _energy_limit(jobs: Sequence[Job], budget: Number | None) -> int:
     """The limit that a budget sets. Without one it is e_max, which never binds."""
-    e_max = sum(job.modes[-1].consumption[_ENERGY_RESOURCE] for job in jobs)
+    energies = [
+        [mode.consumption[_ENERGY_RESOURCE] for mode in job.modes] for job in jobs
+    ]
+    e_max = sum(map(max, energies))
     if budget is None:
         return e_max
-    e_min = sum(job.modes[0].consumption[_ENERGY_RESOURCE] for job in jobs)
+    e_min = sum(map(min, energies))
     return e_min + floor(Fraction(_share(budget)) * (e_max - e_min))
 
 

@@ -53,6 +53,8 @@ def model_problems(instance: Instance) -> Iterator[str]:
     for number, (modes, _) in enumerate(instance.jobs, 1):
         pairs = tuple([(mode.duration, mode.consumption[resource]) for mode in modes])
         possible = _standards(model.levels, pairs)
+        if model.seed is None and len(pairs) == 1 and 0 in pairs[0]:
+            possible = pairs  # without time or without energy, nothing can be traded
         standards.append(possible)
         if not possible:
             levels = " ".join(map(str, model.levels))

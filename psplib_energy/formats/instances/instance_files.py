@@ -18,12 +18,14 @@ from psplib_energy.formats.instances import (
 from psplib_energy.formats.instances.draft import Draft, Stated
 from psplib_energy.formats.instances.energy_block import resource_index
 from psplib_energy.formats.instances.relatives import ResultTableError
+from psplib_energy.formats.task_lists import task_list
+from psplib_energy.formats.task_lists.options import NO_OPTIONS, TaskListOptions
 from psplib_energy.model import InputError, Instance
 from psplib_energy.model.errors import located, notes
 
 MANIFEST = "manifest.json"
 SUFFIXES = (".sm", ".mm", ".rcp", ".prb", ".sch", ".rcmp")
-_READ_SUFFIXES = (".sm", ".mm", ".rcp", ".prb", ".json")
+_READ_SUFFIXES = (".sm", ".mm", ".rcp", ".prb", ".json", ".csv", ".xlsx")
 # What browsers and editors append to a name that they do not know.
 _TEXT_SUFFIXES = (".txt", ".dat")
 WRITERS: dict[str, Callable[[Instance], str]] = {
@@ -72,14 +74,16 @@ def _own_name(file_name: str) -> PurePosixPath:
     return inner if is_text and inner.suffix.lower() in _READ_SUFFIXES else path
 
 
-def parse(text: str, suffix: str = "") -> Draft:
+def parse(text: str, suffix: str = "", options: TaskListOptions = NO_OPTIONS) -> Draft:
     """The project in a text, in whichever format it is."""
     if not text.strip():
         raise NotRecognisedError("the file is empty", "Get it again.")
     if document := json_text(text):
-        return instance_json.parse(document)
+        return _despite(options, instance_json.parse(document))
     if psplib.recognises(text):
-        return psplib.parse(text)
+        return _despite(options, psplib.parse(text))
+    if draft := task_list.from_text(text, options):
+        return draft
     relatives.refuse(text)
     if text.lstrip().startswith("<"):
         raise NotRecognisedError(
@@ -88,11 +92,19 @@ def parse(text: str, suffix: str = "") -> Draft:
             1,
         )
     if number_stream.recognises(text):
-        return number_stream.parse(text, suffix)
+        return _despite(options, number_stream.parse(text, suffix))
     raise NotRecognisedError(
         "this is not an instance: it is in none of the formats that we read",
         relatives.READABLE,
     )
+
+
+def _despite(options: TaskListOptions, draft: Draft) -> Draft:
+    if options:
+        draft.notes.append(
+            "this is no task list, so --capacity and --sheet do not apply"
+        )
+    return draft
 
 
 def _mark_energy(draft: Draft, resource: int) -> None:
@@ -103,13 +115,20 @@ def _mark_energy(draft: Draft, resource: int) -> None:
     draft.energy_resource = resource
 
 
-def read_source(source: Source, energy_resource: int | None = None) -> InstanceFile:
+def read_source(
+    source: Source,
+    energy_resource: int | None = None,
+    options: TaskListOptions = NO_OPTIONS,
+) -> InstanceFile:
     """The instance in one file, or why there is none."""
     own_name = _own_name(source.name)
     name = own_name.stem
     try:
         with located(source.place):
-            draft = parse(source.text(), own_name.suffix.lower())
+            if workbook := source.workbook():
+                draft = task_list.from_workbook(workbook, options)
+            else:
+                draft = parse(source.text(), own_name.suffix.lower(), options)
             if energy_resource is not None:
                 _mark_energy(draft, energy_resource)
             instance = draft.complete(name)
@@ -130,6 +149,7 @@ def scan(
     path: PathLike,
     energy_resource: str | None = None,
     manifests: list[Source] | None = None,
+    options: TaskListOptions = NO_OPTIONS,
 ) -> Iterator[InstanceFile]:
     """The instances in a file, folder or archive, one at a time.
 
@@ -143,7 +163,7 @@ def scan(
                 found = True
                 manifests.append(source)
             continue
-        file = read_source(source, marked)
+        file = read_source(source, marked, options)
         if source.listed and skips_table(file):
             continue
         is_stray = source.listed and source.suffix not in SUFFIXES

@@ -11,8 +11,9 @@ from psplib_energy.formats.instances.job_lines import Row, rows
 from psplib_energy.model import InputError
 
 READABLE = (
-    "Readable are PSPLIB and MMLIB (.sm, .mm), Patterson (.rcp), Boctor (.prb) and "
-    "psplib-energy JSON."
+    "Readable are PSPLIB and MMLIB (.sm, .mm), Patterson (.rcp), Boctor (.prb), "
+    "psplib-energy JSON, and task lists (.csv, .xlsx) with the columns Task and "
+    "Duration."
 )
 
 _HEAD = 20_000  # characters in which a format shows
