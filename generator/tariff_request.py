@@ -48,6 +48,9 @@ class TariffRequest:
                 "but the tariff is none",
                 "Give --tariff FILE, or leave them out.",
             )
+        self._failure: tuple[int, InputError] | None = None
+        if self._file:
+            self.until(1)  # a wrong column or time is refused once, before any work
 
     def __bool__(self) -> bool:
         return bool(self._file or self._tariff)
@@ -79,10 +82,20 @@ class TariffRequest:
         periods = max(deadline, 1)
         limits.check_range("the deadline under dated prices", periods, 1, limits.PRICES)
         if self._tariff is None or len(self._tariff.prices) < periods:
-            from psplib_energy.formats.prices import read_tariff
-
-            self._tariff = read_tariff(self._file, periods, **self._window)
+            self._tariff = self._read(self._file, periods)
         return replace(self._tariff, prices=self._tariff.prices[:periods])
+
+    def _read(self, file: str, periods: int) -> Tariff:
+        """The file's prices. Where a window has failed, a longer one is not tried."""
+        from psplib_energy.formats.prices import read_tariff
+
+        if self._failure and self._failure[0] <= periods:
+            raise self._failure[1]
+        try:
+            return read_tariff(file, periods, **self._window)
+        except InputError as error:
+            self._failure = periods, error
+            raise
 
 
 def _file_named(given: TariffLike | None) -> str | None:

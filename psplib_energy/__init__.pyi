@@ -20,11 +20,14 @@ from .generator.conversion import convert as convert
 from .generator.measures import Info as Info
 from .generator.measures import info as info
 from .model import EnergyModel as EnergyModel
+from .model import EnergyUnit as EnergyUnit
 from .model import InputError as InputError
 from .model import Instance as Instance
 from .model import Job as Job
 from .model import Mode as Mode
+from .model import Quota as Quota
 from .model import Solution as Solution
+from .model import Tariff as Tariff
 from .model.result import Result as Result
 from .reports.comparing.comparison import compare as compare
 from .reports.pictures.plotting import plot as plot

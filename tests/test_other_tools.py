@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import psplib
 import pytest
@@ -13,9 +14,13 @@ from ortools.scheduling.python import rcpsp
 import psplib_energy as pe
 
 
-@pytest.fixture(params=[30, 1200])
+@pytest.fixture(params=[(30, False), (1200, False), (30, True)])
 def written(request, tmp_path):
-    (instance,) = pe.generate(jobs=request.param, seed=2**40, budget=0.5)
+    jobs, as_version_2 = request.param
+    (instance,) = pe.generate(jobs=jobs, seed=2**40, budget=0.5)
+    if as_version_2:
+        instance = pe.convert(instance, deadline="1x", quotas="8:2x,-", tariff="day")
+        instance = replace(instance, job_names=["Béton: horizon"] * (jobs + 2))
     pe.write(instance, tmp_path / "x.mm")
     rows = [
         [(mode.duration, [*mode.demands, *mode.consumption]) for mode in job.modes]

@@ -59,13 +59,13 @@ def model_problems(instance: Instance) -> Iterator[str]:
         if not possible:
             levels = " ".join(map(str, model.levels))
             yield (
-                f"job {number}: the modes (duration, energy) {pairs} "
-                f"do not follow the energy model at levels {levels}"
+                f"{instance.job_label(number - 1)}: the modes (duration, energy) "
+                f"{pairs} do not follow the energy model at levels {levels}"
             )
         if len({mode.demands for mode in modes}) > 1:
             yield (
-                f"job {number}: the renewable demands differ between modes, "
-                "which the energy model does not allow"
+                f"{instance.job_label(number - 1)}: the renewable demands differ "
+                "between modes, which the energy model does not allow"
             )
     if model.seed is None or model.energy_range is None or not all(standards):
         return

@@ -156,13 +156,13 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
         energy = sum(map(instance.energy_of, modes))
 
     broken = list(violations(instance, modes, starts))
-    problems = broken + _wrong_claims(solution, makespan, energy)
+    problems = broken + _wrong_claims(instance, solution, makespan, energy)
     cost = peak = None
-    if not broken:  # a dated tariff has no prices past the deadline
+    # A broken schedule may pass the deadline, where a dated tariff has no prices.
+    if instance.over_time and not broken:
         if instance.tariff is not None:
             cost = schedule_cost(instance, modes, starts) / instance.cost_scale
-        wants_peak = instance.over_time or solution.peak_power is not None
-        if energy is not None and wants_peak:
+        if energy is not None:
             peak = peak_power(instance, modes, starts) / instance.energy_unit.scale
         problems += _wrong_rounded_claims(solution, cost, peak)
     if problems:
@@ -199,7 +199,9 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
     )
 
 
-def _wrong_claims(solution: Solution, makespan: int, energy: int | None) -> list[str]:
+def _wrong_claims(
+    instance: Instance, solution: Solution, makespan: int, energy: int | None
+) -> list[str]:
     """A message for each figure that the solution states and that is not its own."""
     problems = []
     for what, claimed, actual in (
@@ -211,6 +213,8 @@ def _wrong_claims(solution: Solution, makespan: int, energy: int | None) -> list
         truth = f"it is {actual}"
         if actual is None:
             truth = "the instance has no energy resource"
+        elif what == "energy" and instance.energy_unit.scale > 1:
+            truth += f", which stands for {instance.energy_unit.text(actual)}"
         problems.append(f"the {what} is claimed to be {claimed}, but {truth}")
     return problems
 

@@ -183,8 +183,9 @@ class Batch:
         )
         if summary.get("complete"):
             summary["complete"] = False
-            summary["partial_mean_efficiency"] = summary["mean_efficiency"]
-            summary["mean_efficiency"] = None
+            for key in summary.keys() & {"mean_efficiency", "mean_energy_cost"}:
+                summary[f"partial_{key}"] = summary[key]
+                summary[key] = None
         if as_json:
             overview.rows += [
                 {"instance": name, "valid": False, "problems": [str(error)]}

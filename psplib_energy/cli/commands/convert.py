@@ -1,5 +1,6 @@
 """The ``convert`` command."""
 
+from itertools import chain
 from typing import Any
 
 import click
@@ -29,13 +30,14 @@ from psplib_energy.model import InputError, Instance
 def convert(
     sources: tuple[str, ...],
     output: str,
+    seed: int | None,
+    levels: list[str] | None,
+    energy_range: str | None,
     energies: str | None,
-    mirror: str | None,
-    energy_resource: str | None,
+    budget: str | None,
     over_time: dict[str, Any],
-    subset: dict[str, Any],
     as_json: bool,
-    **given: Any,
+    **reading: Any,
 ) -> None:
     """Turn single-mode projects into energy instances. The defaults give the standard
     sets. To an instance that has its modes, add a deadline, quotas or a tariff.
@@ -53,22 +55,20 @@ def convert(
     from psplib_energy.generator.recipe import parse_range
     from psplib_energy.reports.tables.instance_overviews import written_overview
 
-    seed = given["seed"]
-    span = given["energy_range"]
-    energy_range = conversion.ENERGY_RANGE
-    if span is not None:
-        energy_range = parse_range("the energy range", span)
-    options = {
+    span = conversion.ENERGY_RANGE
+    if energy_range is not None:
+        span = parse_range("the energy range", energy_range)
+    options: dict[str, Any] = {
         "seed": seed or 0,
-        "levels": conversion.LEVELS if given["levels"] is None else given["levels"],
-        "energy_range": energy_range,
-        "budget": given["budget"],
+        "levels": conversion.LEVELS if levels is None else levels,
+        "energy_range": span,
+        "budget": budget,
     }
     parts = OverTime(**over_time)
     recipe = {"command": "convert"} | conversion.settings(**options) | parts.recorded()
     table = None
     if energies is not None:
-        if span is not None or seed is not None:
+        if energy_range is not None or seed is not None:
             raise click.UsageError(
                 "--energies replaces the draw, so it cannot go with --seed or "
                 "--energy-range."
@@ -81,6 +81,14 @@ def convert(
         }
 
     def converted(project: Instance) -> Instance:
+        if (
+            "tariff" in over_time
+            and "deadline" not in over_time
+            and project.deadline is None
+        ):
+            raise click.UsageError(
+                "A tariff needs a deadline, such as --deadline 1.2x."
+            )
         if table is None:
             return conversion.convert_with(project, parts, **options)
         if name_key(project.name) not in table:
@@ -91,8 +99,15 @@ def convert(
         own_energies = table[name_key(project.name)]
         return conversion.convert_with(project, parts, energies=own_energies, **options)
 
-    batch = Batch(sources, energy_resource, mirror, subset=subset)
-    entries = write_set(map(noting_impossible, batch.each(converted)), output, recipe)
+    batch = Batch(sources, **reading)
+    made = batch.each(lambda project: (project, noting_impossible(converted(project))))
+    first_project, first = next(made)
+    if first.jobs == first_project.jobs:
+        # The modes were there before, so the usual seed and levels did not make them.
+        recipe = {"command": "convert"} | parts.recorded()
+    entries = write_set(
+        chain([first], (instance for _, instance in made)), output, recipe
+    )
     overview = batch.count_failures(written_overview(entries, output), as_json)
     show(overview, as_json)
     finish(not batch.failures)

@@ -1,6 +1,12 @@
 """The ``score`` command, and the JSON that it shares with ``solve``."""
 
 import json
+from dataclasses import replace
+
+import pytest
+from naive_over_time import project
+
+import psplib_energy as pe
 
 
 def test_json_has_the_promised_fields(small_set, cli):
@@ -40,3 +46,31 @@ def test_a_partial_or_invalid_submission_is_shown_as_such(small_set, cli, tmp_pa
         "s_1_2.json, line 1: the makespan is claimed"
         in cli("score", "set", "out", status=1).stdout
     )
+
+
+def test_a_set_with_tariffs_is_scored_by_its_mean_cost(cli, tmp_path):
+    parts = {
+        "deadline": 4,
+        "tariff": pe.Tariff.of([50, 30, -10, -20], unit="€/MWh"),
+        "energy_unit": pe.EnergyUnit("kWh", 10),
+    }
+    instances = [replace(project([(2, 2005)], **parts), name=name) for name in "ab"]
+    pe.write(instances, tmp_path / "set")
+    starts = [("a", 0), ("a", 2), ("b", 0)]
+    pe.write([pe.Solution(name, [1], [start]) for name, start in starts], "s.json")
+    report = json.loads(cli("score", "set", "s.json", "--json").stdout)
+    costs = [row["energy_cost"] for row in report["instances"]]
+    assert costs == [8.02, -3.0075, 8.02]
+    first = report["instances"][0]
+    assert (first["energy"], first["e_min"], first["peak_power"]) == (
+        200.5,
+        200.5,
+        100.25,
+    )
+    assert report["summary"]["mean_energy_cost"] == pytest.approx(2.50625)
+    assert pe.score("set", "s.json").mean_energy_cost == pytest.approx(2.50625)
+    assert "200.5  kWh" in cli("score", "set", "s.json").stdout
+
+    (tmp_path / "set/broken.mm").write_text("nothing")
+    report = json.loads(cli("score", "set", "s.json", "--json", status=1).stdout)
+    assert report["summary"]["mean_energy_cost"] is None

@@ -112,3 +112,31 @@ def test_strays_in_a_cached_set_are_cleared(server):
 )
 def test_a_mistyped_name_gets_the_nearest(server, cli, arguments, nearest):
     assert f"Did you mean '{nearest}'?" in cli(*arguments, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("size", "makespans", "first_limits", "second_limits"),
+    [
+        ("j30", 31179, 21276, 10753),
+        ("j60", 42711, 30547, 15394),
+        ("j90", 50656, 38818, 19520),
+        ("j120", 89496, 47351, 23820),
+    ],
+)
+def test_the_sets_with_quotas_and_tariffs_have_their_check_values(
+    mirror, size, makespans, first_limits, second_limits
+):
+    standard = [pe.convert(project) for project in pe.load_set(f"{size}.sm")]
+    rationed = [pe.convert(own, quotas="8:2x,1x,2x") for own in standard]
+    priced = [pe.convert(own, deadline="1x", tariff="day") for own in standard]
+    assert sum(instance.deadline for instance in priced) == makespans
+    assert sum(own.quotas[0].limits[0] for own in rationed) == first_limits
+    assert sum(own.quotas[0].limits[1] for own in rationed) == second_limits
+    for name, instances in ((f"{size}-quota", rationed), (f"{size}-tariff", priced)):
+        download.verify(name, ((own.name, own.fingerprint) for own in instances))
+
+
+def test_a_set_with_quotas_is_built_on_first_use_under_the_standard_names(mirror):
+    (rationed,) = pe.load_set("j30-quota:j301_1")
+    assert rationed.quotas == (pe.Quota(8, (55, 28, 55)),)
+    assert pe.convert(rationed, deadline="1x").deadline == 49
