@@ -75,8 +75,8 @@ def earliest_allowed(meters: Meters, mode: int, duration: int, start: int) -> in
 
 
 @inline
-def keeps_quotas(meters: Meters, mode: int, duration: int, start: int) -> bool:
-    """Whether every quota has room for a mode at exactly this start."""
+def overdrawn(meters: Meters, mode: int, duration: int, start: int) -> tuple[int, int]:
+    """Where an interval that lacks room for a mode begins and ends; else (0, 0)."""
     power = meters.power[mode]
     finish = start + duration
     for number in range(len(meters.quotas)):
@@ -87,10 +87,17 @@ def keeps_quotas(meters: Meters, mode: int, duration: int, start: int) -> bool:
             end = begin + quota.length
             overlap = min(finish, end) - max(start, begin)
             if overlap * power > _room(meters, quota, interval):
-                return False
+                return begin, end
             interval += 1
             begin = end
-    return True
+    return 0, 0
+
+
+@inline
+def keeps_quotas(meters: Meters, mode: int, duration: int, start: int) -> bool:
+    """Whether every quota has room for a mode at exactly this start."""
+    _, end = overdrawn(meters, mode, duration, start)
+    return end == 0
 
 
 @inline
