@@ -7,7 +7,7 @@ from fractions import Fraction
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import excerpt
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _YEAR = r"(?P<year>\d{4})"
 _DATES = (
     rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",

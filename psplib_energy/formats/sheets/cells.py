@@ -5,6 +5,9 @@ import unicodedata
 from typing import NamedTuple
 
 _SPACED_SEPARATOR = re.compile(r" ?([,;]) ?")
+_TOTAL = re.compile(
+    "(grand|sub|project)?(totals?|sum)(energy|duration|cost|kwh)?|(gesamt)?summe|gesamt"
+)
 
 
 class Number(str):
@@ -57,6 +60,12 @@ def match_key(name: str) -> str:
     key = " ".join(unicodedata.normalize("NFC", name).casefold().split())
     key = key.replace("\u2019", "'").strip('"\u201c\u201d\u200e\u200f ')
     return _SPACED_SEPARATOR.sub(r"\1", key)
+
+
+def is_total(label: str) -> bool:
+    """Whether a row's label is one such as ``Total:``. ``Sum 2`` is a task."""
+    has_number = any(map(str.isdigit, label))
+    return not has_number and _TOTAL.fullmatch(heading_key(label)) is not None
 
 
 def heading_key(heading: str) -> str:

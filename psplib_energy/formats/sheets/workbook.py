@@ -9,7 +9,7 @@ import re
 import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import repeat
 from typing import Any
@@ -23,6 +23,7 @@ _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[ >/]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 # Libraries that cannot calculate ask Excel to, and some store 0 for every result.
 _AWAITS_CALCULATION = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_NOT_XML = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 _LAST_ROW = 2**20
 _WIDEST_COLUMN = 60  # characters
 
@@ -162,26 +163,33 @@ def _fill_merged(rows: list[Row], xml: bytes) -> None:
                 cells[column] = source[column]
 
 
-def render(title: str, table: Sequence[Sequence[Any]]) -> bytes:
-    """A workbook of one sheet, whose first row is a header."""
+def render(
+    title: str, table: Sequence[Sequence[Any]], units: Mapping[str, str]
+) -> bytes:
+    """A workbook of one sheet. ``units`` follow the numbers below some headings."""
     import openpyxl
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.cell.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
-    for number, column in enumerate(zip(*table, strict=True), 1):
-        width = min(max(len(str(value)) for value in column), _WIDEST_COLUMN)
-        sheet.column_dimensions[get_column_letter(number)].width = width + 3
+    column_units = [re.sub(r'["\\]', "", units.get(name, ""))[:20] for name in table[0]]
+    for index, column in enumerate(zip(*table, strict=True)):
+        width = max(len(str(value)) for value in column) + len(column_units[index])
+        letter = get_column_letter(index + 1)
+        sheet.column_dimensions[letter].width = min(width, _WIDEST_COLUMN) + 3
 
-    def as_cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
-        cell.data_type = "s"  # openpyxl would take "=..." for a formula
-        cell.number_format = "@"  # and so would Excel, once the cell is edited
+    def as_cell(value: Any, unit: str = "") -> Any:
+        if isinstance(value, str):
+            cell = WriteOnlyCell(sheet, _NOT_XML.sub(" ", value))
+            cell.data_type = "s"  # openpyxl would take "=..." for a formula
+            cell.number_format = "@"  # and so would Excel, once the cell is edited
+            return cell
+        cell = WriteOnlyCell(sheet, value)
+        if unit:
+            cell.number_format = f'General" {unit}"'
         return cell
 
     header = [as_cell(heading) for heading in table[0]]
@@ -189,7 +197,7 @@ def render(title: str, table: Sequence[Sequence[Any]]) -> bytes:
         cell.font = Font(name="Calibri", size=11, bold=True)
     sheet.append(header)
     for row in table[1:]:
-        sheet.append([as_cell(value) for value in row])
+        sheet.append(list(map(as_cell, row, column_units)))
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()

@@ -1,6 +1,7 @@
 """What a solution reader yields, and what a solution writer is given."""
 
 import re
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from psplib_energy.model import InputError, Instance, Solution
@@ -30,6 +31,8 @@ class Entry:
     # Method, budget and seed of one of our runs.
     provenance: dict[str, str] = field(default_factory=dict)
     place: str = ""
+    # For a table of task names: makes the true entry from this one and the instances.
+    resolve: "Callable[[Entry, Collection[Instance]], Entry] | None" = None
 
     @property
     def where(self) -> str:

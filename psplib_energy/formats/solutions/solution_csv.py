@@ -1,4 +1,7 @@
-"""Solutions as plain CSV with the columns ``instance, job, mode, start``."""
+"""Solutions as plain CSV with the columns ``instance, job, mode, start``.
+
+The columns that are written after these serve people, and are not read.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,7 +16,7 @@ from psplib_energy.formats.solutions.entry import (
     job_rows,
     with_file_suffix,
 )
-from psplib_energy.model import InputError
+from psplib_energy.model import InputError, Instance
 
 COLUMNS = ("instance", "job", "mode", "start")
 
@@ -56,7 +59,27 @@ def render(pairs: Sequence[Pair]) -> str:
         raise InputError(
             "plain CSV holds one solution per instance", "Choose another format."
         )
-    rows = [
-        (solution.instance, *row) for solution, _ in pairs for row in job_rows(solution)
-    ]
-    return csv_table.render([COLUMNS, *rows])
+    instances = [instance for _, instance in pairs if instance]
+    header = list(COLUMNS)
+    if instances:
+        header.append("finish")
+    if any(instance.energy_resource is not None for instance in instances):
+        header.append("energy")
+    rows = []
+    for solution, instance in pairs:
+        for row in job_rows(solution):
+            cells = (solution.instance, *row, *_finish_and_energy(instance, *row))
+            rows.append(cells[: len(header)])
+    return csv_table.render([header, *rows])
+
+
+def _finish_and_energy(
+    instance: Instance | None, job: int, mode_number: int, start: int
+) -> tuple[int | None, float | None]:
+    if instance is None:
+        return None, None
+    mode = instance.jobs[job - 1].modes[mode_number - 1]
+    finish = start + mode.duration
+    if instance.energy_resource is None:
+        return finish, None
+    return finish, instance.energy_unit.value(instance.energy_of(mode))

@@ -7,7 +7,9 @@ from psplib_energy.formats.files.sources import PathLike, Source, walk
 from psplib_energy.formats.files.text import NotRecognisedError, json_text
 from psplib_energy.formats.instances import psplib
 from psplib_energy.formats.instances.instance_files import MANIFEST
+from psplib_energy.formats.sheets import table as tables
 from psplib_energy.formats.solutions import (
+    edited_schedule,
     ghent,
     solution_csv,
     solution_json,
@@ -16,6 +18,7 @@ from psplib_energy.formats.solutions import (
 from psplib_energy.formats.solutions.entry import Entry, Pair
 from psplib_energy.formats.stored import runs
 from psplib_energy.formats.stored.runs import RUNS
+from psplib_energy.formats.task_lists import columns
 from psplib_energy.model import InputError, Solution
 from psplib_energy.model.errors import notes
 
@@ -30,7 +33,7 @@ WRITERS: dict[str, Callable[[Sequence[Pair]], str]] = {
 _SUFFIXES = (".json", ".jsonl", ".csv", ".tsv", ".sol", ".xlsx", ".xls", ".ods")
 
 
-def parse(text: str) -> Iterator[Entry]:
+def parse(text: str, file_name: str = "") -> Iterator[Entry]:
     """The entries in a text, in whichever format it is."""
     if not text.strip():
         raise NotRecognisedError("the file is empty", "Write it again.")
@@ -38,7 +41,10 @@ def parse(text: str) -> Iterator[Entry]:
         return runs.entries(text)
     if document := json_text(text):
         return solution_json.parse(document)
-    if psplib.recognises(text):
+    if table := tables.in_text(text, edited_schedule.find_body):
+        return iter([edited_schedule.entry_of(table, file_name)])
+    is_instance = psplib.recognises(text) or tables.in_text(text, columns.find_body)
+    if is_instance:
         raise NotRecognisedError(
             "this is an instance, not a solution",
             "Give the instances first, then the solutions.",
@@ -49,16 +55,30 @@ def parse(text: str) -> Iterator[Entry]:
     raise NotRecognisedError(
         "this is not a solution in a known format",
         "Readable are JSON, PSPLIB submission text, Ghent results CSV, "
-        "and CSV with the header instance, job, mode, start.",
+        "CSV with the header instance, job, mode, start, and a schedule table with "
+        "the header task, mode, start.",
         1,
     )
+
+
+def _read(source: Source) -> Iterable[Entry]:
+    workbook = source.workbook()
+    if workbook is None:
+        return parse(source.text(), source.name)
+    table, _ = tables.in_workbook(workbook, edited_schedule.find_body)
+    if table is None:
+        raise NotRecognisedError(
+            "the workbook's first sheet is no schedule table",
+            "It needs the header task, mode, start. Save any other format as CSV.",
+        )
+    return [edited_schedule.entry_of(table, source.name)]
 
 
 def _entries(source: Source) -> list[Entry]:
     """The entries of one file. A fault of the whole file is one more entry."""
     found: list[Entry] = []
     try:
-        found.extend(parse(source.text()))
+        found.extend(_read(source))
         if not found:
             raise InputError("the file holds no solutions", "Write it again.")
     except InputError as error:

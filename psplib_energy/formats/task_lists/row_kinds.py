@@ -4,16 +4,13 @@ import re
 from typing import NamedTuple
 
 from psplib_energy.formats.instances.draft import some
-from psplib_energy.formats.sheets.cells import Row, heading_key
+from psplib_energy.formats.sheets.cells import Row, heading_key, is_total
 from psplib_energy.formats.sheets.decimals import is_nothing
 from psplib_energy.formats.sheets.table import Table
 from psplib_energy.formats.task_lists.columns import Columns, is_header
 from psplib_energy.model import InputError, limits
 
 _CAPACITY = re.compile("(resource)?capacit(y|ies)|kapazität|availab(le|ility)")
-_TOTAL = re.compile(
-    "(grand|sub|project)?(totals?|sum)(energy|duration|kwh)?|(gesamt)?summe|gesamt"
-)
 
 
 class SortedRows(NamedTuple):
@@ -25,7 +22,7 @@ def sort_rows(table: Table, columns: Columns, notes: list[str]) -> SortedRows:
     """The rows of tasks and of capacities. A note names any other that is skipped."""
     body = _before_resource_table(table)
     table.check_widths(body)
-    capacities = [row for row in table.top[:-1] if _says(_CAPACITY, row, columns)]
+    capacities = [row for row in table.top[:-1] if _is_capacity(row, columns)]
     tasks = []
     totals = []
     remarks = []
@@ -34,9 +31,9 @@ def sort_rows(table: Table, columns: Columns, notes: list[str]) -> SortedRows:
         has_links = not all(is_nothing(row.at(column)) for column in columns.links)
         if filled == [columns.id] or row.cells == table.header.cells:
             continue  # a planning tool's blank row, or the header of a second page
-        if not has_links and _says(_CAPACITY, row, columns):
+        if not has_links and _is_capacity(row, columns):
             capacities.append(row)
-        elif not has_links and _says(_TOTAL, row, columns):
+        elif not has_links and is_total(_label(row, columns)):
             totals.append(row.line)
         elif len(filled) == 1 and filled != [columns.duration] and not has_links:
             remarks.append(row.line)
@@ -67,10 +64,10 @@ def _label(row: Row, columns: Columns, alone: bool = False) -> str:
     return named if named or alone else next(filter(None, row.cells))
 
 
-def _says(pattern: re.Pattern[str], row: Row, columns: Columns) -> bool:
+def _is_capacity(row: Row, columns: Columns) -> bool:
     label = _label(row, columns)
-    has_number = any(map(str.isdigit, label))  # "Sum 2" is a task
-    return not has_number and pattern.fullmatch(heading_key(label)) is not None
+    has_number = any(map(str.isdigit, label))
+    return not has_number and _CAPACITY.fullmatch(heading_key(label)) is not None
 
 
 def _before_resource_table(table: Table) -> list[Row]:
