@@ -78,6 +78,8 @@ def judge(
     """
     matcher = Matcher(index)
     for entry in entries:
+        if entry.resolve:
+            entry = entry.resolve(entry, index.values())
         instance = None
         error = entry.error
         try:

@@ -11,7 +11,7 @@ from psplib_energy.formats.files.output import write_file
 from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.instances import instance_files
 from psplib_energy.formats.instances.versions import refuse_over_time
-from psplib_energy.formats.solutions import solution_files
+from psplib_energy.formats.solutions import schedule_table, solution_files
 from psplib_energy.formats.solutions.entry import with_file_suffix
 from psplib_energy.formats.stored.manifest import write_set
 from psplib_energy.model import InputError, Instance, Solution
@@ -21,7 +21,7 @@ from psplib_energy.validators.scoring import index_by_name
 from psplib_energy.validators.solution import check_solution
 
 INSTANCE_FORMATS = (*instance_files.WRITERS, "lp", "mps")
-SOLUTION_FORMATS = tuple(solution_files.WRITERS)
+SOLUTION_FORMATS = (*solution_files.WRITERS, *schedule_table.RENDERERS)
 _BY_SUFFIX = {
     ".sm": "psplib",
     ".mm": "psplib",
@@ -46,7 +46,8 @@ def write(
     ----------
     format
         For an instance ``psplib``, ``json``, ``dzn``, ``lp`` or ``mps``. For solutions
-        ``json``, ``psplib``, ``ghent`` or ``csv``. By default the path's suffix
+        ``json``, ``psplib``, ``ghent`` or ``csv``; for one with its instance also a
+        table by task, ``schedule`` (CSV) or ``xlsx``. By default the path's suffix
         decides.
     instances
         The solutions' instances. With them, solutions are checked and completed before
@@ -65,7 +66,10 @@ def write(
         return
     form = _format(path, format, SOLUTION_FORMATS)
     pairs = _with_instances(items, instances)
-    write_file(path, solution_files.WRITERS[form](pairs))
+    if form in schedule_table.RENDERERS:
+        write_file(path, schedule_table.render(pairs, form))
+    else:
+        write_file(path, solution_files.WRITERS[form](pairs))
 
 
 def render_instance(instance: Instance, form: str) -> str:

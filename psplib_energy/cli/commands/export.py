@@ -19,7 +19,7 @@ from psplib_energy.model import InputError
 # Suffixes that promise a format, with the formats that keep the promise. Any other,
 # such as .txt, takes them all.
 _FORMATS_OF_SUFFIX = {
-    ".csv": ("csv", "ghent"),
+    ".csv": ("csv", "ghent", "schedule"),
     ".json": ("json",),
     ".jsonl": ("json",),
     ".sm": ("psplib",),
@@ -29,7 +29,7 @@ _FORMATS_OF_SUFFIX = {
     ".mps": ("mps",),
     ".rcp": (),
     ".prb": (),
-    ".xlsx": (),
+    ".xlsx": ("xlsx",),
 }
 
 
@@ -133,9 +133,11 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
 @click.option(
     "--format",
     "form",
-    type=Choice(("json", "psplib", "dzn", "lp", "mps", "ghent", "csv")),
+    type=Choice(
+        ("json", "psplib", "dzn", "lp", "mps", "ghent", "csv", "schedule", "xlsx")
+    ),
     help="Instances: json, psplib, dzn, lp, mps. Solutions: json, psplib, ghent, "
-    "csv.  "
+    "csv; one as a table by task: schedule (CSV), xlsx.  "
     "[default: by the file's suffix]",
 )
 @click.option(
@@ -154,7 +156,7 @@ def export(
     **reading: Any,
 ) -> None:
     """Write instances as JSON, MiniZinc data or da Silva's MIP (LP, MPS), or solutions
-    in any of the four formats.
+    in any of their formats.
 
     \b
     Examples:
