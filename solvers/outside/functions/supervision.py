@@ -60,7 +60,10 @@ def _in_process(run: OutsideRun, function: Function, call: Call) -> list[Event]:
     if isinstance(order, Unfit):
         return [order]
 
-    worker = POOL.take(function.call if function.is_named else None)
+    try:
+        worker = POOL.take(function.call if function.is_named else None)
+    except OSError as error:
+        return [Unfit(f"no other process can be started ({error})")]
     worker.send(order)
     events = list(_watch(run, worker))
     last = events[-1] if events else None
@@ -73,6 +76,8 @@ def _in_process(run: OutsideRun, function: Function, call: Call) -> list[Event]:
         worker.end()
     if run.stop.requested:
         POOL.close()
+    if isinstance(last, Died) and Started() not in events:
+        return [Unfit(f"its process {describe_exit(last.returncode)} at the start")]
     return events
 
 

@@ -1,5 +1,6 @@
 """What makes another process feel like the caller's: folder, settings and output."""
 
+import codecs
 import io
 import linecache
 import logging
@@ -85,6 +86,7 @@ class _Stream(io.RawIOBase):
     def __init__(self, name: str, send: Send) -> None:
         self._name = name
         self._send = send
+        self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
 
     def writable(self) -> bool:
         return True
@@ -93,7 +95,7 @@ class _Stream(io.RawIOBase):
         return 2
 
     def write(self, data: bytes) -> int:  # type: ignore[override]
-        self._send(Printed(self._name, bytes(data).decode(errors="replace")))
+        self._send(Printed(self._name, self._decoder.decode(bytes(data))))
         return len(data)
 
 

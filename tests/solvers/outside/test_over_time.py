@@ -48,7 +48,7 @@ def test_the_objective_decides_which_schedule_is_kept(solver):
 
 @pytest.mark.parametrize("solver", [printing, submitting])
 @pytest.mark.parametrize(
-    ("schedule", "word"), [(OVER_QUOTA, "quota"), (OVER_DEADLINE, "deadline")]
+    ("schedule", "word"), [(OVER_QUOTA, "power cap"), (OVER_DEADLINE, "deadline")]
 )
 def test_a_schedule_that_breaks_a_part_does_not_count(solver, schedule, word):
     result = pe.solve(PRICED, solver(EARLY, schedule), time_limit=60)
@@ -79,7 +79,7 @@ def test_a_campaign_keeps_the_cheapest_schedule_and_shows_its_cost(cli):
 
 @pytest.mark.parametrize(
     ("parts", "word"),
-    [({"deadline": 1}, "deadline"), ({"quotas": (Quota(1, (2,)),)}, "quota")],
+    [({"deadline": 1}, "deadline"), ({"quotas": (Quota(1, (2,)),)}, "power cap")],
 )
 def test_an_impossible_part_is_reported_with_its_reason(cli, parts, word):
     pe.write(replace(project([(2, 6)]), **parts), "small.json")

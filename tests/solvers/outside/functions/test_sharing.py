@@ -1,6 +1,7 @@
 """A function that changes the caller's objects, or cannot be copied, stays with it."""
 
 import heapq
+import sys
 import threading
 from collections import defaultdict
 from functools import partial
@@ -13,6 +14,7 @@ from outside_solvers import TWO_JOBS, remarks, schedule
 import psplib_energy as pe
 from psplib_energy.solvers.outside.functions.packing import pack
 from psplib_energy.solvers.outside.functions.sharing import why_shared
+from psplib_energy.solvers.outside.functions.workers import POOL
 
 SEEN = []
 BY_NAME = defaultdict(list)
@@ -121,3 +123,12 @@ def test_reading_a_captured_instance_is_no_change(caplog):
     (other,) = pe.generate(jobs=9, seed=3)
     pe.solve(TWO_JOBS, lambda search: (other.lb0, other.predecessors, other.cycle))
     assert not remarks(caplog)
+
+
+@pytest.mark.parametrize("executable", ["no-such-python", "false"])
+def test_an_embedded_python_that_cannot_start_another_keeps_working(
+    monkeypatch, executable
+):
+    POOL.close()
+    monkeypatch.setattr(sys, "executable", executable)
+    assert pe.solve(TWO_JOBS, lambda search: search.submit(*schedule(5))).makespan == 5
