@@ -8,8 +8,8 @@ from fractions import Fraction
 from psplib_energy.model import InputError, Instance, Mode, Objective, Solution
 from psplib_energy.model.errors import notes
 from psplib_energy.model.power import peak_power, schedule_cost
-from psplib_energy.model.units import exact_text, rounded_text
 from psplib_energy.validators import causes
+from psplib_energy.validators.claims import wrong_claims, wrong_rounded_claims
 from psplib_energy.validators.completion import complete
 from psplib_energy.validators.feasibility import violations
 
@@ -156,7 +156,7 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
         energy = sum(map(instance.energy_of, modes))
 
     broken = list(violations(instance, modes, starts))
-    problems = broken + _wrong_claims(instance, solution, makespan, energy)
+    problems = broken + wrong_claims(instance, solution, makespan, energy)
     cost = peak = None
     # A broken schedule may pass the deadline, where a dated tariff has no prices.
     if instance.over_time and not broken:
@@ -164,7 +164,7 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
             cost = schedule_cost(instance, modes, starts) / instance.cost_scale
         if energy is not None:
             peak = peak_power(instance, modes, starts) / instance.energy_unit.scale
-        problems += _wrong_rounded_claims(solution, cost, peak)
+        problems += wrong_rounded_claims(solution, cost, peak)
     if problems:
         if causes.look_like_finish_times(instance, modes, starts):
             problems.insert(0, _FINISH_TIMES)
@@ -197,52 +197,3 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
         energy_cost=cost,
         peak_power=peak,
     )
-
-
-def _wrong_claims(
-    instance: Instance, solution: Solution, makespan: int, energy: int | None
-) -> list[str]:
-    """A message for each figure that the solution states and that is not its own."""
-    problems = []
-    for what, claimed, actual in (
-        ("makespan", solution.makespan, makespan),
-        ("energy", solution.energy, energy),
-    ):
-        if claimed is None or claimed == actual:
-            continue
-        truth = f"it is {actual}"
-        if actual is None:
-            truth = "the instance has no energy resource"
-        elif what == "energy" and instance.energy_unit.scale > 1:
-            truth += f", which stands for {instance.energy_unit.text(actual)}"
-        problems.append(f"the {what} is claimed to be {claimed}, but {truth}")
-    return problems
-
-
-def _wrong_rounded_claims(
-    solution: Solution, cost: Fraction | None, peak: Fraction | None
-) -> list[str]:
-    """Likewise for the figures that are fractions, which a file can only round."""
-    problems = []
-    for what, claimed, actual, needed in (
-        ("energy cost", solution.energy_cost, cost, "tariff"),
-        ("peak power", solution.peak_power, peak, "energy resource"),
-    ):
-        if claimed is None or (actual is not None and _rounds_to(actual, claimed)):
-            continue
-        truth = f"the instance has no {needed}"
-        if actual is not None:
-            truth = f"it is {rounded_text(actual)}"
-        problems.append(f"the {what} is claimed to be {claimed}, but {truth}")
-    return problems
-
-
-def _rounds_to(actual: Fraction, claimed: float) -> bool:
-    """Whether a claim is right in the decimals that it gives, and in at least two."""
-    if not math.isfinite(claimed):
-        return False
-    if math.isclose(actual, claimed, rel_tol=1e-9, abs_tol=1e-9):
-        return True
-    written = Fraction(str(claimed))
-    decimals = len(exact_text(written).partition(".")[2])
-    return abs(actual - written) <= Fraction(1, 2 * 10 ** max(decimals, 2))

@@ -2,7 +2,8 @@
 
 from psplib_energy.model.energy_model import EnergyModel
 from psplib_energy.model.errors import InputError
-from psplib_energy.model.instance import Instance, Job, Mode
+from psplib_energy.model.instance import Instance
+from psplib_energy.model.job import Job, Mode
 from psplib_energy.model.objective import Objective
 from psplib_energy.model.quota import Quota
 from psplib_energy.model.solution import Solution

@@ -2,60 +2,16 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
-from typing import NamedTuple
 
-from psplib_energy.model import limits, network, over_time
+from psplib_energy.model import network, over_time, soundness
 from psplib_energy.model.energy_model import EnergyModel
-from psplib_energy.model.errors import InputError
-from psplib_energy.model.limits import check_range
+from psplib_energy.model.job import Job, Mode, normalised
 from psplib_energy.model.quota import Quota
 from psplib_energy.model.tariff import Tariff
-from psplib_energy.model.units import EnergyUnit, check_text
-
-
-class Mode(NamedTuple):
-    """One way to run a job.
-
-    Attributes
-    ----------
-    duration
-        In periods.
-    demands
-        Of each renewable resource, per period.
-    consumption
-        Of each non-renewable resource, in total.
-    """
-
-    duration: int
-    demands: tuple[int, ...]
-    consumption: tuple[int, ...] = ()
-
-
-class Job(NamedTuple):
-    """A job's modes, and its successors as 0-based indices into ``Instance.jobs``."""
-
-    modes: tuple[Mode, ...]
-    successors: tuple[int, ...]
-
-
-def _normalised(job: Job) -> Job:
-    modes, successors = job
-    ordered = tuple(sorted(set(successors)))
-    if type(modes) is tuple and ordered == successors:
-        return job
-    return Job(tuple(modes), ordered)
-
-
-def is_dummy(job: Job) -> bool:
-    """Whether a job has one mode, all zero."""
-    first = job.modes[0]
-    uses_anything = first.duration or any(first.demands) or any(first.consumption)
-    return len(job.modes) == 1 and not uses_anything
+from psplib_energy.model.units import EnergyUnit
 
 
 @dataclass(frozen=True)
@@ -104,13 +60,10 @@ class Instance:
     energy_unit: EnergyUnit = field(default=EnergyUnit())
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "jobs", tuple(map(_normalised, self.jobs)))
+        object.__setattr__(self, "jobs", tuple(map(normalised, self.jobs)))
         for name in ("capacities", "limits", "quotas", "job_names", "resource_names"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        _check_sizes(self)
-        _check_modes(self)
-        _check_network(self)
-        _check_names(self)
+        soundness.check(self)
         for name in ("job_names", "resource_names"):
             if not any(getattr(self, name)):
                 object.__setattr__(self, name, ())
@@ -300,133 +253,3 @@ class Instance:
         A mode of duration 0 occupies no period.
         """
         return not mode.duration or all(map(int.__le__, mode.demands, self.capacities))
-
-
-def _check_sizes(instance: Instance) -> None:
-    check_range("the number of jobs", len(instance.jobs), 2, limits.JOBS + 2)
-    for kind, amounts in (("R", instance.capacities), ("N", instance.limits)):
-        check_range("the number of resources", len(amounts), 0, limits.RESOURCES)
-        for number, amount in enumerate(amounts, 1):
-            check_range(
-                f"the availability of {kind} {number}", amount, 0, limits.CAPACITY
-            )
-    marked = instance.energy_resource
-    if marked is not None and marked not in range(len(instance.limits)):
-        raise InputError(
-            f"there is no resource N {marked + 1} to mark as energy",
-            f"The project has {len(instance.limits)} non-renewable resources.",
-        )
-
-
-def _check_names(instance: Instance) -> None:
-    for kind, names, count in (
-        ("job", instance.job_names, len(instance.jobs)),
-        ("renewable resource", instance.resource_names, len(instance.capacities)),
-    ):
-        if names and len(names) != count:
-            raise InputError(
-                f"there are {len(names)} names for {count} {kind}s",
-                "Give one for each, or none. An empty name is allowed.",
-            )
-        for number, name in enumerate(names, 1):
-            check_text(f"the name of {kind} {number}", name)
-
-
-def _all_within(values: Sequence[int], high: int) -> bool:
-    """Whether all values are whole numbers from 0 to ``high``."""
-    if not set(map(type, values)) <= {int}:
-        return False
-    distinct = set(values)
-    return not distinct or (min(distinct) >= 0 and max(distinct) <= high)
-
-
-def _all_modes_are_sound(instance: Instance) -> bool:
-    """A quick test of whole columns, which cannot name an offender."""
-    counts = {len(job.modes) for job in instance.jobs}
-    if min(counts) < 1 or max(counts) > limits.MODES:
-        return False
-    modes = (mode for job in instance.jobs for mode in job.modes)
-    durations, demands, consumption = zip(*modes, strict=True)
-    if set(map(type, demands + consumption)) != {tuple}:
-        return False
-    amounts = list(chain.from_iterable({*demands, *consumption}))
-    return (
-        set(map(len, demands)) == {len(instance.capacities)}
-        and set(map(len, consumption)) == {len(instance.limits)}
-        and _all_within(durations, limits.DURATION)
-        and _all_within(amounts, limits.DEMAND)
-    )
-
-
-def _check_modes(instance: Instance) -> None:
-    """Name the first mode that is out of range or has the wrong number of demands."""
-    if _all_modes_are_sound(instance):
-        return
-    renewable = len(instance.capacities)
-    nonrenewable = len(instance.limits)
-    for number, job in enumerate(instance.jobs, 1):
-        check_range(
-            f"the number of modes of job {number}", len(job.modes), 1, limits.MODES
-        )
-        for index, mode in enumerate(job.modes, 1):
-            check_mode(f"job {number}, mode {index}", mode)
-            if (len(mode.demands), len(mode.consumption)) != (renewable, nonrenewable):
-                raise InputError(
-                    f"job {number}, mode {index} has {len(mode.demands)} renewable and "
-                    f"{len(mode.consumption)} non-renewable demands",
-                    f"The project has {renewable} and {nonrenewable} such resources.",
-                )
-
-
-def check_mode(what: str, mode: Mode) -> None:
-    """Refuse a mode whose numbers are not whole or lie outside the limits."""
-    if not isinstance(mode.demands, tuple) or not isinstance(mode.consumption, tuple):
-        raise InputError(
-            f"the demands of {what} are not a tuple",
-            "Instances are immutable: use tuples.",
-        )
-    check_range(f"the duration of {what}", mode.duration, 0, limits.DURATION)
-    for amount in (*mode.demands, *mode.consumption):
-        check_range(f"a demand of {what}", amount, 0, limits.DEMAND)
-
-
-def check_successors(number: int, successors: Sequence[int], count: int) -> None:
-    """Refuse successors that are not among ``count`` jobs.
-
-    The job's ``number`` is 1-based, and its successors are 0-based.
-    """
-    for successor in successors:
-        if type(successor) is not int or not 0 <= successor < count:
-            raise InputError(
-                f"job {number} is linked to job {successor + 1}, which does not exist",
-                f"Jobs are counted from 1 to {count}.",
-            )
-
-
-def _check_network(instance: Instance) -> None:
-    """Refuse all but an acyclic network from one source to one sink."""
-    jobs = instance.jobs
-    check_range(
-        "the number of arcs", sum(map(len, instance.successors)), 1, limits.ARCS
-    )
-    heads = list(chain.from_iterable(instance.successors))
-    if not _all_within(heads, len(jobs) - 1):
-        for number, job in enumerate(jobs, 1):
-            check_successors(number, job.successors, len(jobs))
-    order = instance.order
-    if not (is_dummy(jobs[0]) and is_dummy(jobs[-1])):
-        raise InputError(
-            "the first and last job must be the source and the sink",
-            "Give each one mode, all zero.",
-        )
-    preceded = set(heads)
-    for index in order:
-        is_source = index == 0
-        is_sink = index == len(jobs) - 1
-        has_predecessor = index in preceded
-        has_successor = bool(jobs[index].successors)
-        if has_predecessor == is_source or has_successor == is_sink:
-            raise InputError(
-                f"job {index + 1} does not lie between the source and the sink",
-                "Link it to both, directly or not.",
-            )

@@ -10,7 +10,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from psplib_energy.model.instance import Instance, Mode
+from psplib_energy.model.instance import Instance
+from psplib_energy.model.job import Mode
 from psplib_energy.model.solution import Solution
 
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 
 from psplib_energy.model import limits
-from psplib_energy.model.errors import InputError
+from psplib_energy.model.errors import InputError, excerpt
 from psplib_energy.model.limits import check_range
 from psplib_energy.model.units import EnergyUnit, check_text, exact, price_conversion
 
@@ -50,7 +51,7 @@ class Tariff:
                 f"a price is past the limit of ±{limits.PRICE:,}", "Use a larger unit."
             )
         check_text("the unit of the prices", self.unit)
-        check_text("the start of the tariff", self.start)
+        _check_start(self.start)
         if self.period_seconds is not None:
             check_range("the seconds of a period", self.period_seconds, 1, limits.START)
         common = math.gcd(self.scale, *self.prices)
@@ -105,6 +106,18 @@ class Tariff:
     @cached_property
     def _running_sums(self) -> tuple[int, ...]:
         return (0, *accumulate(self.prices))
+
+
+def _check_start(start: str) -> None:
+    check_text("the start of the tariff", start)
+    try:
+        if start:
+            datetime.fromisoformat(start)
+    except ValueError:
+        raise InputError(
+            f"the start of the tariff is {excerpt(start)}",
+            "Give a time such as 2024-05-15T06:00.",
+        ) from None
 
 
 # The mean German day-ahead price of 2024 by hour. Source: Bundesnetzagentur | SMARD.de

@@ -15,7 +15,7 @@ from psplib_energy.model import (
     limits,
     network,
 )
-from psplib_energy.model.instance import check_successors, is_dummy
+from psplib_energy.model.job import check_successors, is_dummy
 
 
 class Stated(NamedTuple):

@@ -20,7 +20,7 @@ from psplib_energy.formats.instances.psplib_blocks import (
 )
 from psplib_energy.model import InputError, Job, Mode, limits
 from psplib_energy.model.errors import excerpt, located
-from psplib_energy.model.instance import check_mode, check_successors
+from psplib_energy.model.job import check_mode, check_successors
 
 Label = tuple[str, int]  # ("R", 1)
 Picker = Callable[[tuple[int, ...]], tuple[int, ...]]

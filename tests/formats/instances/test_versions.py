@@ -66,6 +66,7 @@ def test_every_part_survives_a_file(suffix, tmp_path):
         ("4: 200", "4: -200", "limit is -200"),
         ("74.5", "n/a", "a price is 'n/a'"),
         (": dated", ": daily", "the tariff is incomplete"),
+        ("2024-05-15T", "15/05/2024 ", "a time such as"),
         ("name of job 3", "name of job 2", "a second time"),
         ("name of job 3", "name of job 7", "names none of the 6"),
         ("name of R 1  ", "deadline", "a second 'deadline' line"),
