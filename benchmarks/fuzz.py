@@ -25,7 +25,15 @@ with atheris.instrument_imports(include=["psplib_energy"]):
     import psplib_energy as pe
     from psplib_energy.formats.instances import energies, instance_files
     from psplib_energy.formats.solutions import solution_files
-    from psplib_energy.formats.stored import library_files, recipe_file, runs
+    from psplib_energy.formats.stored import (
+        library_bounds,
+        library_files,
+        library_log,
+        library_proposals,
+        library_submissions,
+        recipe_file,
+        runs,
+    )
     from psplib_energy.generator.recipe import make_recipe
     from psplib_energy.model.errors import notes
     from psplib_energy.validators.scoring import score_entries
@@ -93,10 +101,12 @@ TARGETS: dict[str, tuple[list[Callable[[Path], object]], list[bytes]]] = {
         [
             lambda path: list(runs.read(path)),
             library_files.read_catalogue,
-            library_files.read_submission,
-            library_files.read_bounds,
+            library_submissions.read_submission,
+            library_bounds.read_bounds,
+            library_log.read_change,
+            lambda path: library_proposals.read_proposal(path, "proposal"),
         ],
-        samples("v1/**/*.jsonl", "v1/library/library.json"),
+        samples("v1/**/*.jsonl", "v1/library/library.json", "v2/library/**/*.json*"),
     ),
     "archives": (
         [pe.validate],

@@ -1,130 +1,241 @@
-"""Regenerate the shipped records and reference results.
+"""Improve the shipped records, bounds and reference runs.
 
-Stop it at any time: a rerun does only what is missing.
+The steps search, certify, prove and reference only compute, into a folder. Stop them at
+any time: a rerun does what is missing. They skip the instances that the installed
+records and the folder show to be solved. The step store then takes into this checkout
+whatever in the folder improves on it.
 
-python benchmarks/records.py [--work DIR] [--workers N] [--reference SOLVER] [SET ...]
+python benchmarks/records.py search j60 j90:j901_* --schedules 500000
+python benchmarks/records.py certify j60 --work 300
+python benchmarks/records.py prove j30 --time-limit 60 --parameter states=20000000
+python benchmarks/records.py reference j30 --solver basic-ga
+python benchmarks/records.py store
 """
 
 import argparse
+import json
 import math
-import shutil
-import tempfile
+import multiprocessing
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
-from psplib_energy import Instance, Library
-from psplib_energy.api.library import adopt_runs
+import record_keeping
+
+from psplib_energy import InputError, Instance, load_set
+from psplib_energy.api.bounding import certify as find_certificate
+from psplib_energy.api.records import set_in
+from psplib_energy.datasets import records
 from psplib_energy.datasets.library.standings import gap
 from psplib_energy.datasets.library.store import Store
-from psplib_energy.datasets.records import (
-    ReferenceRun,
-    read_reference,
-    render_reference,
-)
-from psplib_energy.datasets.sets.named_sets import ENERGY_SETS
-from psplib_energy.formats.files.output import write_file
-from psplib_energy.model.result import Result
-from psplib_energy.reports.reproduce.runner import BUDGETS, ExperimentRunner
+from psplib_energy.datasets.sets.named_sets import ENERGY_SETS, check_name
+from psplib_energy.formats.files.output import file_stem, write_file
+from psplib_energy.formats.stored import runs
+from psplib_energy.formats.stored.library_bounds import StoredBound
+from psplib_energy.model.result import FAILED, Result
+from psplib_energy.model.version import VERSION
+from psplib_energy.reports.reproduce.runner import BUDGETS
+from psplib_energy.solvers.running.campaign import plan_campaign, run_campaign
 
-DATA = Path(__file__).resolve().parent.parent / "datasets" / "data"
 REFERENCE_SOLVERS = ("basic-ga", "tp-ga", "fbi", "memetic")
-LONG_RUN = {"j60": 500_000, "j90": 200_000, "j120": 200_000}  # schedules
-# Each pass of `exact` takes the open instances whose gap is at most this many percent,
-# with these settings.
-PROOFS: dict[str, list[tuple[float, dict[str, Any]]]] = {
-    "j30": [
-        (math.inf, {"time_limit": 30.0}),
-        (math.inf, {"time_limit": 60.0, "parameters": {"states": 20_000_000}}),
-    ],
-    "j60": [(2.0, {"time_limit": 4.0})],
-    "j90": [(2.0, {"time_limit": 4.0})],
-    "j120": [(2.0, {"time_limit": 4.0})],
-}
 
 
-def reference(
-    runner: ExperimentRunner, name: str, solvers: Sequence[str] = REFERENCE_SOLVERS
-) -> list[Result]:
-    """Rewrite the reference runs of ``solvers``, and keep those of the others."""
-    results = [
-        result
-        for solver in solvers
-        for budget in BUDGETS
-        for result in runner.runs(name, solver, schedules=budget)
-    ]
-    path = DATA / "reference" / f"{name}.csv"
-    runs = []
-    if path.exists():
-        runs = [run for run in read_reference(path) if run.solver not in solvers]
-    runs += [reference_run(result) for result in results]
-    runs.sort(key=lambda run: REFERENCE_SOLVERS.index(run.solver))
-    write_file(path, render_reference(runs))
-    return results
+def runs_in(folder: Path, pattern: str = "*") -> list[Result]:
+    files = sorted(folder.glob(f"{pattern}/{runs.RUNS}"))
+    return [result for file in files for result in runs.read(file)]
 
 
-def reference_run(result: Result) -> ReferenceRun:
-    return ReferenceRun(
-        result.instance,
-        result.solver,
-        result.settings["schedules"],
-        result.seed,
-        result.makespan or 0,
-        result.energy or 0,
-    )
+def bounds_in(folder: Path) -> list[StoredBound]:
+    """The bounds that `certify` has left in a set's folder, at any depth."""
+    files = sorted(folder.rglob("j*_*.json"))
+    found = [json.loads(file.read_text(encoding="utf-8")) for file in files]
+    with_bound = [own for own in found if "work" in own and own["cost"] is not None]
+    return list(map(record_keeping.certified_row, with_bound))
 
 
 def still_open(
-    instances: list[Instance], results: list[Result], widest: float
-) -> list[Instance]:
-    """The instances without a proof whose gap is at most ``widest`` percent."""
-    by_name = defaultdict(list)
-    for result in results:
-        by_name[result.instance].append(result)
-    gaps = {}
-    for name, runs in by_name.items():
-        best_cost = min(run.cost for run in runs if run.cost)
-        best_bound = max(run.cost_bound or 0 for run in runs)
-        gaps[name] = gap(best_cost, best_bound)
-    return [instance for instance in instances if 0 < gaps[instance.name] <= widest]
+    source: str, options: argparse.Namespace
+) -> Iterator[tuple[Instance, int | None]]:
+    """The unsolved instances within the widest gap, each with its best known cost."""
+    name = set_in(source)
+    costs, bounds = defaultdict(list), defaultdict(list)
+    for standing in records.best(name):
+        costs[standing.fingerprint] += [record.cost for record in standing.history]
+        bounds[standing.fingerprint].append(standing.cost_bound)
+    for result in runs_in(options.folder / name):
+        if result.cost is not None:
+            costs[result.fingerprint].append(result.cost)
+        if result.cost_bound is not None:
+            bounds[result.fingerprint].append(result.cost_bound)
+    for row in bounds_in(options.folder / name):
+        bounds[row.fingerprint].append(row.cost)
+
+    for instance in load_set(source, sample=options.sample):
+        cost = min(costs[instance.fingerprint], default=None)
+        bound = max(bounds[instance.fingerprint])
+        percent = math.inf if cost is None else gap(cost, bound)
+        if percent > 0 and options.min_gap <= percent <= options.max_gap:
+            yield instance, cost
 
 
-def records(runner: ExperimentRunner, name: str) -> None:
-    """Replace a set's shipped library with the best schedules and bounds found."""
-    results = reference(runner, name) + runner.runs(name, "bound")
-    if name in LONG_RUN:
-        results += runner.runs(name, "memetic", schedules=LONG_RUN[name])
-    for widest, settings in PROOFS[name]:
-        unproven = still_open(runner.instances(name), results, widest)
-        results += runner.runs(name, "exact", unproven, **settings)
-    with tempfile.TemporaryDirectory() as scratch:
-        Library.init(scratch, name, name=name, empty=True)
-        adopt_runs(Store(scratch), results, "best of our solvers")
-        shutil.rmtree(DATA / "records" / name, ignore_errors=True)
-        shutil.copytree(scratch, DATA / "records" / name)
-    (DATA / "records" / name).chmod(0o755)
+def campaign(
+    instances: list[Instance],
+    folder: Path,
+    workers: int | None,
+    *request: Any,
+    **settings: Any,
+) -> None:
+    tasks = plan_campaign(instances, *request, **settings)
+    for result in run_campaign(tasks, folder, workers=workers, keep_solutions=False):
+        if result.status == FAILED:
+            print(f"{result.instance}: {result.message}", flush=True)
+
+
+def search(source: str, options: argparse.Namespace) -> None:
+    """Run a method on the open instances. `prove` does so with `exact`."""
+    parameters = dict(pair.split("=", 1) for pair in options.parameter)
+    # Each setting has a folder of its own, so that several can run side by side.
+    label = [options.solver, options.schedules, options.time_limit, options.seed]
+    folder = file_stem("-".join(map(str, [*label, *parameters.values()])))
+    campaign(
+        [instance for instance, _ in still_open(source, options)],
+        options.folder / set_in(source) / folder,
+        options.workers,
+        [options.solver],
+        schedules=options.schedules,
+        time_limit=options.time_limit,
+        seed=options.seed,
+        parameters=parameters,
+    )
+
+
+def certify_one(
+    instance: Instance, known_cost: int | None, work: int, path: Path
+) -> None:
+    certificate, used = find_certificate(instance, work=work, known_cost=known_cost)
+    fields = {
+        "instance": instance.name,
+        "fingerprint": instance.fingerprint,
+        "cost": certificate.cost_bound,
+        "work": used,
+        "version": VERSION,
+    }
+    write_file(path, json.dumps(fields))
+
+
+def certify(source: str, options: argparse.Namespace) -> None:
+    """Bound the open instances. Each certificate is checked, and then dropped."""
+    folder = options.folder / set_in(source) / f"certify-{options.work}"
+    spawning = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(options.workers, spawning) as pool:
+        pending = {
+            pool.submit(certify_one, instance, cost, options.work, path): instance.name
+            for instance, cost in still_open(source, options)
+            if not (path := folder / f"{instance.name}.json").exists()
+        }
+        try:
+            for done in as_completed(pending):
+                if error := done.exception():
+                    print(f"{pending[done]}: {error!r}", flush=True)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def reference(source: str, options: argparse.Namespace) -> None:
+    """Run the reference methods on every instance, at each of the papers' budgets."""
+    name = check_name(source, ENERGY_SETS)
+    instances = load_set(name)
+    for solver in options.solver or REFERENCE_SOLVERS:
+        for budget in BUDGETS:
+            folder = options.folder / name / f"reference-{solver}-{budget}"
+            campaign(instances, folder, options.workers, [solver], schedules=budget)
+
+
+def store_reference(name: str, options: argparse.Namespace) -> None:
+    """Replace the runs of each method and budget that the folder has in full."""
+    path = options.data / "reference" / f"{name}.csv"
+    fresh: dict[tuple[str, int], dict[str, records.ReferenceRun]] = defaultdict(dict)
+    for result in runs_in(options.folder / name, "reference-*"):
+        if result.version == VERSION and result.solution and not result.interrupted:
+            key = result.solver, result.settings["schedules"]
+            figures = result.seed, result.makespan or 0, result.energy or 0
+            fresh[key][result.instance] = records.ReferenceRun(
+                result.instance, *key, *figures
+            )
+    names = [standing.instance for standing in records.best(name)]
+    complete = {key: own for key, own in fresh.items() if own.keys() == set(names)}
+    if not complete:
+        return
+    kept = records.read_reference(path) if path.exists() else []
+    rows = [run for run in kept if (run.solver, run.schedules) not in complete]
+    rows += [own[instance] for own in complete.values() for instance in names]
+    rows.sort(key=lambda run: (REFERENCE_SOLVERS.index(run.solver), run.schedules))
+    write_file(path, records.render_reference(rows))
+
+
+def store(source: str, options: argparse.Namespace) -> None:
+    """Take the folder's improvements into the checkout."""
+    name = check_name(source, records.SETS)
+    library, folder = options.data / "records" / name, options.folder / name
+    record_keeping.store(library, runs_in(folder), bounds_in(folder))
+    store_reference(name, options)
+    standings = Store(library).standings()
+    gaps = [standing.gap for standing in standings if standing.gap is not None]
+    print(
+        f"{name}: {len(gaps)} of {len(standings)} have a record, "
+        f"{sum(standing.optimal for standing in standings)} are optimal, "
+        f"mean gap {sum(gaps) / max(len(gaps), 1):.2f}%"
+    )
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    steps = parser.add_subparsers(required=True)
+
+    def add_step(name: str, run: Any, sets: tuple[str, ...]) -> argparse.ArgumentParser:
+        step = steps.add_parser(name, description=run.__doc__)
+        step.set_defaults(run=run)
+        step.add_argument("sets", nargs="*", default=sets, metavar="SET")
+        step.add_argument("--folder", type=Path, default="work", help="for the results")
+        if run is not store:
+            step.add_argument("--workers", type=int)
+        if run in (search, certify):
+            step.add_argument("--sample", type=int, metavar="N")
+            step.add_argument("--min-gap", type=float, default=0, metavar="PERCENT")
+            step.add_argument(
+                "--max-gap", type=float, default=math.inf, metavar="PERCENT"
+            )
+        return step
+
+    for name, solver in (("search", "memetic"), ("prove", "exact")):
+        step = add_step(name, search, records.SETS)
+        step.add_argument("--solver", default=solver)
+        step.add_argument("--schedules", type=int)
+        step.add_argument("--time-limit", type=float, required=name == "prove")
+        step.add_argument("--seed", type=int, default=0)
+        step.add_argument(
+            "--parameter", action="append", default=[], metavar="KEY=VALUE"
+        )
+    step = add_step("certify", certify, records.SETS)
+    step.add_argument("--work", type=int, required=True)
+    step = add_step("reference", reference, ENERGY_SETS)
+    step.add_argument("--solver", action="append", choices=REFERENCE_SOLVERS)
+    step = add_step("store", store, records.SETS)
+    step.add_argument("--data", type=Path, default=record_keeping.DATA)
+    return parser.parse_args()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="*", default=ENERGY_SETS)
-    parser.add_argument("--work", default="work", help="folder for the runs")
-    parser.add_argument("--workers", type=int)
-    parser.add_argument(
-        "--reference",
-        action="append",
-        choices=REFERENCE_SOLVERS,
-        help="redo only this method's reference runs",
-    )
-    arguments = parser.parse_args()
-    for name in arguments.sets:
-        runner = ExperimentRunner(arguments.work, workers=arguments.workers)
-        if arguments.reference:
-            reference(runner, name, arguments.reference)
-        else:
-            records(runner, name)
-        print(f"{name}: done", flush=True)
+    options = parse_arguments()
+    for source in options.sets:
+        try:
+            options.run(source, options)
+        except InputError as error:
+            raise SystemExit(f"Error: {error}") from None
 
 
 if __name__ == "__main__":

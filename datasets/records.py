@@ -8,12 +8,18 @@ from typing import NamedTuple
 from psplib_energy.datasets.cache import SHIPPED
 from psplib_energy.datasets.library.standings import Standing
 from psplib_energy.datasets.library.store import Store
-from psplib_energy.datasets.sets.named_sets import ENERGY_SETS, check_name
+from psplib_energy.datasets.sets.named_sets import (
+    ENERGY_SETS,
+    OVER_TIME_SETS,
+    check_name,
+)
 from psplib_energy.formats.files import csv_table
 from psplib_energy.formats.files.sources import PathLike, read_text
 from psplib_energy.formats.files.text import check_format
+from psplib_energy.formats.stored.library_files import CATALOGUE
 from psplib_energy.model.errors import located
 
+SETS = (*ENERGY_SETS, *OVER_TIME_SETS)
 RECORDS = SHIPPED / "records"
 REFERENCE = SHIPPED / "reference"
 REFERENCE_FORMAT = "psplib-energy-reference/1"
@@ -32,7 +38,7 @@ class ReferenceRun(NamedTuple):
 
 def store(name: str, mirror: str | None = None) -> Store:
     """The shipped library of one standard set."""
-    return Store(RECORDS / check_name(name, ENERGY_SETS), mirror)
+    return Store(RECORDS / check_name(name, SETS), mirror)
 
 
 @cache
@@ -40,10 +46,16 @@ def _by_fingerprint(name: str) -> dict[str, Standing]:
     return {standing.fingerprint: standing for standing in store(name).standings()}
 
 
+@cache
+def _catalogue_text(name: str) -> str:
+    """A search of this text tells the sets apart, and spares parsing the wrong ones."""
+    return (RECORDS / name / CATALOGUE).read_text(encoding="utf-8")
+
+
 def best(name: str) -> list[Standing]:
     """The shipped record and bound of each instance of a standard set.
 
-    ``name`` is ``j30``, ``j60``, ``j90`` or ``j120``. Nothing is downloaded.
+    ``name`` is one of `SETS`. Nothing is downloaded.
     """
     return list(_by_fingerprint(name).values())
 
@@ -54,9 +66,19 @@ def set_of(instance: str) -> str | None:
     return match[1] if match else None
 
 
+def shipped_set(instance: str, fingerprint: str | None) -> str | None:
+    """The set that has this very instance. ``j30-quota`` shares its names with j30."""
+    size = set_of(instance)
+    for name in SETS if size and fingerprint else ():
+        is_of_size = name.partition("-")[0] == size
+        if is_of_size and f'"fingerprint": "{fingerprint}"' in _catalogue_text(name):
+            return name
+    return None
+
+
 def best_known(instance: str, fingerprint: str | None) -> Standing | None:
-    """The shipped standing of an instance, if it is one of the 2,040."""
-    name = set_of(instance)
+    """The shipped standing of an instance, if it belongs to one of the sets."""
+    name = shipped_set(instance, fingerprint)
     return _by_fingerprint(name).get(fingerprint or "") if name else None
 
 

@@ -1,95 +1,145 @@
 """Rechecking a whole library from its files."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
-from psplib_energy.datasets.library.standings import standings
-from psplib_energy.datasets.library.store import Store, listing_of
-from psplib_energy.formats.stored import library_files
-from psplib_energy.formats.stored.library_files import Listing, StoredBound, Submission
-from psplib_energy.model import InputError, Instance
+from psplib_energy.datasets.library import unlogged
+from psplib_energy.datasets.library.holdings import Holding
+from psplib_energy.datasets.library.listings import listing_of
+from psplib_energy.datasets.library.standings import alarm, catalogued
+from psplib_energy.datasets.library.store import Store
+from psplib_energy.datasets.library.strays import strays
+from psplib_energy.datasets.sets import named_sets
+from psplib_energy.formats.stored.library_bounds import Bounds
+from psplib_energy.formats.stored.library_files import CATALOGUE, Listing
+from psplib_energy.formats.stored.library_submissions import Submission
+from psplib_energy.model import InputError, Instance, Objective
+from psplib_energy.model.errors import notes
 from psplib_energy.validators.solution import check_solution
 
-_ALTERED = (
-    "the content does not match the file's name, so it was changed after it was stored"
+_MISNAMED = (
+    "the content does not match the file's name, so it was changed after it was "
+    "stored. Restore it from version control, or withdraw it with `library retract`"
 )
 
 
-def audit(store: Store) -> Iterator[str]:
-    """Everything that is wrong.
+def audit(store: Store, fetch: bool = True) -> list[str]:
+    """Everything that is wrong. Bounds are held against the schedules, not proven.
 
-    Bounds are checked against the schedules; they are not proven again.
+    Without ``fetch``, the schedules of a standard set that is not in the cache are
+    covered by the log alone.
     """
+    return faults(store, fetch) + alarms(store)
+
+
+def refusal(store: Store, problems: list[str]) -> InputError:
+    """The error of a command that will not show a library with these problems."""
+    return InputError(
+        f"the library is not valid: {problems[0].removesuffix('.')}",
+        "`library verify` lists all problems.",
+        place=str(store.folder),
+    )
+
+
+def alarms(store: Store) -> list[str]:
+    """Each record that beats its bound."""
+    try:
+        standings = store.standings()
+    except InputError:
+        return []  # one of the faults
+    return [
+        alarm(standing, standing.record.cost)
+        for standing in standings
+        if standing.record and standing.record.cost < standing.cost_bound
+    ]
+
+
+def faults(store: Store, fetch: bool = True) -> list[str]:
+    """All problems but the alarms."""
+    stray_files = list(strays(store))
+    problems = [*store.damage, *stray_files]
+    if not store.log.is_written and not store.damage:
+        notes.warning(unlogged.NOTE)
+
+    listings = store.catalogue.listings if fetch else _at_hand(store)
     instances: dict[str, Instance] = {}
-    for name, opened in store.opened.items():
+    for name, opened in (store.opened if fetch else store.open(listings)).items():
         if isinstance(opened, InputError):
-            yield str(opened)
+            problems.append(str(opened))
         else:
             instances[name] = opened
-    listings = store.catalogue.listings
-    yield from _listing_problems(listings, instances)
+    problems += _listing_problems(listings, instances)
+    for holding in store.holdings:
+        if not holding.is_retracted and (store.folder / holding.file.path).is_file():
+            problems += _file_problems(store, holding, instances)
+    return problems
 
-    submissions: list[Submission] = []
-    bounds: list[StoredBound] = []
-    for path in store.files("submissions") + store.files("bounds"):
-        try:
-            if path.parent.name == "bounds":
-                file_bounds = library_files.read_bounds(path)
-                bounds += file_bounds
-                expected_name, _ = library_files.bounds_file(file_bounds)
-                problems = _bound_problems(file_bounds, instances)
-            else:
-                submission = library_files.read_submission(path)
-                submissions.append(submission)
-                expected_name = submission.file_name
-                problems = _solution_problems(submission, instances)
-        except InputError as error:
-            yield str(error)
-            continue
-        if path.name != expected_name:
-            yield f"{path}: {_ALTERED}"
-        yield from (f"{path}: {problem}" for problem in problems)
 
-    for standing in standings(listings, submissions, bounds):
-        record = standing.record
-        if record and record.cost < standing.cost_bound:
-            yield (
-                f"ALARM: {standing.instance} has a schedule of cost {record.cost}, "
-                f"below its bound of {standing.cost_bound}"
-            )
+def _at_hand(store: Store) -> tuple[Listing, ...]:
+    catalogue = store.catalogue
+    absent = [own for own in catalogue.standard_sets if not named_sets.is_cached(own)]
+    for name in absent:
+        note = (
+            "not in the cache, so its schedules are not rechecked; `verify` does that"
+        )
+        notes.warning("%s: %s", name, note)
+    return tuple(own for own in catalogue.listings if own.set not in absent)
 
 
 def _listing_problems(
-    listings: Iterable[Listing], instances: dict[str, Instance]
+    listings: Iterable[Listing], instances: Mapping[str, Instance]
 ) -> Iterator[str]:
     for listing in listings:
         instance = instances.get(listing.name)
         if instance is not None and listing != listing_of(instance, listing.set):
-            yield (
-                f"{library_files.CATALOGUE}: the figures of {listing.name} are not "
-                "the instance's"
-            )
+            yield f"{CATALOGUE}: the figures of {listing.name} are not the instance's"
+
+
+def _file_problems(
+    store: Store, holding: Holding, instances: Mapping[str, Instance]
+) -> list[str]:
+    try:
+        content = store.read(holding)
+    except InputError as error:
+        return [str(error)]
+    path = store.folder / holding.file.path
+    is_reported = any(problem.startswith(f"{path}:") for problem in store.damage)
+    problems = [] if content.content_id == holding.id or is_reported else [_MISNAMED]
+    remainder = holding.remainder(content)
+    problems += _foreign_rows(store, remainder)
+    if isinstance(remainder, Submission):
+        problems += _solution_problems(remainder, instances)
+    else:
+        problems += [
+            f"{bound.instance}: the library lacks the bound's certificate"
+            for bound in remainder.rows
+            if bound.certificate and bound.certificate not in store.files
+        ]
+    return [f"{path}: {problem}" for problem in problems]
+
+
+def _foreign_rows(store: Store, content: Submission | Bounds) -> Iterator[str]:
+    listed = catalogued(store.catalogue.listings)
+    for row in content.rows if isinstance(content, Bounds) else content.solutions:
+        if (row.instance, row.fingerprint) not in listed:
+            yield f"{row.instance}: the library has no such instance"
 
 
 def _solution_problems(
-    submission: Submission, instances: dict[str, Instance]
+    submission: Submission, instances: Mapping[str, Instance]
 ) -> Iterator[str]:
-    for solution in submission.solutions:
-        if solution.instance not in instances:
-            yield f"{solution.instance}: there is no such instance to check it against"
+    for solution, _, stated_cost in submission.schedules:
+        instance = instances.get(solution.instance)
+        if instance is None:
             continue
-        score = check_solution(instances[solution.instance], solution)
-        yield from (f"{solution.instance}: {problem}" for problem in score.problems)
-        if score.valid and score.solution != solution:
-            yield (
-                f"{solution.instance}: the fingerprint, the energy or a dummy job is "
-                "missing"
-            )
-
-
-def _bound_problems(
-    bounds: list[StoredBound], instances: dict[str, Instance]
-) -> Iterator[str]:
-    for bound in bounds:
-        instance = instances.get(bound.instance)
-        if instance is None or instance.fingerprint != bound.fingerprint:
-            yield f"{bound.instance}: the bound belongs to no instance of this library"
+        score = check_solution(instance, solution)
+        yield from (f"{instance.name}: {problem}" for problem in score.problems)
+        if not score.valid:
+            continue
+        if score.solution != solution:
+            yield f"{instance.name}: a figure or a dummy job is missing"
+            continue
+        cost = None
+        if instance.tariff is not None:
+            cost = Objective.of(instance).evaluate(instance, solution)
+        if stated_cost != cost:
+            yield f"{instance.name}: the cost is stated as {stated_cost}, not {cost}"

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from psplib_energy.datasets.library.namesakes import judge_in_library
+from psplib_energy.datasets.library.standings import Standing, alarm
 from psplib_energy.datasets.library.store import Store
 from psplib_energy.formats.solutions.entry import Entry
-from psplib_energy.formats.stored.library_files import Submission
-from psplib_energy.model import InputError, Solution
+from psplib_energy.formats.stored.library_submissions import Schedule, Submission
+from psplib_energy.model import InputError, Objective
 
 NEW_RECORD = "new record"
 TIES = "ties"
@@ -35,17 +36,28 @@ class Verdict:
         Only the first counts.
     alarm
         Whether it beats a stored bound, which means that the bound is wrong.
+    energy, energy_cost
+        In the user's units. There is a cost under a tariff.
+    repeats
+        Whether the library has this very schedule already.
     """
 
     instance: str
     verdict: str
     problems: tuple[str, ...] = ()
     makespan: int | None = None
-    energy: int | None = None
+    energy: float | None = None
     efficiency: float | None = None
     optimal: bool = False
     alarm: bool = False
     claims_optimal: bool = False
+    energy_cost: float | None = None
+    repeats: bool = False
+
+    @property
+    def rejected(self) -> bool:
+        """Whether there is a solution and it is not stored."""
+        return self.verdict not in (NEW_RECORD, TIES, WORSE, NO_SCHEDULE)
 
 
 class _Credits(NamedTuple):
@@ -61,8 +73,7 @@ class _Accepted(NamedTuple):
     """A valid solution that is to be stored."""
 
     cost: int
-    solution: Solution
-    provenance: dict[str, str]
+    schedule: Schedule
 
 
 def assess(
@@ -79,35 +90,41 @@ def assess(
         for name, standing in standings.items()
         if standing.record
     }
+    held = {solution for own in store.submissions() for solution in own.solutions}
     accepted: dict[_Credits, dict[str, _Accepted]] = defaultdict(dict)
     verdicts = []
-    for entry, _, score in judge_in_library(store.instances(), entries):
+    for entry, instance, score in judge_in_library(store.instances(), entries):
         if score is None:
             verdicts.append(_unscored(entry))
             continue
         name = score.instance
-        if score.solution is None:
+        if score.solution is None or instance is None:
             verdicts.append(Verdict(name, str(score.fault), score.problems))
             continue
-        cost = listings[name].cost(score.solution)
+        objective = Objective.of(instance)
+        cost = objective.evaluate(instance, score.solution)
         bound = standings[name].cost_bound
         verdicts.append(
             Verdict(
                 instance=name,
                 verdict=_against_record(cost, best_cost.get(name)),
-                problems=_alarms(cost, bound),
+                problems=_alarms(cost, standings[name]),
                 makespan=score.makespan,
-                energy=score.energy,
-                efficiency=score.efficiency,
+                energy=score.energy and instance.energy_unit.value(score.energy),
+                efficiency=listings[name].efficiency(cost),
                 optimal=cost == bound,
                 alarm=cost < bound,
                 claims_optimal=entry.claims_optimal,
+                energy_cost=score.solution.energy_cost,
+                repeats=score.solution in held,
             )
         )
         best_cost[name] = min(cost, best_cost.get(name, cost))
         by_instance = accepted[_credits(entry, credits)]
         if name not in by_instance or cost < by_instance[name].cost:
-            by_instance[name] = _Accepted(cost, score.solution, entry.provenance)
+            exact_cost = cost if objective.depends_on_starts else None
+            schedule = Schedule(score.solution, entry.provenance, exact_cost)
+            by_instance[name] = _Accepted(cost, schedule)
     submissions = [
         _submission(
             stated, [by_instance[name] for name in listings if name in by_instance]
@@ -130,22 +147,12 @@ def _against_record(cost: int, record_cost: int | None) -> str:
     return TIES if cost == record_cost else WORSE
 
 
-def _alarms(cost: int, bound: int) -> tuple[str, ...]:
-    if cost >= bound:
-        return ()
-    alarm = (
-        f"ALARM: this feasible schedule costs {cost}, below the stored bound of {bound}"
-    )
-    return (alarm,)
+def _alarms(cost: int, standing: Standing) -> tuple[str, ...]:
+    return (alarm(standing, cost),) if cost < standing.cost_bound else ()
 
 
 def _submission(credits: _Credits, accepted: list[_Accepted]) -> Submission:
-    return Submission(
-        **credits._asdict(),
-        received="",  # the store stamps it
-        solutions=tuple(item.solution for item in accepted),
-        provenance=tuple(item.provenance for item in accepted),
-    )
+    return Submission(*credits, tuple(item.schedule for item in accepted))
 
 
 def _credits(entry: Entry, given: dict[str, str | None]) -> _Credits:

@@ -1,27 +1,39 @@
-"""Records, their history and the leaderboards.
+"""Records, their history and their bounds.
 
 They are derived from a library's submissions and bounds, and never stored.
 """
 
+import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from statistics import fmean
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
-from psplib_energy.formats.stored.library_files import Listing, StoredBound, Submission
-from psplib_energy.model import Solution
-from psplib_energy.validators.scoring import mean
+from psplib_energy.formats.stored.library_bounds import Bounds, StoredBound
+from psplib_energy.formats.stored.library_files import Listing
+from psplib_energy.formats.stored.library_submissions import Submission
+from psplib_energy.model import EnergyUnit, Solution
+from psplib_energy.model.objective import ENERGY_COST
+from psplib_energy.model.objective import gap as gap_as_share
+
+# What a bound rests on if none is stored. `verify` recomputes these from the instance.
+CRITICAL_PATH = "critical path"
+LOWEST_PRICE = "lowest price"
+
+_NO_UNIT = EnergyUnit()
 
 
 def gap(cost: float, reference: int) -> float:
     """How far a cost lies above a reference, in percent."""
-    return 100 * (cost - reference) / max(reference, 1)
+    return 100 * gap_as_share(cost, reference)
 
 
 @dataclass(frozen=True)
 class Record:
-    """A schedule that was the best known when it arrived, with its origin."""
+    """A schedule that was the best known when it arrived, with its origin.
+
+    ``value`` is its η, makespan or energy cost, and ``submission`` the ID of the
+    submission that brought it.
+    """
 
     solution: Solution
     cost: int
@@ -32,6 +44,8 @@ class Record:
     seed: str
     reference: str
     received: str
+    value: float = 0.0
+    submission: str = ""
 
 
 @dataclass(frozen=True)
@@ -45,9 +59,19 @@ class Standing:
     history
         Every record, oldest first.
     cost_bound
-        No schedule has a smaller makespan · energy (or makespan, without energy).
+        No schedule has a smaller integer cost: makespan · energy, the makespan without
+        energy, or the scaled energy cost under a tariff.
     efficiency_bound, bound_method
         The same as η, and how it was proven.
+    objective, value_bound
+        ``efficiency``, ``makespan`` or ``energy-cost``, and the bound in its terms.
+    bound_basis
+        What the bound rests on: a ``certificate`` or a ``search``. If none is stored,
+        it is the ``critical path`` or, under a tariff, the ``lowest price``.
+    bound_id, certificate
+        The ID of a stored bound, and the path of its certificate if that is stored.
+    energy_unit, cost_unit
+        As the instance has them.
     """
 
     instance: str
@@ -60,6 +84,13 @@ class Standing:
     cost_bound: int
     efficiency_bound: float | None
     bound_method: str
+    objective: str = "efficiency"
+    value_bound: float = 0.0
+    bound_basis: str = CRITICAL_PATH
+    bound_id: str = ""
+    certificate: str = ""
+    energy_unit: EnergyUnit = _NO_UNIT
+    cost_unit: str = ""
 
     @property
     def record(self) -> Record | None:
@@ -80,52 +111,31 @@ class Standing:
         return gap(self.record.cost, self.cost_bound) if self.record else None
 
 
-@dataclass(frozen=True)
-class Rank:
-    """One author's method on one set."""
-
-    author: str
-    method: str
-    budget: str
-    reference: str
-    solved: int
-    count: int
-    mean_efficiency: float | None
-    mean_gap: float
-    records: int
-    matched: int
+def alarm(standing: Standing, cost: int) -> str:
+    """What to say of a valid schedule that costs less than the bound."""
+    return (
+        f"ALARM: {standing.instance} has a schedule of cost {cost}, below its bound of "
+        f"{standing.cost_bound}. The bound is wrong: withdraw it with "
+        f"`library retract DIR {shlex.quote(standing.bound_id)} --reason TEXT`."
+    )
 
 
-class _Entrant(NamedTuple):
-    """Who has a row on a leaderboard."""
-
-    author: str
-    method: str
-    budget: str
+Catalogued = dict[tuple[str, str], Listing]  # by name and fingerprint
 
 
-class _Bound(NamedTuple):
-    cost: int
-    method: str
-
-
-_Catalogued = dict[tuple[str, str], Listing]  # by name and fingerprint
-
-
-def _catalogued(listings: Iterable[Listing]) -> _Catalogued:
+def catalogued(listings: Iterable[Listing]) -> Catalogued:
     return {(listing.name, listing.fingerprint): listing for listing in listings}
 
 
-def _records(
-    submission: Submission, catalogued: _Catalogued
+def as_records(
+    submission: Submission, listed: Catalogued
 ) -> Iterator[tuple[Listing, Record]]:
     """Each solution of a listed instance, as the record that it would be."""
-    rows = zip(submission.solutions, submission.provenance, strict=True)
-    for solution, provenance in rows:
-        listing = catalogued.get((solution.instance, solution.fingerprint or ""))
+    for solution, provenance, exact_cost in submission.schedules:
+        listing = listed.get((solution.instance, solution.fingerprint or ""))
         if listing is None:
             continue
-        cost = listing.cost(solution)
+        cost = listing.cost(solution) if exact_cost is None else exact_cost
         record = Record(
             solution=solution,
             cost=cost,
@@ -136,42 +146,49 @@ def _records(
             seed=provenance.get("seed", ""),
             reference=submission.reference,
             received=submission.received,
+            value=listing.value(cost),
+            submission=submission.id,
         )
         yield listing, record
+
+
+def is_improved_by(standing: Standing, bound: StoredBound) -> bool:
+    """Whether a bound says more than the library's, or brings the first certificate."""
+    if bound.cost == standing.cost_bound and bound.certificate:
+        return bool(standing.bound_id) and not standing.certificate
+    return bound.cost > standing.cost_bound
 
 
 def standings(
     listings: Sequence[Listing],
     submissions: Iterable[Submission],
-    bounds: Iterable[StoredBound],
+    bounds: Iterable[Bounds],
 ) -> list[Standing]:
     """The standing of each listed instance.
 
-    ``submissions`` come oldest first, so that a tie leaves the record with its first
-    holder.
+    ``submissions`` come in order of acceptance, so that a tie leaves the record with
+    its first holder.
     """
-    catalogued = _catalogued(listings)
+    listed = catalogued(listings)
     histories: dict[str, list[Record]] = defaultdict(list)
     for submission in submissions:
-        for listing, record in _records(submission, catalogued):
+        for listing, record in as_records(submission, listed):
             history = histories[listing.name]
             if not history or record.cost < history[-1].cost:
                 history.append(record)
-    strongest = {
-        listing.name: _Bound(listing.ideal, "critical path") for listing in listings
-    }
-    for bound in bounds:
-        is_listed = (bound.instance, bound.fingerprint) in catalogued
-        if is_listed and bound.cost > strongest[bound.instance].cost:
-            method = ", ".join(filter(None, (bound.method, bound.budget)))
-            strongest[bound.instance] = _Bound(bound.cost, method)
-    return [
-        _standing(listing, histories[listing.name], strongest[listing.name])
-        for listing in listings
-    ]
+    found = {own.name: _unbounded(own, histories[own.name]) for own in listings}
+    for file in bounds:
+        for bound in file.rows:
+            listing = listed.get((bound.instance, bound.fingerprint))
+            if listing and is_improved_by(found[listing.name], bound):
+                found[listing.name] = _bounded(
+                    found[listing.name], listing, bound, file
+                )
+    return list(found.values())
 
 
-def _standing(listing: Listing, history: list[Record], bound: _Bound) -> Standing:
+def _unbounded(listing: Listing, history: list[Record]) -> Standing:
+    basis = LOWEST_PRICE if listing.objective == ENERGY_COST else CRITICAL_PATH
     return Standing(
         instance=listing.name,
         set=listing.set,
@@ -180,62 +197,27 @@ def _standing(listing: Listing, history: list[Record], bound: _Bound) -> Standin
         e_min=listing.e_min,
         csr=listing.csr,
         history=tuple(history),
-        cost_bound=bound.cost,
-        efficiency_bound=listing.efficiency(bound.cost),
-        bound_method=bound.method,
+        cost_bound=listing.ideal,
+        efficiency_bound=listing.efficiency(listing.ideal),
+        bound_method=basis,
+        objective=listing.objective,
+        value_bound=listing.value(listing.ideal),
+        bound_basis=basis,
+        energy_unit=EnergyUnit(listing.energy_unit, listing.energy_scale),
+        cost_unit=listing.cost_unit,
     )
 
 
-def _leaderboard(
-    listings: Sequence[Listing], submissions: Iterable[Submission]
-) -> list[Rank]:
-    """The entrants on the listed instances, best first."""
-    catalogued = _catalogued(listings)
-    costs_of: dict[_Entrant, dict[Listing, int]] = defaultdict(dict)
-    references: dict[_Entrant, str] = {}
-    best_cost: dict[Listing, int] = {}
-    holder: dict[Listing, _Entrant] = {}
-    for submission in submissions:
-        entrant = _Entrant(submission.author, submission.method, submission.budget)
-        references[entrant] = submission.reference or references.get(entrant, "")
-        for listing, record in _records(submission, catalogued):
-            costs = costs_of[entrant]
-            costs[listing] = min(record.cost, costs.get(listing, record.cost))
-            if listing not in best_cost or record.cost < best_cost[listing]:
-                best_cost[listing] = record.cost
-                holder[listing] = entrant
-    ranks = []
-    for entrant, costs in costs_of.items():
-        efficiencies = [listing.efficiency(cost) for listing, cost in costs.items()]
-        gaps = [gap(cost, best_cost[listing]) for listing, cost in costs.items()]
-        rank = Rank(
-            *entrant,
-            reference=references[entrant],
-            solved=len(costs),
-            count=len(listings),
-            mean_efficiency=mean(efficiencies),
-            mean_gap=fmean(gaps),
-            records=sum(holder[listing] == entrant for listing in costs),
-            matched=sum(costs[listing] == best_cost[listing] for listing in costs),
-        )
-        ranks.append(rank)
-    return sorted(ranks, key=_rank_key)
-
-
-def _rank_key(rank: Rank) -> tuple[int, float, float]:
-    """Means over different instances do not compare, so partial entrants go by gap."""
-    is_complete = rank.solved == rank.count
-    efficiency = (rank.mean_efficiency or 0) if is_complete else 0
-    return -rank.solved, -efficiency, rank.mean_gap
-
-
-def leaderboards(
-    listings: Sequence[Listing], submissions: Sequence[Submission]
-) -> dict[str, list[Rank]]:
-    """The leaderboard of each set."""
-    by_set: dict[str, list[Listing]] = defaultdict(list)
-    for listing in listings:
-        by_set[listing.set].append(listing)
-    return {
-        name: _leaderboard(members, submissions) for name, members in by_set.items()
-    }
+def _bounded(
+    standing: Standing, listing: Listing, bound: StoredBound, file: Bounds
+) -> Standing:
+    return replace(
+        standing,
+        cost_bound=bound.cost,
+        efficiency_bound=listing.efficiency(bound.cost),
+        bound_method=bound.description,
+        value_bound=listing.value(bound.cost),
+        bound_basis=bound.basis,
+        bound_id=f"{file.id}:{bound.instance}",
+        certificate=bound.certificate,
+    )

@@ -1,145 +1,194 @@
-"""A library's folder.
+"""A library's folder, read as its log says."""
 
-Every change is one new file, renamed into place, so it needs no lock and survives a
-kill.
-"""
-
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 
+from psplib_energy.datasets.library import unlogged
+from psplib_energy.datasets.library.holdings import Holding, holdings
+from psplib_energy.datasets.library.log import ALTERED, LOG, Log, read_log
 from psplib_energy.datasets.library.standings import Standing, standings
 from psplib_energy.datasets.sets import named_sets
-from psplib_energy.formats.files.output import file_stem, write_file
 from psplib_energy.formats.files.sources import PathLike
-from psplib_energy.formats.instances import psplib_writer
 from psplib_energy.formats.instances.instance_files import scan
-from psplib_energy.formats.stored import library_files
+from psplib_energy.formats.stored.library_bounds import Bounds, read_bounds
 from psplib_energy.formats.stored.library_files import (
     CATALOGUE,
+    RESTORE,
     Catalogue,
     Listing,
-    StoredBound,
-    Submission,
+    read_catalogue,
 )
-from psplib_energy.generator.measures import info
+from psplib_energy.formats.stored.library_log import (
+    ADDITIONS,
+    BOUNDS,
+    SUBMISSIONS,
+    About,
+    StoredFile,
+    digest,
+)
+from psplib_energy.formats.stored.library_submissions import Submission, read_submission
 from psplib_energy.model import InputError, Instance
-
-_COPIED = ""  # in place of a standard set's name, for the library's own files
-
-
-def listing_of(instance: Instance, set_name: str) -> Listing:
-    """An instance's row in the catalogue, rounded as it is stored."""
-    facts = info(instance)
-    return Listing(
-        name=instance.name,
-        set=set_name,
-        fingerprint=instance.fingerprint,
-        jobs=facts.jobs,
-        lb0=facts.lb0,
-        e_min=facts.e_min,
-        e_max=facts.e_max,
-        csr=facts.csr and float(f"{facts.csr:.6e}"),
-        nc=_rounded(facts.nc),
-        rf=_rounded(facts.rf),
-        rs=_rounded(facts.rs),
-    )
-
-
-def _rounded(measure: float | None) -> float | None:
-    return None if measure is None else round(measure, 3)
-
-
-def instance_path(library: Path, instance: Instance) -> Path:
-    """Where a library keeps its copy of an instance."""
-    name = file_stem(instance.name) + psplib_writer.suffix(instance)
-    return library / "instances" / name
 
 
 class Store:
-    """Reads and adds to the files of one library."""
+    """One library as it stands when it is first read. `refresh` reads it anew."""
 
     def __init__(self, folder: PathLike, mirror: str | None = None) -> None:
         self.folder = Path(folder)
         self.mirror = mirror
+        self._standard_sets: dict[str, dict[str, Instance]] = {}
+        self.refresh()
+
+    def refresh(self) -> None:
         if not (self.folder / CATALOGUE).is_file():
             raise InputError(
                 f"not a library: there is no {CATALOGUE}",
                 "Make one with `library init`.",
-                place=str(folder),
+                place=str(self.folder),
             )
-        self.catalogue = library_files.read_catalogue(self.folder / CATALOGUE)
+        self.first_catalogue = read_catalogue(self.folder / CATALOGUE)
+        self._contents: dict[str, Submission | Bounds] = {}
+        for name in ("log", "files", "damage", "catalogue", "holdings", "opened"):
+            vars(self).pop(name, None)
 
-    @staticmethod
-    def lay_out(folder: Path, catalogue: Catalogue, stored: Iterable[Instance]) -> None:
-        """Write the catalogue and the copied instances of a new library."""
-        for instance in stored:
-            write_file(instance_path(folder, instance), psplib_writer.render(instance))
-        write_file(folder / CATALOGUE, library_files.render_catalogue(catalogue))
+    @cached_property
+    def log(self) -> Log:
+        # Listed before the log is read, in case another process starts it meanwhile.
+        old_files = unlogged.stored_paths(self.folder)
+        log = read_log(self.folder)
+        if log.changes or log.faults:
+            return log
+        is_old = self.first_catalogue.version == 1
+        if not is_old or any(map(unlogged.is_from_later_release, old_files)):
+            log.faults.append(f"{self.folder / LOG}: the log is missing. {RESTORE}")
+        log.is_written = False
+        log.changes = [
+            unlogged.first_change(self.folder, self.first_catalogue, old_files)
+        ]
+        return log
 
-    def files(self, kind: str) -> list[Path]:
-        """The files of ``submissions`` or of ``bounds``."""
-        paths = (self.folder / kind).glob("*.jsonl")
-        return sorted(path for path in paths if not path.name.startswith("."))
+    @cached_property
+    def files(self) -> dict[str, StoredFile]:
+        """Every file that the log names, by its path."""
+        return {file.path: file for own in self.log.changes for file in own.files}
+
+    @cached_property
+    def damage(self) -> list[str]:
+        """Each edit or loss that the log shows. No instance is opened for this."""
+        return [*self.log.faults, *self._changed_files()]
+
+    def _changed_files(self) -> Iterator[str]:
+        logged = (file for change in self.log.changes for file in change.files)
+        for name, sha256 in dict.fromkeys((file.path, file.sha256) for file in logged):
+            path = self.folder / name
+            if not path.is_file():
+                yield f"{path}: the file is missing. {RESTORE}"
+            elif digest(path.read_bytes()) != sha256:
+                yield f"{path}: {ALTERED}"
+
+    def require_intact(self) -> None:
+        if self.damage:
+            raise InputError(
+                self.damage[0].removesuffix("."), "`library verify` lists all problems."
+            )
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        """The instances that the library began with, and those added since."""
+        parts = [self.first_catalogue]
+        for file in self.files.values():
+            if file.folder == ADDITIONS:
+                with suppress(InputError):  # which `damage` reports
+                    parts.append(read_catalogue(self.folder / file.path))
+        sets = dict.fromkeys(name for part in parts for name in part.standard_sets)
+        listings: dict[tuple[str, str], Listing] = {}
+        for part in parts:
+            for listing in part.listings:
+                listings.setdefault((listing.name, listing.fingerprint), listing)
+        return replace(
+            parts[0], standard_sets=tuple(sets), listings=tuple(listings.values())
+        )
+
+    @property
+    def about(self) -> About:
+        stated = [change.about for change in self.log.changes if change.about]
+        return stated[-1] if stated else About()
+
+    @cached_property
+    def holdings(self) -> list[Holding]:
+        """Each submission and file of bounds that was ever accepted, in that order."""
+        return holdings(self.log.changes)
+
+    def read(self, holding: Holding) -> Submission | Bounds:
+        """All that was accepted, whatever has been retracted since."""
+        path = holding.file.path
+        if path not in self._contents:
+            reader = read_bounds if holding.file.folder == BOUNDS else read_submission
+            self._contents[path] = reader(self.folder / path)
+        content = self._contents[path]
+        return replace(content, received=holding.received)
+
+    def _in_force(self, folder: str) -> Iterator[Submission | Bounds]:
+        self.require_intact()
+        for holding in self.holdings:
+            if holding.file.folder == folder and not holding.is_retracted:
+                yield holding.remainder(self.read(holding))
 
     def submissions(self) -> list[Submission]:
-        """All submissions, oldest first."""
-        submissions = map(library_files.read_submission, self.files("submissions"))
-        return sorted(submissions, key=lambda submission: submission.received)
+        """In order of acceptance, and without what has been retracted."""
+        found = self._in_force(SUBMISSIONS)
+        return [own for own in found if isinstance(own, Submission)]
 
-    def bounds(self) -> list[StoredBound]:
-        return [
-            bound
-            for path in self.files("bounds")
-            for bound in library_files.read_bounds(path)
-        ]
+    def bounds(self) -> list[Bounds]:
+        """In order of acceptance, and without what has been retracted."""
+        return [own for own in self._in_force(BOUNDS) if isinstance(own, Bounds)]
 
     def standings(self) -> list[Standing]:
         return standings(self.catalogue.listings, self.submissions(), self.bounds())
 
-    def holds(self, submission: Submission) -> bool:
-        return (self.folder / "submissions" / submission.file_name).exists()
+    def holds(self, content: Submission | Bounds) -> bool:
+        """Whether just this is stored and in force."""
+        content_id = content.content_id
+        return any(
+            own.id == content_id and not own.is_retracted for own in self.holdings
+        )
 
-    def add_submission(self, submission: Submission) -> None:
-        """Store a submission once, stamped with the time unless it has one."""
-        if not submission.solutions or self.holds(submission):
-            return
-        now = datetime.now(UTC).isoformat(timespec="microseconds")
-        stamped = replace(submission, received=submission.received or now)
-        path = self.folder / "submissions" / stamped.file_name
-        write_file(path, stamped.render(), durable=True)
-
-    def add_bounds(self, bounds: list[StoredBound]) -> None:
-        if bounds:
-            name, content = library_files.bounds_file(bounds)
-            write_file(self.folder / "bounds" / name, content, durable=True)
+    def copies(self) -> dict[str, Path]:
+        """The file of each instance that is not in a standard set, by its name."""
+        return {
+            listing.name: self.folder / path
+            for listing in self.catalogue.listings
+            if listing.set not in self.catalogue.standard_sets
+            for path in unlogged.copy_paths(listing.name)
+            if path in self.files
+        }
 
     @cached_property
     def opened(self) -> dict[str, Instance | InputError]:
+        return self.open(self.catalogue.listings)
+
+    def open(self, listings: tuple[Listing, ...]) -> dict[str, Instance | InputError]:
         """Each listed instance, or why it cannot be had as the catalogue has it."""
-        available = self._available()
-        opened = {}
-        for listing in self.catalogue.listings:
+        copies = self.copies()
+        opened: dict[str, Instance | InputError] = {}
+        for listing in listings:
+            found: Instance | InputError | None = None
             if listing.set in self.catalogue.standard_sets:
-                key = (listing.set, listing.name)
-            else:
-                key = (_COPIED, file_stem(listing.name))
-            opened[listing.name] = self._as_listed(listing, available.get(key))
+                found = self._standard_set(listing.set).get(listing.name)
+            elif listing.name in copies and copies[listing.name].is_file():
+                file = next(scan(copies[listing.name]))
+                found = file.error or file.instance
+            opened[listing.name] = self._as_listed(listing, found)
         return opened
 
-    def _available(self) -> dict[tuple[str, str], Instance | InputError]:
-        """What the standard sets and the library's own files hold, by set and name."""
-        available: dict[tuple[str, str], Instance | InputError] = {}
-        for name in self.catalogue.standard_sets:
+    def _standard_set(self, name: str) -> dict[str, Instance]:
+        if name not in self._standard_sets:
             _, files = named_sets.obtain(named_sets.check_name(name), self.mirror)
-            for file in files:
-                available[name, file.name] = file.require()
-        if (self.folder / "instances").is_dir():
-            for file in scan(self.folder / "instances"):
-                available[_COPIED, file.name] = file.error or file.require()
-        return available
+            self._standard_sets[name] = {file.name: file.require() for file in files}
+        return self._standard_sets[name]
 
     def _as_listed(
         self, listing: Listing, instance: Instance | InputError | None
@@ -150,8 +199,7 @@ class Store:
         if instance is None or instance.fingerprint != listing.fingerprint:
             fault = "missing" if instance is None else "altered"
             cause = f"the instance {listing.name} is {fault}"
-            remedy = "Restore it from version control."
-            return InputError(cause, remedy, place=str(self.folder))
+            return InputError(cause, RESTORE, place=str(self.folder))
         if instance.name != listing.name:
             return replace(instance, name=listing.name)
         return instance

@@ -125,6 +125,12 @@ def _cache_path(name: str) -> Path:
     return home() / "sets" / name
 
 
+def is_cached(name: str) -> bool:
+    """Whether a set can be had without a download."""
+    archive = name if name in ORIGINALS else f"{name.partition('-')[0]}.sm"
+    return (_cache_path(name) / MANIFEST).exists() or _cache_path(archive).exists()
+
+
 def obtain(
     name: str,
     mirror: str | None = None,

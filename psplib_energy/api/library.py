@@ -1,20 +1,44 @@
 """The public face of a library, which draws on datasets, solvers and reports."""
 
-from collections.abc import Callable, Iterable, Sequence
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
-from psplib_energy.datasets.library import audit, creation, intake
+from psplib_energy.api.library_bounding import prove_bounds
+from psplib_energy.datasets.library import (
+    audit,
+    changes,
+    creation,
+    history,
+    intake,
+    proposals,
+    pull_requests,
+)
+from psplib_energy.datasets.library import github as github_files
+from psplib_energy.datasets.library.history import Event
 from psplib_energy.datasets.library.intake import Verdict
+from psplib_energy.datasets.library.proposals import Review
+from psplib_energy.datasets.library.pull_requests import Check
 from psplib_energy.datasets.library.standings import Standing
 from psplib_energy.datasets.library.store import Store
+from psplib_energy.datasets.sets.subsets import Subset
 from psplib_energy.formats.files.sources import PathLike
-from psplib_energy.formats.solutions.entry import Entry
 from psplib_energy.formats.solutions.solution_files import Solutions, entries
-from psplib_energy.formats.stored.library_files import StoredBound
-from psplib_energy.formats.stored.runs import provenance
-from psplib_energy.model.errors import notes
-from psplib_energy.model.result import Result
+from psplib_energy.formats.stored import certificate_file
+from psplib_energy.formats.stored.library_log import About
+from psplib_energy.model import InputError
+from psplib_energy.model.certificate import Certificate
+from psplib_energy.model.errors import excerpt, notes
 
-OURS = "psplib-energy"
+if TYPE_CHECKING:
+    from psplib_energy.api.library_proofs import ProofCheck
+
+Progress = Callable[[int, int], object]
+
+
+def _no_progress(done: int, total: int) -> None:
+    pass
 
 
 class Library:
@@ -32,6 +56,11 @@ class Library:
     def __init__(self, folder: PathLike, *, mirror: str | None = None) -> None:
         self._store = Store(folder, mirror)
 
+    def _now(self) -> Store:
+        """The files as they are, whoever has changed them since the last call."""
+        self._store.refresh()
+        return self._store
+
     @classmethod
     def init(
         cls,
@@ -41,13 +70,60 @@ class Library:
         empty: bool = False,
         mirror: str | None = None,
         energy_resource: str | None = None,
+        repository: str | None = None,
+        citation: str | None = None,
+        description: str | None = None,
+        github: bool = False,
+        install: str | None = None,
+        **subset: Any,
     ) -> "Library":
         """Make a library of set names, folders, archives or files.
 
-        Unless ``empty``, it starts from the shipped records.
+        Unless ``empty``, it starts from the shipped records. The arguments from
+        ``repository`` to ``install`` are those of `describe`, and any others choose a
+        subset as in `load_set`.
         """
-        creation.create(folder, instances, name, mirror, energy_resource, empty)
-        return cls(folder, mirror=mirror)
+        about = _about(About(), repository, citation, description)
+        github_files.check_source(install)
+        sources = creation.Sources(instances, Subset(**subset), mirror, energy_resource)
+        creation.create(folder, sources, name, about, empty)
+        library = cls(folder, mirror=mirror)
+        library.describe(github=github, install=install)
+        return library
+
+    def describe(
+        self,
+        *,
+        repository: str | None = None,
+        citation: str | None = None,
+        description: str | None = None,
+        github: bool = False,
+        install: str | None = None,
+    ) -> None:
+        """Set what the site says of the library. An empty text removes an item.
+
+        ``github`` writes a README for contributors and two workflows, which install
+        psplib-energy from the address or wheel file ``install``.
+        """
+        store = self._now()
+        about = _about(store.about, repository, citation, description)
+        if github or install:
+            github_files.write_files(store, install)
+        if about != store.about:
+            changes.commit(store, changes.Draft(about=about))
+
+    def add(
+        self,
+        *instances: PathLike,
+        empty: bool = False,
+        energy_resource: str | None = None,
+        **subset: Any,
+    ) -> list[str]:
+        """Add instances as `init` takes them, and return the names of the new ones."""
+        store = self._now()
+        chosen = Subset(**subset)
+        sources = creation.Sources(instances, chosen, store.mirror, energy_resource)
+        return [listing.name for listing in creation.add(store, sources, empty)]
 
     def submit(
         self,
@@ -63,125 +139,165 @@ class Library:
 
         Credits that a file states need not be repeated.
         """
-        credits = {
-            "author": author,
-            "method": method,
-            "budget": budget,
-            "reference": reference,
-        }
-        verdicts, submissions = intake.assess(self._store, entries(solutions), credits)
-        for submission in submissions:
-            if self._store.holds(submission):
-                notes.warning(
-                    "This submission is in the library already, so nothing changes."
-                )
-            elif not dry_run:
-                self._store.add_submission(submission)
+        store = self._now()
+        credits = _credits(author, method, budget, reference)
+        verdicts, submissions = intake.assess(store, entries(solutions), credits)
+        if any(map(store.holds, submissions)):
+            notes.warning(
+                "This submission is in the library already, so nothing changes."
+            )
+        if not dry_run:
+            changes.store_all(store, submissions)
         return verdicts
 
-    def status(self) -> list[Standing]:
-        """Each instance's record, history and bound, derived from the current files."""
-        return self._store.standings()
+    def propose(
+        self,
+        solutions: Solutions | None = None,
+        *,
+        author: str | None = None,
+        method: str | None = None,
+        budget: str | None = None,
+        reference: str | None = None,
+        certificates: PathLike | None = None,
+    ) -> Review:
+        """Check solutions and certificates, and write the valid ones to the inbox.
 
-    def verify(self) -> list[str]:
-        """Recheck all instances and schedules on disk, and return the problems."""
-        return list(audit.audit(Store(self._store.folder, self._store.mirror)))
+        This is a contributor's step. It writes one file, or none if nothing is new.
+        """
+        if not solutions and certificates is None:
+            raise InputError("nothing to propose", "Give solutions or certificates.")
+        return proposals.propose(
+            self._now(),
+            entries(solutions) if solutions else (),
+            [] if certificates is None else list(_certificates(certificates)),
+            _credits(author, method, budget, reference),
+        )
+
+    def check(self, base: PathLike, *, head: str | None = None) -> Check:
+        """Judge the proposals that are new since ``base``, a folder or git revision.
+
+        With ``head``, they are taken from that revision and not from the folder.
+        """
+        return pull_requests.check(self._store.folder, base, head, self._store.mirror)
+
+    def accept(self, *names: str) -> list[Review]:
+        """Store the valid proposals of the inbox, in the order of their arrival.
+
+        ``names`` picks some of its files, and sets their order.
+        """
+        return proposals.accept(self._now(), names)
+
+    def retract(self, id: str, reason: str) -> Event:
+        """Withdraw a submission or bounds: ``ID``, or ``ID:INSTANCE`` for one line."""
+        return history.retract(self._now(), id, reason)
+
+    def history(self) -> list[Event]:
+        """What was accepted, added and retracted, oldest first."""
+        return history.events(self._now())
+
+    def status(self) -> list[Standing]:
+        """Each instance's record, history and bound, derived from the current files.
+
+        Raises
+        ------
+        InputError
+            If `verify` finds a problem, other than a record that beats its bound.
+            That shows as a gap below 0.
+        """
+        store = self._now()
+        if problems := audit.faults(store, fetch=False):
+            raise audit.refusal(store, problems)
+        return store.standings()
+
+    def verify(self, *, proofs: bool = False, **options: Any) -> list[str]:
+        """Recheck the log, instances and schedules on disk, and return the problems.
+
+        With ``proofs``, so is each bound that `check_proofs` does not confirm. The
+        ``options`` are that method's.
+        """
+        problems = audit.audit(self._now())
+        if (proofs or options) and not problems:
+            checks = self.check_proofs(**options)
+            problems += [own.problem for own in checks if not own.confirmed]
+        return problems
+
+    def check_proofs(
+        self,
+        *,
+        sample: int | None = None,
+        seed: int | None = None,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        progress: Progress = _no_progress,
+    ) -> "list[ProofCheck]":
+        """Check each stored certificate, and repeat the proof of every other bound.
+
+        Parameters
+        ----------
+        sample, seed
+            Only the bounds of this many instances, drawn afresh unless seeded.
+        time_limit
+            Seconds for each repetition. By default ten times its own, at least a
+            minute and at most an hour.
+        """
+        from psplib_energy.api.library_proofs import check_proofs
+
+        return check_proofs(self._now(), sample, seed, time_limit, workers, progress)
 
     def bound(
         self,
         *,
         time_limit: float | None = None,
         workers: int | None = None,
-        progress: Callable[[int, int], object] = lambda done, total: None,
+        progress: Progress = _no_progress,
+        work: int | None = None,
+        certificates: bool = False,
     ) -> None:
         """Prove bounds for the instances that are still open.
 
         They come from the LP, or from ``exact`` if there is a ``time_limit`` for each.
+        With ``work`` or ``certificates`` they come from the time-indexed LP, and
+        ``certificates`` stores its certificates too.
         """
-        from psplib_energy.solvers.running.campaign import plan_campaign, run_campaign
-
-        unproven = {
-            standing.instance for standing in self.status() if not standing.optimal
-        }
-        instances = [
-            instance
-            for instance in self._store.instances()
-            if instance.name in unproven
-        ]
-        results: list[Result] = []
-
-        def collect(result: Result) -> None:
-            results.append(result)
-            progress(len(results), len(instances))
-
-        method = "exact" if time_limit else "bound"
-        try:
-            tasks = plan_campaign(instances, [method], time_limit=time_limit)
-            run_campaign(tasks, workers=workers, on_result=collect)
-        finally:
-            adopt_runs(self._store, results)
+        prove_bounds(self._now(), time_limit, work, certificates, workers, progress)
 
     def site(self, folder: PathLike) -> None:
-        """Write static pages.
+        """Write static pages, unless `verify` finds a problem.
 
         They hold leaderboards, instance tables, and each record's Gantt chart and
         download.
         """
         from psplib_energy.reports.pages.site import write_site
 
-        write_site(self._store, folder)
+        store = self._now()
+        if problems := audit.audit(store):
+            raise audit.refusal(store, problems)
+        write_site(store, folder)
 
 
-def adopt_runs(store: Store, results: Sequence[Result], method: str = "exact") -> None:
-    """Store the records and bounds that our own runs add to a library.
-
-    The runs must be under each instance's default objective.
-    """
-    standings = {standing.instance: standing for standing in store.standings()}
-    bounds = _stronger_bounds(results, standings)
-    credits: dict[str, str | None] = {"author": OURS, "method": method}
-    _, submissions = intake.assess(store, _improvements(results, standings), credits)
-    for submission in submissions:
-        store.add_submission(submission)
-    store.add_bounds(bounds)
+def _credits(*texts: str | None) -> dict[str, str | None]:
+    return dict(zip(("author", "method", "budget", "reference"), texts, strict=True))
 
 
-def _stronger_bounds(
-    results: Sequence[Result], standings: dict[str, Standing]
-) -> list[StoredBound]:
-    """Each instance's strongest bound, if it beats the library's."""
-
-    def strongest_first(result: Result) -> tuple[int, str, int]:
-        return -(result.cost_bound or 0), result.solver, result.seed
-
-    bounds: dict[str, StoredBound] = {}
-    for result in sorted(results, key=strongest_first):
-        name = result.instance
-        if name in bounds or not result.cost_bound:
-            continue
-        if result.cost_bound > standings[name].cost_bound:
-            budget = provenance(vars(result))["budget"]
-            bounds[name] = StoredBound(
-                name,
-                result.fingerprint,
-                result.cost_bound,
-                result.solver,
-                budget,
-                result.seed,
-                result.version,
-            )
-    return [bounds[name] for name in standings if name in bounds]
+def _about(
+    about: About, repository: str | None, citation: str | None, description: str | None
+) -> About:
+    if repository and not re.fullmatch(r"https?://[^\s<>\"]+", repository.strip()):
+        raise InputError(
+            f"the repository is {excerpt(repository)}",
+            "Give the address of its web page, beginning with https://.",
+        )
+    given = {"repository": repository, "citation": citation, "description": description}
+    stated = {key: text.strip() for key, text in given.items() if text is not None}
+    return replace(about, **stated)
 
 
-def _improvements(
-    results: Sequence[Result], standings: dict[str, Standing]
-) -> Iterable[Entry]:
-    """The schedules that beat the library's records."""
-    for result in results:
-        record = standings[result.instance].record
-        if result.cost is not None and (record is None or result.cost < record.cost):
-            yield Entry(
-                result.instance,
-                solution=result.solution,
-                provenance=provenance(vars(result)),
-            )
+def _certificates(path: PathLike) -> Iterator[Certificate]:
+    found = [certificate for _, certificate in certificate_file.scan(path)]
+    if not found:
+        remedy = "`bound -o DIR` writes them."
+        raise InputError("no certificates found", remedy, place=str(path))
+    for certificate in found:
+        if isinstance(certificate, InputError):
+            raise certificate
+        yield certificate

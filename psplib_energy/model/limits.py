@@ -38,6 +38,9 @@ CERTIFICATE_SETS = 60_000_000  # sets of jobs listed to check its cuts
 CUT_JOBS = 128
 CUT_WEIGHT = 1_000_000
 CUT_PROJECT_JOBS = 5_000  # in a project whose certificate has cuts
+PROPOSALS = 20  # in one pull request
+PROPOSAL_CERTIFICATES = 50
+CREDIT_LENGTH = 1000  # of a proposal's author, method, budget or reference
 SEED = 2**63 - 1
 
 

@@ -33,7 +33,7 @@ def best(
     as_json: bool,
 ) -> None:
     """Show the best known schedule and the proven bound of each instance of j30, j60,
-    j90 or j120. Needs no download.
+    j90 or j120, plain or with -quota or -tariff. Needs no download.
 
     \b
     Example:

@@ -1,60 +1,43 @@
-"""The ``library`` commands."""
+"""The ``library`` group, and its commands that set up and publish a library."""
 
-from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from psplib_energy.cli import spelling, suggesting
-from psplib_energy.cli.console import finish, progress, show
+from psplib_energy.cli import suggesting
+from psplib_energy.cli.commands import library_intake, library_records
+from psplib_energy.cli.library_options import (
+    about_options,
+    empty_option,
+    folder_argument,
+    open_library,
+    open_store,
+    summarise,
+)
 from psplib_energy.cli.options import (
     instances_argument,
-    json_option,
     mirror_option,
     reading_options,
-    workers_option,
+    subset_options,
 )
 
-if TYPE_CHECKING:
-    from psplib_energy.api.library import Library
-    from psplib_energy.datasets.library.intake import Verdict
-    from psplib_energy.reports.tables.overview import Overview
 
-_folder_argument = click.argument("folder", metavar="DIR")
+class _InOrderOfUse(suggesting.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
 
 
-def _open(folder: str, mirror: str | None = None) -> "Library":
-    from psplib_energy.api.library import Library
-
-    return Library(folder, mirror=mirror)
-
-
-def _summarise(opened: "Library") -> None:
-    from psplib_energy.reports.tables.records import standings_overview
-
-    click.echo("\n".join(standings_overview(opened.status()).remarks))
-
-
-@click.group(
-    cls=suggesting.Group, short_help="Keep a collection of instances with its records."
-)
-def library() -> None:
-    """Keep a benchmark collection: a folder of plain text with instances, submissions
-    and bounds.
-
-    \b
-    Example:
-      psplib-energy library init my-library j30
-    """
-
-
-@library.command(short_help="Make a library.")
-@_folder_argument
+@click.command(short_help="Make a library.")
+@folder_argument
 @instances_argument
 @click.option("--name", help="The title of its site.  [default: the folder's name]")
-@click.option("--empty", is_flag=True, help="Do not start from the shipped records.")
+@empty_option
+@about_options
+@subset_options
 @reading_options
-def init(folder: str, sources: tuple[str, ...], **options: Any) -> None:
+def init(
+    folder: str, sources: tuple[str, ...], subset: dict[str, Any], **options: Any
+) -> None:
     """Make a library. Named sets are referred to; any other instances are copied into
     it.
 
@@ -64,164 +47,95 @@ def init(folder: str, sources: tuple[str, ...], **options: Any) -> None:
     """
     from psplib_energy.api.library import Library
 
-    _summarise(Library.init(folder, *sources, **options))
+    Library.init(folder, *sources, **options, **subset)
+    summarise(folder)
 
 
-@library.command(short_help="Check solutions and store the valid ones.")
-@_folder_argument
-@click.argument("solutions", metavar="SOLUTIONS...", nargs=-1, required=True)
-@click.option("--author", help="Required unless the file names its authors.")
-@click.option("--method", required=True)
-@click.option("--budget", help='The effort, such as "5000 schedules".')
-@click.option("--reference", help="A paper or a link.")
-@click.option("--dry-run", is_flag=True, help="Give the verdicts and store nothing.")
-@mirror_option
-@json_option
-def submit(
+@click.command(short_help="Add instances.")
+@folder_argument
+@instances_argument
+@empty_option
+@subset_options
+@reading_options
+def add(
     folder: str,
-    solutions: tuple[str, ...],
+    sources: tuple[str, ...],
     mirror: str | None,
-    as_json: bool,
+    subset: dict[str, Any],
     **options: Any,
 ) -> None:
-    """Give each solution a verdict, and store the valid ones. Submitting the same again
-    changes nothing.
+    """Add instances, as `init` takes them. Those that the library has are skipped.
 
     \b
     Example:
-      psplib-energy library submit my-library results --author "My group" --method "tabu search"
-    """  # noqa: E501
-    verdicts = _open(folder, mirror).submit(solutions, **options)
-    overview = _verdict_overview(verdicts)
-    if options["dry_run"]:
-        overview.remarks.append("This was a dry run, so nothing was stored.")
-    show(overview, as_json)
-    finish(not overview.summary["invalid"] and not overview.summary["alarms"])
-
-
-def _verdict_overview(verdicts: "list[Verdict]") -> "Overview":
-    """A row for each schedule of a submission, and the count of each verdict."""
-    from psplib_energy.datasets.library import intake
-    from psplib_energy.reports.tables.overview import Overview
-
-    counts = Counter(verdict.verdict for verdict in verdicts)
-    rows = [
-        vars(verdict) | {"valid": verdict.makespan is not None}
-        for verdict in verdicts
-        if verdict.verdict != intake.NO_SCHEDULE
-    ]
-    valid = sum(row["valid"] for row in rows)
-    summary = {
-        "count": len(rows),
-        "valid": valid,
-        "invalid": len(rows) - valid,
-        "missing": 0,
-        "alarms": sum(verdict.alarm for verdict in verdicts),
-        "verdicts": counts,
-    }
-    tally = "; ".join(f"{verdict}: {count:,}" for verdict, count in counts.items())
-    remarks = [f"{tally}."]
-    unproven = sum(
-        verdict.claims_optimal and not verdict.optimal for verdict in verdicts
-    )
-    if unproven:
-        remarks.append(
-            "Claims of optimality that no bound of the library meets, and that do "
-            f"not count: {unproven:,}."
-        )
-    columns = "instance verdict makespan energy efficiency optimal"
-    return Overview(rows, columns, summary, remarks)
-
-
-@library.command(short_help="Show the records and the leaderboard.")
-@_folder_argument
-@json_option
-def status(folder: str, as_json: bool) -> None:
-    """Show each instance's record and bound, and each set's leaderboard.
-
-    \b
-    Example:
-      psplib-energy library status my-library
+      psplib-energy library add my-library j90
     """
-    from psplib_energy.datasets.library.standings import leaderboards
-    from psplib_energy.datasets.library.store import Store
-    from psplib_energy.reports.tables.leaderboards import ranking_tables
-    from psplib_energy.reports.tables.records import standings_overview
+    from psplib_energy.reports.tables.overview import plural
 
-    store = Store(folder)
-    overview = standings_overview(store.standings())
-    boards = leaderboards(store.catalogue.listings, store.submissions())
-    overview.summary["leaderboard"] = {
-        name: [vars(rank) for rank in ranks] for name, ranks in boards.items()
-    }
-    show(overview, as_json)
-    if not as_json:
-        for name, ranks in boards.items():
-            title = click.format_filename(name)
-            for table in ranking_tables(ranks):
-                click.echo(f"\n{title}: {spelling.render(table)}", nl=False)
-    finish(not overview.summary["invalid"])
+    added = open_library(folder, mirror).add(*sources, **options, **subset)
+    click.echo(f"Added {plural(len(added), 'instance')}.")
+    summarise(folder)
 
 
-@library.command(short_help="Recheck the whole library from its files.")
-@_folder_argument
-@mirror_option
-@json_option
-def verify(folder: str, mirror: str | None, as_json: bool) -> None:
-    """Recheck every instance, every stored schedule, and every record against its
-    bound.
+@click.command(short_help="Set its address and citation, or prepare it for GitHub.")
+@folder_argument
+@about_options
+def describe(folder: str, **options: Any) -> None:
+    """Set what the site says of a library, and show it. An empty text removes an item.
 
     \b
     Example:
-      psplib-energy library verify my-library
+      psplib-energy library describe my-library --repository https://example.org/library
     """
-    from psplib_energy.reports.tables.overview import Overview, plural
+    from psplib_energy.reports.tables.table import printable
 
-    problems = _open(folder, mirror).verify()
-    verdict = "The library is valid."
-    if problems:
-        verdict = f"The library has {plural(len(problems), 'problem')}."
-    summary = {"invalid": len(problems), "problems": problems}
-    show(Overview([], "", summary, [*problems, verdict]), as_json)
-    finish(not problems)
+    open_library(folder).describe(**options)
+    for key, text in vars(open_store(folder).about).items():
+        click.echo(printable(f"{key}: {text or '-'}"))
 
 
-@library.command(short_help="Prove bounds for the open instances.")
-@_folder_argument
-@click.option(
-    "--time-limit",
-    type=float,
-    metavar="SECONDS",
-    help="Run `exact` this long on each, and store its records too.",
-)
-@workers_option
-@mirror_option
-def bound(folder: str, mirror: str | None, **options: Any) -> None:
-    """Prove and store bounds, by LP or with `exact`. Only these make a record optimal.
-    Needs the 'exact' extra.
-
-    \b
-    Example:
-      psplib-energy library bound my-library --time-limit 10
-    """
-    opened = _open(folder, mirror)
-    with progress("Bounding") as report:
-        opened.bound(progress=report, **options)
-    _summarise(opened)
-
-
-@library.command(short_help="Render the leaderboard site.")
-@_folder_argument
+@click.command(short_help="Render the leaderboard site.")
+@folder_argument
 @click.option(
     "-o", "--output", metavar="OUT", required=True, help="Folder for the pages."
 )
 @mirror_option
 def site(folder: str, output: str, mirror: str | None) -> None:
-    """Render static pages that work from disk and on GitHub Pages.
+    """Render static pages that work from disk and on GitHub Pages. A library that
+    `verify` rejects is refused.
 
     \b
     Example:
       psplib-energy library site my-library -o site
     """
-    _open(folder, mirror).site(output)
+    open_library(folder, mirror).site(output)
     click.echo(f"Open {click.format_filename(output)}/index.html")
+
+
+@click.group(
+    cls=_InOrderOfUse,
+    short_help="Keep a collection of instances with its records.",
+    commands=[
+        init,
+        add,
+        describe,
+        library_intake.submit,
+        library_intake.propose,
+        library_intake.check,
+        library_intake.accept,
+        library_records.bound,
+        library_records.status,
+        library_records.history,
+        library_records.retract,
+        library_records.verify,
+        site,
+    ],
+)
+def library() -> None:
+    """Keep a benchmark collection: a folder of plain text with instances, submissions
+    and bounds.
+
+    \b
+    Example:
+      psplib-energy library init my-library j30
+    """

@@ -35,6 +35,11 @@ def _temporary(folder: Path) -> Path:
     return folder / f".{uuid.uuid4().hex}.tmp"
 
 
+def is_temporary(name: str) -> bool:
+    """Whether a file or folder is one of ours that a killed process may leave."""
+    return re.fullmatch(r"\.[0-9a-f]{32}\.tmp", name) is not None
+
+
 def write_file(path: PathLike, content: str | bytes, durable: bool = False) -> None:
     """Write to a temporary file, then rename it. ``durable`` waits for the disk."""
     data = content.encode(errors="replace") if isinstance(content, str) else content

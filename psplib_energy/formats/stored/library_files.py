@@ -1,29 +1,44 @@
-"""The files of a library: its catalogue, its submissions and its bounds."""
+"""A library's catalogue, and what the library's other files have in common."""
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, field, fields
+import re
+from collections.abc import Iterable
+from dataclasses import MISSING, dataclass, fields
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from psplib_energy.formats.files import text
-from psplib_energy.formats.files.output import json_lines, json_listing
+from psplib_energy.formats.files.output import json_listing
 from psplib_energy.formats.files.sources import read_text
-from psplib_energy.formats.solutions import solution_json
 from psplib_energy.model import InputError, Solution
-from psplib_energy.model.errors import located
-from psplib_energy.model.objective import efficiency
+from psplib_energy.model.errors import excerpt, located
+from psplib_energy.model.objective import ENERGY_COST, efficiency
 
 CATALOGUE = "library.json"
-LIBRARY_FORMAT = "psplib-energy-library/1"
-SUBMISSION_FORMAT = "psplib-energy-submission/1"
-BOUNDS_FORMAT = "psplib-energy-bounds/1"
-_PROVENANCE = ("method", "budget", "seed")
+RESTORE = "Restore it from version control."
+
+_FORMAT = "psplib-energy-library"
+_VERSION = 2  # of the catalogue, of submissions and of bounds
+_ID_DIGITS = 16
+_FRACTION = re.compile(r"[1-9]\d{0,2000}(/[1-9]\d{0,2000})?", re.ASCII)
+
+Fields = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Listing:
-    """What a library knows of an instance without opening it."""
+    """What a library knows of an instance without opening it.
+
+    Attributes
+    ----------
+    energy_unit, energy_scale
+        The user's unit of energy, and how many of the integers held here make one.
+    least_cost, cost_scale, cost_unit
+        Under a tariff: the integer cost of the lowest price throughout, and the
+        fraction by which such a cost is divided to give money, with its unit.
+    """
 
     name: str
     set: str
@@ -36,19 +51,45 @@ class Listing:
     nc: float | None
     rf: float | None
     rs: float | None
+    energy_unit: str = ""
+    energy_scale: int = 1
+    least_cost: int | None = None
+    cost_scale: str = "1"
+    cost_unit: str = ""
+
+    @property
+    def objective(self) -> str:
+        """The instance's default objective, by which a library ranks."""
+        if self.least_cost is not None:
+            return ENERGY_COST
+        return "makespan" if self.e_min is None else "efficiency"
 
     def cost(self, solution: Solution) -> int:
-        """Makespan · energy, or the makespan of an instance without energy."""
+        """The integer cost of a validated solution, from the figures that it states.
+
+        Under a tariff that figure is a float, so a submission keeps the exact cost.
+        """
+        if self.objective == ENERGY_COST:
+            money = Fraction(solution.energy_cost or 0)
+            return round(money * Fraction(self.cost_scale))
         makespan = solution.makespan or 0
         return makespan if self.e_min is None else makespan * (solution.energy or 0)
 
     @property
     def ideal(self) -> int:
-        """The cost of LB0 at the least energy, which no schedule beats."""
+        """A cost that no schedule beats, whatever the resources."""
+        if self.least_cost is not None:
+            return self.least_cost
         return self.lb0 * (1 if self.e_min is None else self.e_min)
 
     def efficiency(self, cost: int) -> float | None:
-        return None if self.e_min is None else efficiency(self.ideal, cost)
+        return efficiency(self.ideal, cost) if self.objective == "efficiency" else None
+
+    def value(self, cost: int) -> float:
+        """A cost as people read it: η, the makespan or money."""
+        if self.objective == ENERGY_COST:
+            return float(cost / Fraction(self.cost_scale))
+        return cost if self.e_min is None else efficiency(self.ideal, cost)
 
 
 @dataclass(frozen=True)
@@ -58,83 +99,69 @@ class Catalogue:
     name: str
     standard_sets: tuple[str, ...]  # these are fetched, not stored
     listings: tuple[Listing, ...]
-
-
-@dataclass(frozen=True)
-class Submission:
-    """Valid solutions that arrived together.
-
-    ``provenance`` has, per solution, its own method, budget and seed if any.
-    """
-
-    author: str
-    method: str
-    budget: str
-    reference: str
-    received: str
-    solutions: tuple[Solution, ...] = field(repr=False)
-    provenance: tuple[dict[str, str], ...] = field(repr=False)
-
-    def _rows(self) -> list[dict[str, Any]]:
-        return [
-            solution_json.to_fields(solution) | provenance
-            for solution, provenance in zip(
-                self.solutions, self.provenance, strict=True
-            )
-        ]
-
-    def _head(self) -> dict[str, Any]:
-        return {"format": SUBMISSION_FORMAT} | {
-            key: getattr(self, key)
-            for key in ("author", "method", "budget", "reference")
-        }
-
-    @property
-    def file_name(self) -> str:
-        return _file_name([self._head(), *self._rows()])
-
-    def render(self) -> str:
-        return json_lines([self._head() | {"received": self.received}, *self._rows()])
-
-
-@dataclass(frozen=True)
-class StoredBound:
-    """No schedule of the instance costs less than ``cost``."""
-
-    instance: str
-    fingerprint: str
-    cost: int
-    method: str
-    budget: str
-    seed: int
-    version: str
-
-
-def _file_name(rows: list[dict[str, Any]]) -> str:
-    """A name from the content: a file is written once, however many send it at once."""
-    digest = hashlib.sha256(json.dumps(rows, sort_keys=True).encode()).hexdigest()
-    return f"{digest[:16]}.jsonl"
-
-
-def bounds_file(bounds: list[StoredBound]) -> tuple[str, str]:
-    """The name and the text."""
-    rows = [{"format": BOUNDS_FORMAT}, *map(asdict, bounds)]
-    return _file_name(rows), json_lines(rows)
+    version: int = _VERSION
 
 
 def render_catalogue(catalogue: Catalogue) -> str:
-    head = {
-        "format": LIBRARY_FORMAT,
+    head = format_field(_FORMAT) | {
         "name": catalogue.name,
         "standard_sets": catalogue.standard_sets,
     }
-    return json_listing(head, "instances", map(asdict, catalogue.listings))
+    return json_listing(head, "instances", map(stated_fields, catalogue.listings))
 
 
-def _typed(record_type: Any, row: Any) -> Any:
+def read_catalogue(path: Path) -> Catalogue:
+    with located(str(path)):
+        head = text.json_object(read_text(path))
+        version = version_of(head, _FORMAT)
+        listings = tuple(map(_listing, text.field(head, "instances", list)))
+        name = text.field(head, "name", str)
+        standard_sets = tuple(map(str, text.field(head, "standard_sets", list)))
+        return Catalogue(name, standard_sets, listings, version)
+
+
+def _listing(row: Any) -> Listing:
+    listing: Listing = typed(Listing, row)
+    if not _FRACTION.fullmatch(listing.cost_scale) or listing.energy_scale < 1:
+        cause = f"a scale of {excerpt(listing.name)} is no positive fraction"
+        raise InputError(cause, RESTORE)
+    return listing
+
+
+def format_field(kind: str, version: int = _VERSION) -> Fields:
+    return {"format": f"{kind}/{version}"}
+
+
+def version_of(head: Fields, kind: str) -> int:
+    """The version that a file's head states. One that we do not know is refused."""
+    if str(head.get("format")).strip().lower() == f"{kind}/1":
+        return 1
+    text.check_format(head.get("format"), f"{kind}/{_VERSION}")
+    return _VERSION
+
+
+def content_id(rows: Iterable[Fields]) -> str:
+    """A name from the content: a file is written once, however many send it at once."""
+    digest = hashlib.sha256(json.dumps(list(rows), sort_keys=True).encode())
+    return digest.hexdigest()[:_ID_DIGITS]
+
+
+def stated_fields(record: Any) -> Fields:
+    """A dataclass as a JSON object, without the fields that have their default."""
+    return {
+        item.name: getattr(record, item.name)
+        for item in fields(record)
+        if getattr(record, item.name) != item.default
+    }
+
+
+def typed(record_type: Any, row: Any) -> Any:
     """A dataclass from a JSON object, each value checked against its annotation."""
     values = {}
     for item in fields(record_type):
+        is_optional = item.default is not MISSING
+        if is_optional and isinstance(row, dict) and item.name not in row:
+            continue
         kind: Any = item.type
         if kind == float | None:
             kind |= int  # JSON may hold 1 for 1.0
@@ -142,51 +169,10 @@ def _typed(record_type: Any, row: Any) -> Any:
     return record_type(**values)
 
 
-def read_catalogue(path: Path) -> Catalogue:
-    with located(str(path)):
-        head = text.json_object(read_text(path))
-        text.check_format(head.get("format"), LIBRARY_FORMAT)
-        rows = text.field(head, "instances", list)
-        listings = tuple(_typed(Listing, row) for row in rows)
-        name = text.field(head, "name", str)
-        standard_sets = tuple(map(str, text.field(head, "standard_sets", list)))
-        return Catalogue(name, standard_sets, listings)
-
-
-def _read_rows(path: Path, expected: str) -> list[tuple[int, dict[str, Any]]]:
-    """Each object with its line. The first must name the ``expected`` format."""
+def read_rows(path: Path) -> list[tuple[int, Fields]]:
+    """Each object of a JSON Lines file with its line. There is at least one."""
     lines = enumerate(read_text(path).split("\n"), 1)
     rows = [(line, text.json_object(row, line)) for line, row in lines if row.strip()]
     if not rows:
-        raise InputError("the file is empty", "Restore it from version control.")
-    text.check_format(rows[0][1].get("format"), expected)
+        raise InputError("the file is empty", RESTORE)
     return rows
-
-
-def read_submission(path: Path) -> Submission:
-    with located(str(path)):
-        (_, head), *rows = _read_rows(path, SUBMISSION_FORMAT)
-        solutions = []
-        for line, row in rows:
-            with located(line=line):
-                text.field(row, "makespan", int)
-                # The name is the catalogue's, even if it ends like a file's.
-                name = str(text.field(row, "instance", (str, int)))
-                solutions.append(solution_json.from_fields(row, name))
-        provenance = tuple(
-            {key: str(row[key]) for key in _PROVENANCE if key in row} for _, row in rows
-        )
-        credits = {
-            key: text.field(head, key, str)
-            for key in ("author", "method", "budget", "reference", "received")
-        }
-        return Submission(**credits, solutions=tuple(solutions), provenance=provenance)
-
-
-def read_bounds(path: Path) -> list[StoredBound]:
-    bounds = []
-    with located(str(path)):
-        for line, row in _read_rows(path, BOUNDS_FORMAT)[1:]:
-            with located(line=line):
-                bounds.append(_typed(StoredBound, row))
-    return bounds

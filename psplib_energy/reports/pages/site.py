@@ -3,10 +3,10 @@
 from pathlib import Path
 from urllib.parse import quote
 
+from psplib_energy.datasets.library.ranking import leaderboards
 from psplib_energy.datasets.library.standings import (
     Record,
     Standing,
-    leaderboards,
     standings,
 )
 from psplib_energy.datasets.library.store import Store

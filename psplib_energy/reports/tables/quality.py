@@ -74,6 +74,7 @@ def gap_fields(instance: Instance, solution: Solution, proof: Result | None) -> 
         if bound is None or known.cost_bound > bound:
             bound = known.cost_bound
             fields[bound_key(objective.name)] = objective.value(bound)
+            fields["basis"] = known.bound_basis
     if bound is not None:
         fields["gap_to_bound"] = gap(cost, bound)
     return fields

@@ -5,8 +5,9 @@ from dataclasses import replace
 from submitting import CREDITS, verdicts
 
 import psplib_energy as pe
+from psplib_energy.datasets.library.changes import store_all
 from psplib_energy.datasets.library.store import Store
-from psplib_energy.formats.stored.library_files import StoredBound
+from psplib_energy.formats.stored.library_bounds import Bounds, StoredBound
 
 
 def contents(folder):
@@ -84,7 +85,7 @@ def test_beating_a_stored_bound_raises_an_alarm(library, good, tmp_path, cli):
         0,
         "1.0.0",
     )
-    Store(tmp_path / "library").add_bounds([wrong])
+    store_all(Store(tmp_path / "library"), [Bounds((wrong,))])
     pe.write(good, tmp_path / "good.json")
     result = cli(
         "library",

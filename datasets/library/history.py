@@ -1,0 +1,171 @@
+"""What has happened to a library, retractions included, and making a retraction."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+from psplib_energy.datasets.library.changes import Draft, commit
+from psplib_energy.datasets.library.holdings import Holding
+from psplib_energy.datasets.library.standings import as_records, catalogued
+from psplib_energy.datasets.library.store import Store
+from psplib_energy.formats.stored.library_bounds import Bounds
+from psplib_energy.formats.stored.library_files import read_catalogue
+from psplib_energy.formats.stored.library_log import ADDITIONS, Change, Retraction
+from psplib_energy.formats.stored.library_submissions import Submission
+from psplib_energy.model import InputError, Solution
+from psplib_energy.model.errors import did_you_mean, excerpt
+
+_SHORTEST_ID = 6
+
+
+@dataclass(frozen=True)
+class Event:
+    """One line of a library's history.
+
+    Attributes
+    ----------
+    kind
+        ``submission``, ``bounds``, ``instances`` or ``retraction``.
+    id
+        What `Library.retract` takes. A retraction has the ID, the credits and the
+        instances of what it withdraws.
+    received
+        When it was accepted. Release 1.0.0 kept no date for bounds.
+    instances, records
+        The instances concerned, and those on which it set a record that still counts.
+    only_repeats
+        Whether the library had each of a submission's schedules already.
+    retracted, reason
+        Whether it was later withdrawn whole, and the reason that a retraction gives.
+    """
+
+    kind: str
+    id: str
+    received: str
+    author: str = ""
+    method: str = ""
+    budget: str = ""
+    reference: str = ""
+    instances: tuple[str, ...] = ()
+    records: tuple[str, ...] = ()
+    only_repeats: bool = False
+    retracted: bool = False
+    reason: str = ""
+
+
+def events(store: Store) -> list[Event]:
+    """A library's history, oldest first."""
+    store.require_intact()
+    accepted: dict[str, list[Event]] = defaultdict(list)
+    for holding, event in _acceptances(store):
+        accepted[holding.change].append(event)
+    history: list[Event] = []
+    by_id: dict[str, Event] = {}
+    for change in store.log.changes:
+        history += _additions(store, change)
+        history += accepted[change.name]
+        by_id |= {event.id: event for event in accepted[change.name]}
+        if change.retraction and change.retraction.id in by_id:
+            withdrawn = by_id[change.retraction.id]
+            history.append(_retraction(withdrawn, change.retraction, change.received))
+    return history
+
+
+def _acceptances(store: Store) -> Iterator[tuple[Holding, Event]]:
+    listed = catalogued(store.catalogue.listings)
+    best_cost: dict[str, int] = {}
+    seen: set[Solution] = set()
+    for holding in store.holdings:
+        content = store.read(holding)
+        event = replace(_event(content), retracted=holding.is_retracted)
+        remainder = holding.remainder(content)
+        if isinstance(remainder, Submission) and not holding.is_retracted:
+            records = []
+            for listing, record in as_records(remainder, listed):
+                if record.cost < best_cost.get(listing.name, record.cost + 1):
+                    best_cost[listing.name] = record.cost
+                    records.append(listing.name)
+            solutions = set(remainder.solutions)
+            only_repeats = bool(solutions) and solutions <= seen
+            seen |= solutions
+            event = replace(event, records=tuple(records), only_repeats=only_repeats)
+        yield holding, event
+
+
+def _event(content: Submission | Bounds) -> Event:
+    if isinstance(content, Submission):
+        return Event(
+            "submission",
+            content.id,
+            content.received,
+            author=content.author,
+            method=content.method,
+            budget=content.budget,
+            reference=content.reference,
+            instances=tuple(solution.instance for solution in content.solutions),
+        )
+    return Event(
+        "bounds",
+        content.id,
+        content.received,
+        author=", ".join(sorted({row.author for row in content.rows} - {""})),
+        method=", ".join(sorted({row.method for row in content.rows})),
+        instances=tuple(row.instance for row in content.rows),
+    )
+
+
+def _additions(store: Store, change: Change) -> Iterator[Event]:
+    for file in change.files:
+        if file.folder == ADDITIONS:
+            listings = read_catalogue(store.folder / file.path).listings
+            names = tuple(listing.name for listing in listings)
+            file_id = PurePosixPath(file.path).stem
+            yield Event("instances", file_id, change.received, instances=names)
+
+
+def _retraction(withdrawn: Event, retraction: Retraction, received: str) -> Event:
+    single = retraction.instance
+    return replace(
+        withdrawn,
+        kind="retraction",
+        id=f"{withdrawn.id}:{single}" if single else withdrawn.id,
+        received=received,
+        instances=(single,) if single else withdrawn.instances,
+        records=(),
+        only_repeats=False,
+        retracted=False,
+        reason=retraction.reason,
+    )
+
+
+def retract(store: Store, target: str, reason: str) -> Event:
+    """Withdraw ``ID`` or ``ID:INSTANCE``. The start of an ID will do."""
+    store.require_intact()
+    if not reason.strip():
+        raise InputError("the reason is empty", "Say why; the history will show it.")
+    typed_id, colon, instance = target.strip().partition(":")
+    holding = _find(store, typed_id)
+    event = _event(store.read(holding))
+    if colon and instance not in event.instances:
+        remedy = f"{did_you_mean(instance, event.instances)}Nothing was changed."
+        raise InputError(f"{holding.id} has no line on {excerpt(instance)}", remedy)
+    if holding.is_retracted or instance in holding.retracted_instances:
+        raise InputError(f"{target} is retracted already", "Nothing was changed.")
+    retraction = Retraction(holding.id, " ".join(reason.split()), instance)
+    commit(store, Draft(retraction=retraction))
+    return _retraction(event, retraction, store.log.changes[-1].received)
+
+
+def _find(store: Store, typed: str) -> Holding:
+    """The latest acceptance of the one file whose ID begins like this."""
+    start = PurePosixPath(typed).name.removesuffix(".jsonl")
+    fitting = {own.id: own for own in store.holdings if own.id.startswith(start)}
+    if start in fitting:
+        return fitting[start]
+    if len(fitting) == 1 and len(start) >= _SHORTEST_ID:
+        return next(iter(fitting.values()))
+    raise InputError(
+        f"{excerpt(typed)} is not the ID of one submission or file of bounds",
+        f"`library history` lists the IDs. Give at least {_SHORTEST_ID} digits.",
+    )

@@ -1,0 +1,139 @@
+"""The leaderboard of each set."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import NamedTuple
+
+from psplib_energy.datasets.library import budgets
+from psplib_energy.datasets.library.standings import as_records, catalogued, gap
+from psplib_energy.formats.stored.library_files import Listing
+from psplib_energy.formats.stored.library_submissions import Submission
+from psplib_energy.model import Solution
+from psplib_energy.model.objective import ENERGY_COST
+from psplib_energy.validators.scoring import mean
+
+
+@dataclass(frozen=True)
+class Rank:
+    """One author's method on one set.
+
+    Attributes
+    ----------
+    mean_cost
+        The mean energy cost, on a set with tariffs.
+    only_repeats
+        Whether others had sent each of its schedules before.
+    """
+
+    author: str
+    method: str
+    budget: str
+    reference: str
+    solved: int
+    count: int
+    mean_efficiency: float | None
+    mean_gap: float
+    records: int
+    matched: int
+    mean_cost: float | None
+    budget_class: str
+    only_repeats: bool
+
+
+class _Entrant(NamedTuple):
+    """Who has a row on a leaderboard."""
+
+    author: str
+    method: str
+    budget: str
+
+
+@dataclass
+class _Entry:
+    """What one entrant has sent for a set."""
+
+    costs: dict[Listing, int] = field(default_factory=dict)
+    budgets: set[str] = field(default_factory=set)
+    reference: str = ""
+    only_repeats: bool = True
+
+
+def leaderboards(
+    listings: Sequence[Listing], submissions: Sequence[Submission]
+) -> dict[str, list[Rank]]:
+    """The leaderboard of each set."""
+    by_set: dict[str, list[Listing]] = defaultdict(list)
+    for listing in listings:
+        by_set[listing.set].append(listing)
+    return {
+        name: _leaderboard(members, submissions) for name, members in by_set.items()
+    }
+
+
+def by_budget_class(ranks: Sequence[Rank]) -> dict[str, list[Rank]]:
+    """A leaderboard split by budget, the smallest first."""
+    classes = {
+        label: [rank for rank in ranks if rank.budget_class == label]
+        for label in budgets.CLASSES
+    }
+    return {label: members for label, members in classes.items() if members}
+
+
+def _leaderboard(
+    listings: Sequence[Listing], submissions: Iterable[Submission]
+) -> list[Rank]:
+    """The entrants on the listed instances, best first."""
+    listed = catalogued(listings)
+    entries: dict[_Entrant, _Entry] = defaultdict(_Entry)
+    best_cost: dict[Listing, int] = {}
+    holder: dict[Listing, _Entrant] = {}
+    seen: set[Solution] = set()
+    for submission in submissions:
+        entrant = _Entrant(submission.author, submission.method, submission.budget)
+        for listing, record in as_records(submission, listed):
+            entry = entries[entrant]
+            entry.reference = submission.reference or entry.reference
+            entry.budgets.add(submission.budget or record.budget)
+            entry.only_repeats &= record.solution in seen
+            seen.add(record.solution)
+            own_cost = entry.costs.get(listing, record.cost)
+            entry.costs[listing] = min(record.cost, own_cost)
+            if listing not in best_cost or record.cost < best_cost[listing]:
+                best_cost[listing] = record.cost
+                holder[listing] = entrant
+    ranks = []
+    for entrant, entry in entries.items():
+        costs = entry.costs.items()
+        rank = Rank(
+            *entrant,
+            reference=entry.reference,
+            solved=len(costs),
+            count=len(listings),
+            mean_efficiency=mean([own.efficiency(cost) for own, cost in costs]),
+            mean_gap=fmean(gap(cost, best_cost[own]) for own, cost in costs),
+            records=sum(holder[own] == entrant for own, _ in costs),
+            matched=sum(cost == best_cost[own] for own, cost in costs),
+            mean_cost=mean([_money(own, cost) for own, cost in costs]),
+            budget_class=budgets.budget_class(entry.budgets),
+            only_repeats=entry.only_repeats,
+        )
+        ranks.append(rank)
+    return sorted(ranks, key=_rank_key)
+
+
+def _money(listing: Listing, cost: int) -> float | None:
+    return listing.value(cost) if listing.objective == ENERGY_COST else None
+
+
+def _rank_key(rank: Rank) -> tuple[int, float, float, float]:
+    """Means over different instances do not compare, so partial entrants go by gap."""
+    if rank.solved != rank.count:
+        return -rank.solved, 0, 0, rank.mean_gap
+    return (
+        -rank.solved,
+        -(rank.mean_efficiency or 0),
+        rank.mean_cost or 0,
+        rank.mean_gap,
+    )
