@@ -32,6 +32,7 @@ class Batch:
         self.mirror = mirror
         self.subset = subset or {}  # from `subset_options`
         self.left_out: list[str] = []  # the names of the instances outside the subset
+        self.manifests: list[Source] = []  # those that `each` has met
         self.failures: list[tuple[str, InputError]] = []
         self.origin: dict[str, str] = {}  # the source of each file, by place
         self.places: dict[str, str] = {}  # the file of each good instance, by name
@@ -127,7 +128,8 @@ class Batch:
         from psplib_energy.model.errors import located
 
         any_good = False
-        for file in distinct(self.files()) if unique else self.files():
+        files = self.files(self.manifests)
+        for file in distinct(files) if unique else files:
             try:
                 with located(file.place):
                     outcome = work(file.require())
@@ -139,6 +141,9 @@ class Batch:
             self.places[file.name] = file.place
             yield outcome
         errors = [error for _, error in self.failures]
+        if not any_good and not errors:  # there is only a manifest
+            remedy = "Give a folder or archive with instance files."
+            raise InputError("no instances found", remedy, place=self.sources[0])
         fatal = None if any_good else errors.pop()
         for failure in errors:
             say(f"Error: {failure}")

@@ -48,6 +48,9 @@ class Result:
         Figures particular to the method.
     log
         What an outside program printed beside its schedules.
+    position
+        In a stored run, how many solvers were named before this one. `compare` takes
+        the first as its baseline, in whatever order the runs finished.
     """
 
     instance: str
@@ -70,6 +73,7 @@ class Result:
     message: str = ""
     details: dict[str, float] = field(default_factory=dict)
     log: str = field(default="", repr=False, compare=False)
+    position: int = field(default=0, repr=False, compare=False)
 
     @property
     def makespan(self) -> int | None:

@@ -1,6 +1,7 @@
 """A campaign's folder: ``runs.jsonl``, and each instance's best solution beside it."""
 
 import hashlib
+from dataclasses import replace
 from pathlib import Path
 
 from psplib_energy.formats.files.locking import turn
@@ -34,6 +35,7 @@ class OutputFolder:
         self.runs_file = self.path / runs.RUNS
         self.finished: dict[str, Result] = {}
         self._best = BestFiles(self.path) if keep_solutions else None
+        self._solvers = list(dict.fromkeys(task.solver for task in tasks.values()))
         self._instances = {
             (task.instance.name, task.instance.fingerprint): task.instance
             for task in tasks.values()
@@ -46,8 +48,9 @@ class OutputFolder:
         """Store a run, its log, and its solution if that is the best."""
         if result.log:
             write_file(self._log_file(result), result.log)
+        placed = replace(result, position=self._solvers.index(result.solver))
         with turn(self.path, runs.RUNS):
-            runs.append(self.runs_file, result)
+            runs.append(self.runs_file, placed)
         if self._best:
             self._best.consider(result)
         self._write_best(Goal.of(result))

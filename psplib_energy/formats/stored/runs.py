@@ -65,6 +65,8 @@ def from_fields(row: dict[str, Any]) -> Result:
             "the field 'trace' is not a list of three numbers each"
         ) from None
     values = {key: field(row, key, kind) for key, kind in _KINDS.items()}
+    if "position" in row:  # runs of release 1.0 have none
+        values["position"] = field(row, "position", int)
     return Result(solution=solution, trace=trace, **values)
 
 
