@@ -133,7 +133,7 @@ def _show_tracebacks(results: Sequence[Result]) -> None:
 )
 @click.option(
     "--name",
-    "names",
+    "program_names",
     metavar="NAME",
     multiple=True,
     help="The name of each --command in the results.  [default: its file's name]",
@@ -176,7 +176,7 @@ def solve(
     sources: tuple[str, ...],
     solvers: tuple[str, ...],
     commands: tuple[str, ...],
-    names: tuple[str, ...],
+    program_names: tuple[str, ...],
     output: str | None,
     workers: int | None,
     scheduler: str | None,
@@ -200,7 +200,7 @@ def solve(
     from psplib_energy.reports.tables.runs import best_runs, solve_overview
     from psplib_energy.solvers.running.campaign import plan_campaign
 
-    chosen = _chosen_solvers(solvers, commands, names)
+    chosen = _chosen_solvers(solvers, commands, program_names)
     objective = options["objective"]
     batch = Batch(sources, energy_resource, mirror, subset)
     instances = batch.load(lambda instance: Objective.of(instance, objective))

@@ -9,7 +9,7 @@ import sysconfig
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, lru_cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -18,6 +18,7 @@ import cloudpickle
 from psplib_energy.model import Instance
 from psplib_energy.solvers.outside.functions import generators
 
+_Cached: Any = type(cache(id))
 _registering = threading.Lock()
 
 
@@ -32,6 +33,9 @@ class _Packer(cloudpickle.Pickler):
         if isinstance(value, CodeType):
             # cloudpickle drops the name of the file, which a traceback needs.
             return marshal.loads, (marshal.dumps(value),)
+        if isinstance(value, _Cached) and _is_own_function(value.__wrapped__):
+            # By default it travels as its name, which another process may not know.
+            return _with_cache, (value.__wrapped__, value.cache_parameters())
         # `from random import randint` must mean the other process's generator.
         for name, generator in generators.GLOBAL.items():
             if value is generator:
@@ -49,9 +53,22 @@ class _Digester(_Packer):
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, Instance):
             return str, (value.fingerprint,)
-        if isinstance(value, CodeType):  # its marshalled form varies as it is used
-            return int, (id(value),)
-        return super().reducer_override(value)
+        reduced = super().reducer_override(value)
+        if isinstance(value, FunctionType) and reduced is not NotImplemented:
+            return list, (), _variables(value)
+        return reduced
+
+
+def _variables(function: FunctionType) -> tuple[object, ...]:
+    """What a function can change, without the modules that it loads on first use."""
+    names = function.__globals__.items()
+    module = {name: value for name, value in names if not name.startswith("__")}
+    defaults = (function.__defaults__, function.__kwdefaults__)
+    return module, function.__closure__, defaults, vars(function)
+
+
+def _with_cache(function: FunctionType, parameters: dict[str, Any]) -> object:
+    return lru_cache(**parameters)(function)
 
 
 def pack(value: object) -> tuple[bytes, list[FunctionType]]:
@@ -60,8 +77,7 @@ def pack(value: object) -> tuple[bytes, list[FunctionType]]:
     packer = _Packer(stream)
     with _own_modules_by_value():
         packer.dump(value)
-    own = [f for f in packer.reached if not _is_installed(f.__code__.co_filename)]
-    return stream.getvalue(), own
+    return stream.getvalue(), list(filter(_is_own_function, packer.reached))
 
 
 def digest(value: object) -> bytes:
@@ -82,7 +98,7 @@ def _own_modules_by_value() -> Iterator[None]:
         modules = [
             module
             for name, module in list(sys.modules.items())
-            if name not in registered and _is_own(name, module)
+            if name not in registered and _is_own_module(name, module)
         ]
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
@@ -93,7 +109,14 @@ def _own_modules_by_value() -> Iterator[None]:
                 cloudpickle.unregister_pickle_by_value(module)
 
 
-def _is_own(name: str, module: object) -> bool:
+def _is_own_function(function: object) -> bool:
+    if not isinstance(function, FunctionType):
+        return False
+    is_ours = str(function.__module__).startswith("psplib_energy.")
+    return not is_ours and not _is_installed(function.__code__.co_filename)
+
+
+def _is_own_module(name: str, module: object) -> bool:
     if type(module) is not ModuleType or name.partition(".")[0] == "psplib_energy":
         return False
     file = vars(module).get("__file__") or ""

@@ -45,7 +45,7 @@ def test_a_refusal_names_what_is_lacking_and_the_methods_that_can(narrow):
 
 
 def test_no_solver_is_suggested_in_place_of_a_bound(narrow):
-    narrow("bound")
+    narrow("bound", "certificate")
     with pytest.raises(pe.InputError, match="No other method"):
         plan(pe.convert(chain(3)), "bound")
 

@@ -3,8 +3,9 @@
 import heapq
 import sys
 import threading
+import xml
 from collections import defaultdict
-from functools import partial
+from functools import cache, partial
 from random import Random
 
 import numpy as np
@@ -117,6 +118,19 @@ def test_an_object_that_cannot_be_copied_keeps_working():
             search.submit(*schedule(5))
 
     assert pe.solve(TWO_JOBS, solver).makespan == 5
+
+
+def test_a_cache_and_a_module_loaded_on_the_way_are_no_change(caplog):
+    @cache
+    def triangle(number):
+        return number and number + triangle(number - 1)
+
+    def solver(search):
+        __import__("xml.dom")
+        search.submit(*schedule(triangle(xml.dom.Node.TEXT_NODE)))
+
+    assert pe.solve(TWO_JOBS, solver).makespan == 6
+    assert not remarks(caplog)
 
 
 def test_reading_a_captured_instance_is_no_change(caplog):

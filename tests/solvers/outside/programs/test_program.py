@@ -56,11 +56,12 @@ def climber(tmp_path_factory):
 
 def test_the_example_runs_beside_our_methods_and_is_compared(cli, small_set, climber):
     options = ["--solver", "sampling", "--schedules", 5, "--time-limit", 60]
+    options += ["--name", "my climber"]
     shown = cli("solve", "set", "-o", "out", "--command", climber, *options, "--json")
     rows = json.loads(shown.stdout)["instances"]
-    assert {row["solver"] for row in rows} == {"climber"}
+    assert {row["solver"] for row in rows} == {"my climber"}
     assert not any(row["problems"] for row in rows)
-    climbs = [run for run in runs.read("out") if run.solver == "climber"]
+    climbs = [run for run in runs.read("out") if run.solver == "my climber"]
     assert all(len(run.trace) > 1 for run in climbs)
     assert "climber (60 s)" in cli("compare", "out").stdout
     cli("score", "set", "out")
