@@ -18,7 +18,7 @@ def has_own_energies(project: Instance) -> bool:
 
 
 def modelled_jobs(project: Instance) -> list[int]:
-    """The 0-based jobs that get their modes from t(c): one row, with time and energy."""
+    """The 0-based jobs that get modes from t(c): one row, with time and energy."""
     return [
         index
         for index, (modes, _) in enumerate(project.jobs)

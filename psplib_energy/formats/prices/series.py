@@ -149,8 +149,8 @@ def _timed_rows(
     if not best:
         cause = f"{excerpt(stamp(table.body[0]))} is not a time"
         raise table.error(table.body[0], date_column, cause, "Write 2024-02-01T06:00.")
-    if others and others[0] != best:
-        if _implausibility(others[0]) == _implausibility(best):
+    for other in others:
+        if other != best and _implausibility(other) == _implausibility(best):
             cause = f"{excerpt(first)} may have its day or its month first"
             remedy = "Write the dates as 2024-02-01."
             raise table.error(table.body[0], date_column, cause, remedy)

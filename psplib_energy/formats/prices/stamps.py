@@ -7,7 +7,10 @@ from fractions import Fraction
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import excerpt
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTHS = (
+    *("jan", "feb", "mar", "apr", "may", "jun"),
+    *("jul", "aug", "sep", "oct", "nov", "dec"),
+)
 _YEAR = r"(?P<year>\d{4})"
 _DATES = (
     rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
@@ -21,7 +24,7 @@ _TIME = (
     r"(?:\s?(?P<half>[ap])m)?"
     r"(?: ?\(?(?P<zone>z|utc|gmt|bst|ces?t)\)?|(?P<offset>[+-]\d\d(?::?\d\d)?))?"
 )
-# An interval is known by its start. Its end is not read: SMARD has published a wrong one.
+# An interval is known by its start. Its end is not read: published ones can be wrong.
 _END = r"(?: [-\u2013] .{4,40})?"
 _STAMPS = [
     re.compile(rf"{date}(?:(?:t|,? +){_TIME})?{_END}", re.ASCII | re.IGNORECASE)

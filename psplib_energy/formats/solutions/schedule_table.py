@@ -25,7 +25,7 @@ _CONVERTED = re.compile(
 
 
 def task_labels(instance: Instance) -> dict[int, str]:
-    """What a table calls each 0-based real job: its name, with its number if need be."""
+    """What a table calls each real job: its name, and its number if need be."""
     real_jobs = range(1, len(instance.jobs) - 1)
     names = {job: instance.job_name(job) for job in real_jobs}
     uses = Counter(map(match_key, names.values()))

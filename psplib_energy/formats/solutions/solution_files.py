@@ -43,21 +43,26 @@ def parse(text: str, file_name: str = "") -> Iterator[Entry]:
         return solution_json.parse(document)
     if table := tables.in_text(text, edited_schedule.find_body):
         return iter([edited_schedule.entry_of(table, file_name)])
-    is_instance = psplib.recognises(text) or tables.in_text(text, columns.find_body)
-    if is_instance:
-        raise NotRecognisedError(
-            "this is an instance, not a solution",
-            "Give the instances first, then the solutions.",
-        )
+    if psplib.recognises(text):
+        raise _instance_instead()
     for module in (submission_text, ghent, solution_csv):
         if module.recognises(text):
             return module.parse(text)
+    if tables.in_text(text, columns.find_body):
+        raise _instance_instead()
     raise NotRecognisedError(
         "this is not a solution in a known format",
         "Readable are JSON, PSPLIB submission text, Ghent results CSV, "
         "CSV with the header instance, job, mode, start, and a schedule table with "
         "the header task, mode, start.",
         1,
+    )
+
+
+def _instance_instead() -> InputError:
+    return NotRecognisedError(
+        "this is an instance, not a solution",
+        "Give the instances first, then the solutions.",
     )
 
 

@@ -87,7 +87,8 @@ def _stated(
             raise table.error(
                 row,
                 column,
-                f"{excerpt(task.name)} has other links in {cell_name(first_row, column)}",
+                f"{excerpt(task.name)} has other links in "
+                f"{cell_name(first_row, column)}",
                 "Rows of one name are the modes of one task: give them the same links, "
                 "or different names.",
             )

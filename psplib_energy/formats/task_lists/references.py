@@ -122,7 +122,7 @@ class Directory:
         if len(tasks) > 1:
             first, second = (task.rows[0].line for task in tasks[:2])
             raise InputError(
-                f"{excerpt(key)} may be the task on line {first} or that on line {second}",
+                f"{excerpt(key)} may be the task on line {first} or on line {second}",
                 "Refer to it by an id that is no task's name, or rename one.",
             )
         if not tasks and key in self._positions:

@@ -21,7 +21,7 @@ _PART_LOAD = re.compile(r":(?!100(?:[.,]0*)?(?:;|$))")  # GanttProject's 0:50.00
 
 
 class Resource(NamedTuple):
-    """A resource, with the column that states its demands and the demand of each row."""
+    """A resource, with each row's demand and the column that states it."""
 
     name: str
     capacity: int

@@ -74,7 +74,7 @@ def _before_resource_table(table: Table) -> list[Row]:
     """GanttProject lists its resources below the tasks, after some empty rows."""
     for index, row in enumerate(table.body[1:], 1):
         follows_gap = row.number > table.body[index - 1].number + 1
-        if follows_gap and not is_header(row):
-            if [heading_key(cell) for cell in row.cells[:2]] == ["id", "name"]:
-                return table.body[:index]
+        keys = [heading_key(cell) for cell in row.cells[:2]] if follows_gap else []
+        if keys == ["id", "name"] and not is_header(row):
+            return table.body[:index]
     return table.body
