@@ -84,9 +84,7 @@ def tar_sample(compressed: bool) -> bytes:
 TARGETS: dict[str, tuple[list[Callable[[Path], object]], list[bytes]]] = {
     "instances": (
         [read_instances],
-        samples(
-            "tiny.*", "cases/*.rcp", "cases/*.sch", "v1/set/*.mm", "v1/instance.json"
-        ),
+        samples("tiny.*", "cases/*.rcp", "cases/*.sch", "v1/set/*.mm", "v*/instance.*"),
     ),
     "solutions": ([read_solutions], solution_samples()),
     "settings": (
@@ -94,7 +92,7 @@ TARGETS: dict[str, tuple[list[Callable[[Path], object]], list[bytes]]] = {
         [
             b"instance,job,energy\ntiny,2,5\n",
             b"jobs = [9]\nrs = 0.2\nlevels = [0.8, 1]\n",
-            *samples("v1/*/manifest.json"),
+            *samples("v*/*/manifest.json"),
         ],
     ),
     "stores": (

@@ -168,7 +168,9 @@ def _convert_task_list(
 
 def has_its_modes(project: Instance) -> bool:
     """Whether the energy model has been applied, or cannot be."""
-    return project.multi_mode or project.energy_model is not None
+    has_energy = project.energy_resource is not None
+    is_task_list = own_energies.has_own_energies(project)
+    return (project.multi_mode or has_energy) and not is_task_list
 
 
 def _with_levels(job: Job, model: EnergyModel, standard_energy: int) -> Job:

@@ -103,3 +103,10 @@ def test_convert_adds_parts_and_says_when_they_cannot_be_kept(cli, small_set, tm
     assert "2 prices, -1 to 2, repeating" in cli("info", "late").stdout
     result = cli("convert", "set", "-o", "x", "--tariff", "day", status=2)
     assert result.stderr.count("needs a deadline") == 1
+
+
+def test_jobs_of_one_mode_with_energy_keep_it_when_a_quota_is_added():
+    given = project([(2, 40)], [(3, 9)])
+    assert pe.convert(given, quotas="1:25") == replace(
+        given, quotas=[pe.Quota(1, [25])]
+    )

@@ -102,7 +102,7 @@ def convert(
     batch = Batch(sources, **reading)
     made = batch.each(lambda project: (project, noting_impossible(converted(project))))
     first_project, first = next(made)
-    if first.jobs == first_project.jobs:
+    if conversion.has_its_modes(first_project):
         # The modes were there before, so the usual seed and levels did not make them.
         recipe = {"command": "convert"} | parts.recorded()
     entries = write_set(
