@@ -1,0 +1,136 @@
+"""A schedule whose jobs are lifted out and put back, one by one and in any order.
+
+The source and the sink are never placed. A lifted job holds no renewable resource, draws
+no energy and binds none of its neighbours. It keeps its non-renewable resources.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from psplib_energy.model import network
+from psplib_energy.solvers.kernels.accounting import excess
+from psplib_energy.solvers.kernels.arrays import (
+    BACKWARD,
+    FORWARD,
+    Array,
+    Project,
+    Workspace,
+    indices,
+)
+from psplib_energy.solvers.kernels.compiler import inline
+from psplib_energy.solvers.kernels.meters import Meters
+from psplib_energy.solvers.kernels.modes import switch
+from psplib_energy.solvers.kernels.profile import GIVE_BACK, TAKE, book, ready_time
+from psplib_energy.solvers.kernels.quotas import draw
+from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.tariff.costs import Costs, cost_at, pack_costs
+
+LIFTED = -1  # the finish and the lead of a job that is not placed
+
+
+class Timetable(NamedTuple):
+    """Where the jobs are. `Workspace.profile` and the meters hold what they take."""
+
+    modes: Array  # [job]; a lifted job keeps its last
+    starts: Array  # [job]; likewise
+    finish: Array  # [job]
+    lead: Array  # [job]: from its start to the horizon, so its finish in backward time
+    head: Array  # [job]: the longest path before it, in the shortest modes
+    tail: Array  # [job]: the same after it
+    horizon: int  # no job finishes later
+    costs: Costs
+    meters: Meters
+
+
+def empty_timetable(engine: Engine, horizon: int) -> Timetable:
+    """A timetable with no job placed. The ``horizon`` must not exceed the engine's."""
+    instance, project = engine.run.instance, engine.project
+    assert instance.tariff is not None
+    assert horizon <= engine.meters.horizon
+    durations = project.duration[engine.shortest_modes()].tolist()
+    forward, backward = instance.order, instance.order[::-1]
+    heads = network.earliest_starts(instance.successors, forward, durations)
+    tails = network.earliest_starts(instance.predecessors, backward, durations)
+    return Timetable(
+        modes=indices(project.jobs),
+        starts=np.zeros(project.jobs, np.int64),
+        finish=np.full(project.jobs, LIFTED, np.int64),
+        lead=np.full(project.jobs, LIFTED, np.int64),
+        head=np.array(heads, np.int64),
+        tail=np.array(tails, np.int64),
+        horizon=horizon,
+        costs=pack_costs(project, instance.tariff, horizon),
+        meters=engine.meters,
+    )
+
+
+@inline
+def put(
+    project: Project,
+    space: Workspace,
+    table: Timetable,
+    job: int,
+    mode: int,
+    start: int,
+) -> None:
+    """Place a lifted job. The caller knows that it fits."""
+    duration = project.duration[mode]
+    switch(project, space.spare, table.modes, job, mode)
+    table.starts[job] = start
+    table.finish[job] = start + duration
+    table.lead[job] = table.horizon - start
+    book(project, space.profile, mode, start, TAKE)
+    draw(table.meters, mode, duration, start, TAKE)
+
+
+@inline
+def lift(project: Project, space: Workspace, table: Timetable, job: int) -> None:
+    """Take a placed job out."""
+    mode = table.modes[job]
+    start = table.starts[job]
+    table.finish[job] = table.lead[job] = LIFTED
+    book(project, space.profile, mode, start, GIVE_BACK)
+    draw(table.meters, mode, project.duration[mode], start, GIVE_BACK)
+
+
+@inline
+def job_cost(project: Project, table: Timetable, job: int) -> float:
+    """What a job costs where it is, or was last."""
+    return cost_at(project, table.costs, table.modes[job], table.starts[job])
+
+
+@inline
+def window(project: Project, table: Timetable, job: int) -> tuple[int, int]:
+    """The earliest start and the latest finish that a job's neighbours leave it."""
+    ready = ready_time(project, table.finish, job, FORWARD)
+    lead = ready_time(project, table.lead, job, BACKWARD)
+    return max(ready, table.head[job]), table.horizon - max(lead, table.tail[job])
+
+
+@inline
+def load(project: Project, space: Workspace, table: Timetable, schedule: Array) -> None:
+    """Fill the empty timetable with a feasible ``schedule``: [job] of PLACEMENT."""
+    for job in range(project.jobs):
+        table.modes[job] = schedule[job].mode
+    excess(project, space.spare, table.modes)
+    for job in range(1, project.jobs - 1):
+        put(project, space, table, job, table.modes[job], schedule[job].start)
+
+
+@inline
+def unload(
+    project: Project, space: Workspace, table: Timetable, schedule: Array
+) -> float:
+    """Empty the timetable into ``schedule``. Returns its cost."""
+    cost = 0.0
+    makespan = 0
+    for job in range(1, project.jobs - 1):
+        schedule[job].mode = table.modes[job]
+        schedule[job].start = table.starts[job]
+        cost += job_cost(project, table, job)
+        makespan = max(makespan, table.finish[job])
+        lift(project, space, table, job)
+    schedule[0].start = 0
+    schedule[project.jobs - 1].start = makespan
+    return cost
