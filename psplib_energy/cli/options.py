@@ -55,11 +55,15 @@ def _join_subset(context: click.Context, option: click.Parameter, value: Any) ->
     """Gather the options of a subset in the one argument ``subset``."""
     given = context.params.setdefault("subset", {})
     if value is not None and value != ():
-        given[option.name] = value
+        given[str(option.name).removeprefix("subset_")] = value
 
 
-def _subset_option(name: str, **settings: Any) -> Callable[[Any], Any]:
-    return click.option(name, expose_value=False, callback=_join_subset, **settings)
+def _subset_option(flag: str, **settings: Any) -> Callable[[Any], Any]:
+    # The prefix keeps the parser from mixing these up with a command's own options.
+    name = "subset_" + flag.removeprefix("--").replace("-", "_")
+    return click.option(
+        flag, name, expose_value=False, callback=_join_subset, **settings
+    )
 
 
 def _level_option(name: str, text: str) -> Callable[[Any], Any]:
