@@ -1,6 +1,5 @@
 """The ``solve`` command."""
 
-import textwrap
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
@@ -10,6 +9,7 @@ import click
 from psplib_energy.cli.batch import Batch
 from psplib_energy.cli.campaigns import prove_bounds, run_with_progress
 from psplib_energy.cli.console import finish, say, show
+from psplib_energy.cli.method_list import list_methods
 from psplib_energy.cli.options import (
     instances_argument,
     objective_options,
@@ -22,45 +22,9 @@ from psplib_energy.model import Objective
 from psplib_energy.model.result import Result
 
 if TYPE_CHECKING:
-    from psplib_energy.solvers.running.method import Method, Parameter
     from psplib_energy.solvers.running.planning import Solver
 
 _TRACEBACKS_SHOWN = 3
-
-
-def _list_methods(
-    context: click.Context, option: click.Parameter, wanted: bool
-) -> None:
-    if not wanted:
-        return
-    from psplib_energy.solvers.running.catalogue import METHODS
-
-    for name, method in METHODS.items():
-        if method.finds_schedules:
-            click.echo(_describe_method(name, method))
-            for key, parameter in method.parameters.items():
-                click.echo(_describe_parameter(key, parameter))
-    context.exit()
-
-
-def _describe_method(name: str, method: "Method") -> str:
-    text = method.description
-    if method.needs_ortools:
-        text += " Needs the 'exact' extra."
-    return textwrap.fill(
-        text, 100, initial_indent=f"{name:<10}", subsequent_indent=" " * 10
-    )
-
-
-def _describe_parameter(name: str, parameter: "Parameter") -> str:
-    default = parameter.default
-    setting = (
-        f"{name}={default}" if isinstance(default, str) else f"{name}={default:.4g}"
-    )
-    line = f"{'':12}{setting:<22}{parameter.meaning}"
-    if parameter.choices:
-        line += f" ({', '.join(parameter.choices)})"
-    return line
 
 
 def _parse_parameters(
@@ -143,7 +107,7 @@ def _show_tracebacks(results: Sequence[Result]) -> None:
     is_flag=True,
     is_eager=True,
     expose_value=False,
-    callback=_list_methods,
+    callback=list_methods,
     help="Describe the methods and their parameters.",
 )
 @click.option("--schedules", type=int, help="Budget of a run, in schedules.")

@@ -50,7 +50,7 @@ class _ReportingSearch(Search):
         super().__init__(engine)
         self._offered_cost = int(engine.space.counters.best_cost)
 
-    def decode(self, *lists: Sequence[int], **options: Any) -> Solution:  # type: ignore[override]
+    def decode(self, *lists: Sequence[int], **options: Any) -> Solution:
         solution = super().decode(*lists, **options)
         engine = self._engine
         counters = engine.space.counters

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from types import FunctionType
+from typing import Any
 
 from psplib_energy.solvers.outside.functions import generators
 
@@ -94,7 +95,7 @@ class _Stream(io.RawIOBase):
     def fileno(self) -> int:
         return 2
 
-    def write(self, data: bytes) -> int:  # type: ignore[override]
+    def write(self, data: Any) -> int:
         self._send(Printed(self._name, self._decoder.decode(bytes(data))))
         return len(data)
 

@@ -88,8 +88,11 @@ def test_slow_validation_makes_no_line_late(monkeypatch):
         ("""echo '{"starts": [0, 0,'""", "an invalid schedule"),
         ("""echo '["starts"]'""", "an invalid schedule"),
         ("""echo '{"modes": null, "starts": [1e999]}'""", "an invalid schedule"),
+        (f"""echo '{{"starts": {"[" * 9000}'""", "an invalid schedule"),
+        (f"""echo '{{"modes": [], "starts": [{"9" * 9000}]}}'""", "an invalid"),
         (f"head -c {2 * limits.PROGRAM_LINE_BYTES} /dev/zero; echo", "8 MiB"),
     ],
+    ids=lambda text: text[:40],
 )
 def test_a_fault_is_named_and_fails_the_run_only_if_nothing_was_delivered(
     script, message
@@ -100,6 +103,10 @@ def test_a_fault_is_named_and_fails_the_run_only_if_nothing_was_delivered(
     alone = run(script)
     assert (alone.status, alone.solution) == ("failed", None)
     assert message in alone.message
+
+
+def test_a_line_from_windows_reads_like_any_other():
+    assert run(f"printf '\\357\\273\\277%s\\r\\n' '{line(5)}'").makespan == 5
 
 
 def test_a_schedule_is_found_among_garbage_and_without_its_newline():
