@@ -28,6 +28,7 @@ from psplib_energy.formats.stored.library_files import (
     render_catalogue,
 )
 from psplib_energy.formats.stored.library_log import ADDITIONS, INSTANCES, About
+from psplib_energy.formats.task_lists.options import TaskListOptions
 from psplib_energy.model import InputError, Instance
 from psplib_energy.model.errors import notes
 
@@ -42,6 +43,7 @@ class Sources(NamedTuple):
     subset: Subset
     mirror: str | None
     energy_resource: str | None
+    options: TaskListOptions
 
 
 class _Member(NamedTuple):
@@ -121,9 +123,9 @@ def _new_members(sources: Sources, held: Sequence[Listing]) -> list[_Member]:
 
 
 def _members(sources: Sources) -> Iterator[_Member]:
-    places, subset, mirror, energy_resource = sources
+    places, subset, mirror, energy_resource, options = sources
     pools = subset.choose(
-        [named_sets.pool(own, mirror, energy_resource) for own in places]
+        [named_sets.pool(own, mirror, energy_resource, options) for own in places]
     )
     # Marking an energy resource changes the instances, so that they must be copied.
     standard_sets = [

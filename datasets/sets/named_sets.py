@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -29,6 +29,7 @@ from psplib_energy.formats.instances.instance_files import (
     scan,
 )
 from psplib_energy.formats.stored.manifest import write_set
+from psplib_energy.formats.task_lists.options import NO_OPTIONS, TaskListOptions
 from psplib_energy.generator import conversion
 from psplib_energy.generator.over_time import OverTime
 from psplib_energy.model import InputError, Instance
@@ -176,14 +177,17 @@ def files(
     mirror: str | None = None,
     energy_resource: str | None = None,
     manifests: list[Source] | None = None,
+    options: TaskListOptions = NO_OPTIONS,
 ) -> Iterator[InstanceFile]:
     """The instances that a file, folder, archive or set name stands for.
 
     ``j30:j301_1`` picks one of them, and ``j30:j301_*`` several.
     """
     if has_pattern(argument):
-        return iter(pool(argument, mirror, energy_resource).read(manifests))
+        return iter(pool(argument, mirror, energy_resource, options).read(manifests))
     if name := set_name(argument):
+        if options:
+            notes.warning("%s: %s", name, "--capacity and --sheet are for task lists")
         path, found = obtain(name, mirror)
         if energy_resource:
             found = by_name(scan(path, energy_resource))
@@ -195,20 +199,23 @@ def files(
     elif not os.path.exists(argument) and _resembles_set(typed):
         remedy = f"{did_you_mean(typed, NAMES)}The sets are {', '.join(NAMES)}."
         raise InputError("no such file, folder or set", remedy, place=str(argument))
-    return scan(argument, energy_resource, manifests)
+    return scan(argument, energy_resource, manifests, options)
 
 
 def pool(
-    argument: PathLike, mirror: str | None = None, energy_resource: str | None = None
+    argument: PathLike,
+    mirror: str | None = None,
+    energy_resource: str | None = None,
+    options: TaskListOptions = NO_OPTIONS,
 ) -> Pool:
     """What `files` would give, to choose from."""
     collection, pattern = _split(argument)
     name = set_name(collection)
-    if name and not energy_resource:
+    if name and not (energy_resource or options):
         whole = _named_pool(name, mirror)
     else:
         manifests: list[Source] = []
-        found = list(files(collection, mirror, energy_resource, manifests))
+        found = list(files(collection, mirror, energy_resource, manifests, options))
         if not found:  # a manifest alone
             raise InputError("no instances found", place=str(collection))
         whole = Pool.of_files(str(collection), found, manifests)
@@ -244,6 +251,8 @@ def load_set(
     *,
     mirror: str | None = None,
     energy_resource: str | None = None,
+    capacities: Mapping[str, int] | None = None,
+    sheet: str | None = None,
     names: PathLike | Iterable[str] | None = None,
     nc: Wanted | None = None,
     rf: Wanted | None = None,
@@ -265,6 +274,8 @@ def load_set(
     energy_resource
         The energy resource of ``.mm`` files without an energy block, such as
         ``"N1"``.
+    capacities, sheet
+        For task lists, as in `read`.
     names
         Only these: a list of names and patterns, or a file with one a line.
     nc, rf, rs
@@ -279,9 +290,10 @@ def load_set(
         If the set cannot be had, one of its files cannot be read, or no instance fits.
     """
     subset = Subset(names, nc, rf, rs, sample, sample_seed)
+    options = TaskListOptions(capacities, sheet)
     if subset.is_everything:
-        found = list(files(name, mirror, energy_resource))
+        found = list(files(name, mirror, energy_resource, options=options))
     else:
-        (chosen,) = subset.choose([pool(name, mirror, energy_resource)])
+        (chosen,) = subset.choose([pool(name, mirror, energy_resource, options)])
         found = chosen.read()
     return [file.require() for file in by_name(distinct(found))]

@@ -1,7 +1,7 @@
 """The public face of a library, which draws on datasets, solvers and reports."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +27,7 @@ from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.solutions.solution_files import Solutions, entries
 from psplib_energy.formats.stored import certificate_file
 from psplib_energy.formats.stored.library_log import About
+from psplib_energy.formats.task_lists.options import TaskListOptions
 from psplib_energy.model import InputError
 from psplib_energy.model.certificate import Certificate
 from psplib_energy.model.errors import excerpt, notes
@@ -70,6 +71,8 @@ class Library:
         empty: bool = False,
         mirror: str | None = None,
         energy_resource: str | None = None,
+        capacities: Mapping[str, int] | None = None,
+        sheet: str | None = None,
         repository: str | None = None,
         citation: str | None = None,
         description: str | None = None,
@@ -80,12 +83,15 @@ class Library:
         """Make a library of set names, folders, archives or files.
 
         Unless ``empty``, it starts from the shipped records. The arguments from
-        ``repository`` to ``install`` are those of `describe`, and any others choose a
-        subset as in `load_set`.
+        ``repository`` to ``install`` are those of `describe`, and any others read and
+        choose instances as in `load_set`.
         """
         about = _about(About(), repository, citation, description)
         github_files.check_source(install)
-        sources = creation.Sources(instances, Subset(**subset), mirror, energy_resource)
+        options = TaskListOptions(capacities, sheet)
+        sources = creation.Sources(
+            instances, Subset(**subset), mirror, energy_resource, options
+        )
         creation.create(folder, sources, name, about, empty)
         library = cls(folder, mirror=mirror)
         library.describe(github=github, install=install)
@@ -117,12 +123,17 @@ class Library:
         *instances: PathLike,
         empty: bool = False,
         energy_resource: str | None = None,
+        capacities: Mapping[str, int] | None = None,
+        sheet: str | None = None,
         **subset: Any,
     ) -> list[str]:
         """Add instances as `init` takes them, and return the names of the new ones."""
         store = self._now()
         chosen = Subset(**subset)
-        sources = creation.Sources(instances, chosen, store.mirror, energy_resource)
+        options = TaskListOptions(capacities, sheet)
+        sources = creation.Sources(
+            instances, chosen, store.mirror, energy_resource, options
+        )
         return [listing.name for listing in creation.add(store, sources, empty)]
 
     def submit(

@@ -1,12 +1,21 @@
 """Reading instances and solutions."""
 
+from collections.abc import Mapping
+
 from psplib_energy.datasets.sets import named_sets
 from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.solutions import solution_files
+from psplib_energy.formats.task_lists.options import TaskListOptions
 from psplib_energy.model import InputError, Instance, Solution
 
 
-def read(path: PathLike, *, energy_resource: str | None = None) -> Instance:
+def read(
+    path: PathLike,
+    *,
+    energy_resource: str | None = None,
+    capacities: Mapping[str, int] | None = None,
+    sheet: str | None = None,
+) -> Instance:
     """Read one instance, in any supported format.
 
     Parameters
@@ -15,8 +24,13 @@ def read(path: PathLike, *, energy_resource: str | None = None) -> Instance:
         A file, or a member of a set as in ``"j30:j301_1"``.
     energy_resource
         The energy resource of a ``.mm`` file without an energy block, such as ``"N1"``.
+    capacities
+        For a task list, the capacity of each resource, as in ``{"Crew": 6}``.
+    sheet
+        The sheet of a workbook that holds the task list. By default the first.
     """
-    files = named_sets.files(path, energy_resource=energy_resource)
+    options = TaskListOptions(capacities, sheet)
+    files = named_sets.files(path, energy_resource=energy_resource, options=options)
     instance = next(files).require()
     if next(files, None):
         raise InputError(

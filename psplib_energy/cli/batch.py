@@ -5,6 +5,7 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from psplib_energy.cli.console import say
+from psplib_energy.formats.task_lists.options import TaskListOptions
 from psplib_energy.model import InputError, Instance
 
 if TYPE_CHECKING:
@@ -26,10 +27,13 @@ class Batch:
         energy_resource: str | None = None,
         mirror: str | None = None,
         subset: Mapping[str, Any] | None = None,
+        capacities: Mapping[str, int] | None = None,
+        sheet: str | None = None,
     ) -> None:
         self.sources = sources
         self.energy_resource = energy_resource
         self.mirror = mirror
+        self.options = TaskListOptions(capacities, sheet)
         self.subset = subset or {}  # from `subset_options`
         self.left_out: list[str] = []  # the names of the instances outside the subset
         self.manifests: list[Source] = []  # those that `each` has met
@@ -74,7 +78,11 @@ class Batch:
         pools = []
         for source in self.sources:
             try:
-                pools.append(named_sets.pool(source, self.mirror, self.energy_resource))
+                pools.append(
+                    named_sets.pool(
+                        source, self.mirror, self.energy_resource, self.options
+                    )
+                )
                 sources.append(source)
             except InputError as error:
                 yield source, [self._unusable(source, error)]
@@ -90,7 +98,7 @@ class Batch:
 
         try:
             yield from named_sets.files(
-                source, self.mirror, self.energy_resource, manifests
+                source, self.mirror, self.energy_resource, manifests, self.options
             )
         except InputError as error:
             yield self._unusable(source, error)

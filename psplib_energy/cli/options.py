@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import click
 
 from psplib_energy.cli.suggesting import Choice
+from psplib_energy.formats.task_lists.options import parse_capacities
 from psplib_energy.model.objective import OBJECTIVES
 from psplib_energy.reports.tables.table import FORMS
 
@@ -41,7 +42,21 @@ json_option = click.option(
 mirror_option = click.option(
     "--mirror", metavar="PLACE", help="Folder or base URL with j30.sm.tgz and the like."
 )
+task_list_options = combined(
+    click.option(
+        "--capacity",
+        "capacities",
+        metavar="NAME=N",
+        multiple=True,
+        callback=lambda context, option, texts: parse_capacities(texts),
+        help="The capacity of a task list's resource. Repeatable.",
+    ),
+    click.option(
+        "--sheet", metavar="NAME", help="The task list's sheet.  [default: the first]"
+    ),
+)
 reading_options = combined(
+    task_list_options,
     click.option(
         "--energy-resource",
         metavar="N1",

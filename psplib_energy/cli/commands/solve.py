@@ -145,6 +145,8 @@ def solve(
     workers: int | None,
     scheduler: str | None,
     energy_resource: str | None,
+    capacities: dict[str, int],
+    sheet: str | None,
     mirror: str | None,
     subset: dict[str, Any],
     with_bound: bool,
@@ -166,7 +168,7 @@ def solve(
 
     chosen = _chosen_solvers(solvers, commands, program_names)
     objective = options["objective"]
-    batch = Batch(sources, energy_resource, mirror, subset)
+    batch = Batch(sources, energy_resource, mirror, subset, capacities, sheet)
     instances = batch.load(lambda instance: Objective.of(instance, objective))
     tasks = plan_campaign(instances, chosen, **options)
 
