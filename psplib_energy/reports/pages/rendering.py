@@ -15,7 +15,7 @@ from psplib_energy.model.version import VERSION
 from psplib_energy.reports.glossary import Term, terms_in
 from psplib_energy.reports.pictures.gantt import schedule_chart
 from psplib_energy.reports.pictures.panels import Panel
-from psplib_energy.reports.tables.overview import Overview
+from psplib_energy.reports.tables.overview import Overview, plural
 
 _MOST_CHARTS = 24
 _MOST_PROBLEMS = 2000
@@ -37,6 +37,7 @@ def _templates() -> Environment:
     )
     environment.globals.update(
         version=VERSION,
+        plural=plural,
         stylesheet=stylesheet,
         script=script,
         shapes=_shapes,

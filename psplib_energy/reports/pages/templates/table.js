@@ -19,15 +19,20 @@ for (const box of document.querySelectorAll(".table")) {
     body.replaceChildren(...rows);
   }));
 
-  const input = box.querySelector("input");
+  const input = box.querySelector("[type=search]");
+  const openOnly = box.querySelector("[type=checkbox]");
   if (input) {
     const texts = new Map(rows.map(row => [row, [...row.cells].map(cell => cell.textContent).join(" ").toLowerCase()]));
     const filter = () => {
       const words = input.value.toLowerCase().split(/\s+/);
-      for (const [row, text] of texts) row.hidden = !words.every(word => text.includes(word));
+      for (const [row, text] of texts) {
+        const isWanted = !openOnly?.checked || row.classList.contains("open");
+        row.hidden = !(isWanted && words.every(word => text.includes(word)));
+      }
       box.querySelector("output").value = `${rows.filter(row => !row.hidden).length} of ${rows.length}`;
     };
-    input.addEventListener("input", filter);
+    if (openOnly && location.hash === "#open") openOnly.checked = true;
+    box.addEventListener("input", filter);
     filter();
   }
 }
