@@ -31,8 +31,8 @@ TERMS = (
         "F",
         r"\bF\b",
         "the weighted objective, α (makespan − LB0) / (T − LB0) + (1 − α) "
-        "(energy − e_min) / (e_max − e_min), in which α is the weight on time: lower "
-        "is better",
+        "(energy − e_min) / (e_max − e_min), in which the weight α is 0.5 unless set: "
+        "lower is better",
     ),
     Term("LB0", r"\bLB0\b", "the critical path with every job in its fastest mode"),
     Term("T", r"\(T − LB0\)", "the sum of each job's longest duration"),

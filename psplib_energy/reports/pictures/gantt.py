@@ -134,7 +134,7 @@ def _job_panel(
     starts = solution.starts
     real_jobs = range(1, len(starts) - 1)
     jobs = sorted(real_jobs, key=lambda job: (starts[job], modes[job].duration))
-    panel = Panel("jobs", "", "", 0)
+    panel = Panel("jobs", "Jobs", "in the order of their starts", 0)
     row_height: float
     if len(jobs) <= _MOST_LABELLED_JOBS:
         row_height = _ROOMY_ROW if len(jobs) <= _MOST_ROOMY_JOBS else _TIGHT_ROW
@@ -142,7 +142,6 @@ def _job_panel(
     else:
         row_height = _UNLABELLED_HEIGHT / len(jobs)
         panel.title = f"{len(jobs):,} jobs"
-        panel.note = "in the order of their starts"
     panel.height = row_height * max(len(jobs), 1)
 
     mode_count = _mode_count(instance)

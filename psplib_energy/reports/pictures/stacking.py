@@ -71,11 +71,7 @@ class _Stack:
             self.drawing.boxes.append(Box(x, self.y, 14, 8, colour))
             labels.append(Label(x + 18, self.y + 4, mode, _FONT))
             x += width
-        self.y += 14 if self.chart.legend else 2
-        if self.chart.deadline is not None:
-            x = self.x(self.chart.axis.x(self.chart.deadline))
-            labels.append(Label(x, self.y + 2, "deadline", _FONT, "end", LIMIT))
-            self.y += 9
+        self.y += 10 if self.chart.legend else 0
 
     def paragraph(self, text: str, size: float = _SMALL_FONT) -> None:
         columns = int((self.right - self.left) / (0.55 * size))
@@ -87,8 +83,7 @@ class _Stack:
             self.y += 1.4 * size
 
     def panel(self, panel: Panel) -> None:
-        if panel.title:
-            self._title(panel)
+        self._title(panel)
         height = _SHRINK * panel.height
         self._rows(panel, height)
         self._grid(height)
@@ -145,6 +140,10 @@ class _Stack:
         for tick in self.chart.axis.ticks():
             x = self.x(self.chart.axis.x(tick))
             labels.append(Label(x, self.y + 11, f"{tick:,}", _FONT, "middle"))
+        if self.chart.deadline is not None:
+            x = self.x(self.chart.axis.x(self.chart.deadline))
+            labels.append(Label(x, self.y + 22, "deadline", _FONT, "end", LIMIT))
+            self.y += 10
         caption = self.chart.time_caption
         labels.append(Label(self.x(SPAN / 2), self.y + 24, caption, _FONT, "middle"))
         self.y += 33
