@@ -48,7 +48,7 @@ def phone(browser):
             surprises.append(request.url)
 
     page = browser.new_page(viewport=PHONE)
-    page.set_default_timeout(120_000)  # a loaded machine is slow
+    page.set_default_timeout(60_000)  # a loaded machine is slow
     page.on("dialog", on_dialog)
     page.on("pageerror", lambda error: surprises.append(error))
     page.on("request", on_request)

@@ -133,7 +133,7 @@ class _Site:
             name,
             standing=standing,
             row=self.rows[name],
-            figures=site_tables.figures(self.rows[name]),
+            figures=site_tables.figures(standing, self.rows[name]),
             chart=picture,
             records=site_tables.records_table(standing),
             retractions=retractions,

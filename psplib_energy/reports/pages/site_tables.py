@@ -45,7 +45,7 @@ def _record_row(standing: Standing, record: Record) -> Row:
     row["makespan"] = record.solution.makespan
     row["efficiency"] = record.efficiency
     if record.solution.energy is not None:
-        row["energy"] = record.solution.energy / standing.energy_scale
+        row["energy"] = standing.energy_unit.value(record.solution.energy)
     if standing.objective == ENERGY_COST:
         row["energy_cost"] = record.value
     return row
@@ -61,7 +61,7 @@ def instance_row(standing: Standing, listing: Listing) -> Row:
     row["status"] = "no record"
     row["class"] = "" if standing.optimal else "open"
     if standing.e_min is not None:
-        row["e_min"] = standing.e_min / standing.energy_scale
+        row["e_min"] = standing.energy_unit.value(standing.e_min)
     if standing.objective == "makespan":
         row["makespan_bound"] = standing.cost_bound
     else:
@@ -118,7 +118,15 @@ def records_table(standing: Standing) -> Table:
     return _table(keys, rows)
 
 
-def figures(row: Row) -> list[tuple[str, str]]:
+def figures(standing: Standing, row: Row) -> list[tuple[str, str]]:
     """The titles and values at the top of an instance's page."""
     keys = f"makespan energy {_VALUES} {_BOUNDS} gap_to_bound"
-    return [(column.title, column.show(row)) for column in _table(keys, [row]).columns]
+    units = {
+        "energy": standing.energy_unit.name,
+        "energy_cost": standing.cost_unit,
+        "energy_cost_bound": standing.cost_unit,
+    }
+    return [
+        (column.title, f"{column.show(row)} {units.get(column.key, '')}".strip())
+        for column in _table(keys, [row]).columns
+    ]

@@ -44,7 +44,9 @@ def test_a_report_is_one_page_that_works_alone(small_set, tmp_path, cli, page):
 
 def test_a_phone_shows_every_label_at_a_readable_size(chart, page):
     labels = chart.locator(".side > *, .axis span, .legend span, .subject")
-    heights = labels.evaluate_all("all => all.map(e => e.getBoundingClientRect().height)")
+    heights = labels.evaluate_all(
+        "all => all.map(e => e.getBoundingClientRect().height)"
+    )
     assert min(heights) >= 11
     assert chart.locator(".side bdi").all_text_contents() == NAMES
     assert {"energy cost", "peak power", "quota"} <= defined_terms(page)

@@ -1,119 +1,181 @@
-"""The site and the report in a real browser, with names that look like code."""
+"""The site in a real browser, with names that look like code."""
 
-import shutil
+import zipfile
 from dataclasses import replace
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest
-from playwright.sync_api import sync_playwright
+from browser import column, defined_terms, fits_the_screen
 
 import psplib_energy as pe
+from psplib_energy.model.tariff import Tariff
+from psplib_energy.reports.pages.example import example_instance, example_solutions
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "../x", "a#b?c%20"]
-BROWSER = (
-    shutil.which("chromium")
-    or shutil.which("chromium-browser")
-    or shutil.which("google-chrome")
-)
+REPOSITORY = "https://example.org/library"
+REASON = "<b>wrong</b> credits"
 
 
-@pytest.fixture
-def site(small_set, tmp_path):
-    instances = [
-        replace(instance, name=name)
-        for instance, name in zip(small_set, NAMES, strict=True)
-    ]
+def library_of(instances, folder, **options):
     for index, instance in enumerate(instances):
-        pe.write(instance, tmp_path / "named" / f"{index}.json")
-    library = pe.Library.init(tmp_path / "library", tmp_path / "named", name=NAMES[0])
-    library.submit(
-        [result.solution for result in pe.solve(instances, schedules=200)],
-        author=NAMES[0],
-        method="=1+1",
-    )
-    library.site(tmp_path / "deep" / "site")
-    assert library.verify() == []
-    return tmp_path / "deep" / "site"
+        pe.write(instance, folder / "named" / f"{index}.json")
+    return pe.Library.init(folder / "library", folder / "named", **options)
 
 
-@pytest.fixture
-def page():
-    """A phone-sized page. Any dialog, error or outside request fails the test."""
-    if not BROWSER:
-        pytest.skip("needs Chromium")
-    flags = [
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--disable-quic",
+def solutions(instances, schedules):
+    results = pe.solve(instances, solver="sampling", schedules=schedules)
+    return [result.solution for result in results]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """Two budgets, an entry that repeats another, a retraction and bounds."""
+    folder = tmp_path_factory.mktemp("site")
+    generated = pe.generate(jobs=12, rs=[0.2, 0.7], count=2, name="s")
+    instances = [
+        replace(i, name=name) for i, name in zip(generated, NAMES, strict=True)
     ]
-    surprises = []
-
-    def on_dialog(dialog):
-        surprises.append("a script ran")
-        dialog.dismiss()
-
-    def on_request(request):
-        if not request.url.startswith(("file:", "data:")):
-            surprises.append(request.url)
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER, args=flags)
-        opened = browser.new_page(viewport={"width": 380, "height": 800})
-        opened.on("dialog", on_dialog)
-        opened.on("pageerror", lambda error: surprises.append(error))
-        opened.on("request", on_request)
-        yield opened
-        browser.close()
-    assert surprises == []
+    text = {"name": NAMES[0], "citation": NAMES[0], "description": NAMES[0]}
+    library = library_of(instances, folder, repository=REPOSITORY, **text)
+    quick, thorough = solutions(instances, 5), solutions(instances, 3000)
+    library.submit(quick, author="Quick", method="=1+1", budget="5 schedules")
+    library.submit(thorough[:1], author="Mistaken", method="m")
+    library.retract(library.history()[-1].id, REASON)
+    library.submit(thorough, author=NAMES[0], method="m", budget="3000 schedules")
+    library.submit(quick, author="Echo", method="m", budget="5 schedules")
+    library.bound(certificates=True, workers=1)
+    library.site(folder / "deep" / "site")
+    return folder / "deep" / "site"
 
 
-def column(page, title):
-    index = page.locator("th").all_inner_texts().index(title) + 1
-    return page.locator(f"tbody tr:visible td:nth-child({index})").all_inner_texts()
-
-
-def fits_the_screen(page):
-    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+def path_of(address):
+    return Path(url2pathname(urlsplit(address).path))
 
 
 def test_names_stay_inside_their_folders(site):
     assert [path.name for path in site.parent.iterdir()] == ["site"]
     assert len(list((site / "records").iterdir())) == 8
-    assert not any("<script>alert" in path.read_text() for path in site.rglob("*.html"))
+    assert not any(b"<script>alert" in p.read_bytes() for p in site.rglob("*.html"))
+
+
+def test_every_page_is_reached_fits_a_phone_and_has_no_dead_link(site, page):
+    waiting = [site / "index.html"]
+    seen = set()
+    while waiting:
+        if (current := waiting.pop()) in seen:
+            continue
+        seen.add(current)
+        page.goto(current.as_uri())
+        page.evaluate(
+            "document.querySelectorAll('details').forEach(d => d.open = true)"
+        )
+        assert fits_the_screen(page), current
+        if "η" in page.inner_text("main"):
+            assert {"η", "LB0", "e_min"} <= defined_terms(page)
+        for link in set(page.evaluate("[...document.links].map(a => a.href)")):
+            if link == REPOSITORY:
+                continue
+            target = path_of(link)
+            assert target.is_file(), link
+            if anchor := urlsplit(link).fragment:
+                assert f'id="{anchor}"' in target.read_text(encoding="utf-8"), link
+            if target.suffix == ".html":
+                waiting.append(target)
+    assert seen == set(site.rglob("*.html"))
+
+
+def test_entries_rank_overall_and_within_their_budget(site, page):
+    page.goto((site / "index.html").as_uri())
+    page.click("text=Ranks within each budget class")
+    overall, small, large = page.locator("#leaderboards table").all()
+    assert column(overall, "author") == [NAMES[0], "Quick", "Echo"]
+    assert column(overall, "note") == ["-", "-", "only repeats earlier schedules"]
+    assert column(small, "author") == ["Quick", "Echo"]
+    assert column(large, "author") == [NAMES[0]]
+
+
+def test_the_download_is_the_set(site, page):
+    page.goto((site / "index.html").as_uri())
+    archive = path_of(page.locator("#instances a").evaluate("link => link.href"))
+    offered = {instance.fingerprint for instance in pe.load_set(archive)}
+    library = pe.Library(site.parents[1] / "library")
+    assert offered == {standing.fingerprint for standing in library.status()}
+
+
+def test_a_retraction_shows_in_the_history_and_on_its_instance(site, page):
+    page.goto((site / "history.html").as_uri())
+    assert {REASON, "retracted"} <= set(column(page, "note"))
+    page.goto((site / "index.html").as_uri())
+    page.locator("#recent").get_by_role("link", name=NAMES[0]).click()
+    assert f"(Mistaken, m). Reason: {REASON}" in page.inner_text("main")
+    assert "Mistaken" not in column(page, "author")
 
 
 def test_sort_filter_and_open_a_record(site, page):
     page.goto((site / "index.html").as_uri())
-    assert column(page, "author") == [NAMES[0]]
-    assert fits_the_screen(page)
-
     page.click("text=Instances and records")
     assert sorted(column(page, "instance")) == sorted(NAMES)
-    assert fits_the_screen(page)
     for reverse in (False, True):
-        page.get_by_role("button", name="η").first.click()
-        shown = page.locator("tbody td:nth-child(10)").all_inner_texts()
+        page.click("button:text-is('η')")
+        shown = column(page, "η")
         assert shown == sorted(shown, key=float, reverse=reverse)
         assert len(set(shown)) == 4
 
+    bases = dict(
+        zip(column(page, "instance"), column(page, "bound rests on"), strict=True)
+    )
     for name in NAMES[2:]:
-        page.fill("input", name)
-        assert page.locator("tbody tr:visible").count() == 1
+        page.fill("[type=search]", name)
         assert page.inner_text("output") == "1 of 4"
-
         page.click("tbody tr:visible a")
         assert page.inner_text("h1") == name
-        assert page.locator("svg title").count() >= 12
-        assert fits_the_screen(page)
-        download = site / "records" / page.get_attribute("a[download]", "href")
+        assert page.inner_text(".basis b") == bases[name] == "certificate"
+        assert page.locator("svg title").count() == 12
+        download = path_of(page.get_by_text("Download JSON").evaluate("a => a.href"))
         assert pe.read_solutions(download)[0].instance == name
         page.click("nav a:last-child")
 
 
-def test_a_report_is_one_page_that_works_alone(small_set, tmp_path, cli, page):
-    cli("solve", "set", "--schedules", 100, "--report", "report/r.html")
-    page.goto((tmp_path / "report/r.html").as_uri())
-    page.fill("input", "s_2")
-    assert column(page, "instance") == ["s_2_1", "s_2_2"]
-    assert page.locator("figure").count() == 4
-    assert len(list((tmp_path / "report").iterdir())) == 1
+def test_negative_costs_rank_and_only_unproven_instances_are_open(tmp_path, page):
+    example = example_instance("energy-cost")
+    paid = replace(example, name="paid", tariff=Tariff((-3, 1, -1)))
+    free = replace(example, name="free", tariff=Tariff((0,)))
+    unsolved = replace(example, name="unsolved")
+    library = library_of([paid, free, unsolved], tmp_path)
+    found = example_solutions("energy-cost").popitem()[1]
+    sent = [pe.Solution(name, found.modes, found.starts) for name in ("paid", "free")]
+    library.submit(sent, author="A", method="m")
+    library.site(tmp_path / "site")
+    cost = float(pe.score(paid, sent[0]).energy_cost)
+    assert cost < 0
+
+    page.goto((tmp_path / "site/index.html").as_uri())
+    assert "η" not in page.inner_text("main")
+    assert column(page.locator("#open"), "instance") == ["unsolved", "paid"]
+    assert column(page.locator("#open"), "energy cost") == ["-", f"{cost:.2f}"]
+    page.click("#open p a")
+    assert column(page, "instance") == ["paid", "unsolved"]
+    page.click("text=paid")
+    assert page.locator(".panel.price").count() == 1
+    assert {"energy cost", "peak power"} <= defined_terms(page)
+
+
+def test_a_conversion_of_psplib_is_not_offered(small_set, tmp_path):
+    theirs = replace(small_set[0], source="j301_1")
+    library_of([theirs, small_set[1]], tmp_path).site(tmp_path / "site")
+    (archive,) = (tmp_path / "site").rglob("*.zip")
+    assert zipfile.ZipFile(archive).namelist() == [f"{small_set[1].name}.mm"]
+    front_page = (tmp_path / "site/index.html").read_text(encoding="utf-8")
+    assert "has 1 instance made from PSPLIB" in front_page
+
+
+def test_a_retracted_record_leaves_a_site_that_is_written_again(small_set, tmp_path):
+    library = library_of(small_set[:1], tmp_path)
+    library.submit(solutions(small_set[:1], 5), author="A", method="m")
+    library.site(tmp_path / "site")
+    assert (tmp_path / "site/records/s_1_1.json").exists()
+    library.retract(library.history()[-1].id, REASON)
+    library.site(tmp_path / "site")
+    assert not (tmp_path / "site/records/s_1_1.json").exists()
