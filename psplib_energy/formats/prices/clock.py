@@ -52,7 +52,9 @@ def shown_zone(times: Sequence[datetime], is_empty: Sequence[bool]) -> tzinfo | 
     zones = [ZoneInfo(name) for name in _ZONES]
     for zone in zones:
         for earlier, later in jumps:
-            if instant(later, zone, fold=1) - instant(earlier, zone) == usual.seconds:
+            elapsed = instant(later, zone, fold=1) - instant(earlier, zone)
+            exist = not (is_skipped(earlier, zone) or is_skipped(later, zone))
+            if exist and elapsed == usual.seconds:
                 return zone
     empty = {time for time, lacks in zip(times, is_empty, strict=True) if lacks}
     # An empty hour amid others is a hole in the data, whatever the date.

@@ -1,6 +1,7 @@
 """Where the times and the values stand in a price file, and in which unit."""
 
 import re
+from itertools import product
 
 from psplib_energy.formats.prices.stamps import is_stamp, time_of_day
 from psplib_energy.formats.sheets.cells import Row, Uncomputed, cell_name, match_key
@@ -9,7 +10,7 @@ from psplib_energy.formats.sheets.table import Table
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import excerpt
 
-_RUN = 3  # rows with a time, since a title may have a date or two
+_RUNS = (3, 2)  # rows with a time; the more the better, as a title may have some
 _UNIT = re.compile(
     r"([^\s/_()\[\],:]{1,12})[ _]?(?:/|per|_)[ _]?([kMG]?Wh)(?![a-z])", re.IGNORECASE
 )
@@ -20,8 +21,8 @@ _NO_MEASURE = ("price", "preis", "cost", "currency", "value", "rate", "tariff")
 
 def find_body(rows: list[Row]) -> int | None:
     """The first of a run of rows that have a time in the same column."""
-    for start, row in enumerate(rows):
-        run = rows[start : start + _RUN]
+    for length, (start, row) in product(_RUNS, enumerate(rows[:-1])):
+        run = rows[start : start + length]
         for column in _stamp_columns(row):
             has_run = all(is_stamp(other.at(column)) for other in run)
             if has_run and len(row.cells) > 1:
@@ -63,7 +64,7 @@ def _is_number(text: str) -> bool:
 
 def value_column(table: Table, wanted: str | None, time_column: int) -> int:
     """The only column of numbers, or the one whose heading is or holds ``wanted``."""
-    width = max(len(table.header.cells), len(table.body[0].cells))
+    width = len(table.header.cells or table.body[0].cells)
     series = {
         column: heading(table, column)
         or f"column {cell_name(table.body[0], column)[:-1]}"

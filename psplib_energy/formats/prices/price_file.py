@@ -5,12 +5,13 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate, islice, pairwise
+from math import ceil
 
-from psplib_energy.formats.files.sources import PathLike, walk
-from psplib_energy.formats.prices import clock, layout
+from psplib_energy.formats.files.sources import PathLike, Source, walk
+from psplib_energy.formats.prices import clock, layout, undated
 from psplib_energy.formats.prices.series import Series, time_text
 from psplib_energy.formats.prices.stamps import length_text, parse_length, parse_stamp
-from psplib_energy.formats.sheets import table as tables
+from psplib_energy.formats.sheets.table import BodyFinder, Table, in_text, in_workbook
 from psplib_energy.model import InputError, Tariff
 from psplib_energy.model.errors import excerpt, located, notes
 
@@ -39,25 +40,60 @@ def read_tariff(
     seconds = None if period is None else parse_length(period)
     start_time = None if start is None else _parse_start(start)
     with located(str(path)):
-        series = Series(_read_table(path), column)
-        start_time = start_time or series.points[0].time
-        begin = _instant_of(series, start_time)
-        first = series.index_at(begin)
-        step = series.step_at(first) or seconds
-        if step is None:
-            raise InputError("the file has one time only", "Give a longer series.")
-        seconds = seconds or step
-        lead = begin - series.points[first].instant  # how far into its row it begins
-        _check_covered(series, start_time, begin, step, seconds, periods)
-        row_count = -(-(lead + periods * seconds) // step)
-        values = _rounded(series.values(first, row_count, step), str(path))
-        return Tariff.of(
-            _means(values, step, range(lead, lead + periods * seconds + 1, seconds)),
-            repeats=False,
-            unit=series.unit,
-            start=time_text(start_time),
-            period_seconds=seconds,
+        source = _only_file(path)
+        if table := _find_table(source, layout.find_body):
+            series = Series(table, column)
+            return _window(series, periods, start_time, seconds, source.place)
+        if table := _find_table(source, undated.find_body):
+            if start is not None:
+                cause = "the prices have no dates, so --from does not apply"
+                raise InputError(cause, "Leave it out.")
+            return _repeated(table, periods, seconds, column, source.place)
+        raise InputError(
+            "this is no table of time and value",
+            "Each row needs a date and time such as 2024-05-15T06:00, and a number.",
         )
+
+
+def _window(
+    series: Series,
+    periods: int,
+    start: datetime | None,
+    seconds: int | None,
+    place: str,
+) -> Tariff:
+    start = start or series.points[0].time
+    begin = _instant_of(series, start)
+    first = series.index_at(begin)
+    step = series.step_at(first)
+    if step is None:
+        raise InputError("the file has one time only", "Give a longer series.")
+    seconds = seconds or step
+    _check_covered(series, start, begin, step, seconds, periods)
+    lead = begin - series.points[first].instant  # how far into its row it begins
+    end = lead + periods * seconds
+    values = _rounded(series.values(first, ceil(Fraction(end, step)), step), place)
+    return Tariff.of(
+        _means(values, step, range(lead, end + 1, seconds)),
+        repeats=False,
+        unit=series.unit,
+        start=time_text(start),
+        period_seconds=seconds,
+    )
+
+
+def _repeated(
+    table: Table, periods: int, seconds: int | None, column: str | None, place: str
+) -> Tariff:
+    """The tariff of a table without dates. Numbered periods have the length given."""
+    prices, unit, step = undated.read(table, column)
+    if step is None and len(prices) < periods:
+        notes.warning("%s: %s", place, f"its {len(prices):,} prices are repeated")
+    seconds = seconds or step
+    length = seconds if step and seconds else 1
+    borders = range(0, periods * length + 1, length)
+    means = _means(_rounded(prices, place), step or 1, borders)
+    return Tariff.of(means, repeats=False, unit=unit, period_seconds=seconds)
 
 
 def _parse_start(text: str) -> datetime:
@@ -69,22 +105,18 @@ def _parse_start(text: str) -> datetime:
     return time
 
 
-def _read_table(path: PathLike) -> tables.Table:
+def _only_file(path: PathLike) -> Source:
     sources = list(islice(walk(path), 2))
     if len(sources) != 1:
         raise InputError("this is not one file", "Name the price file itself.")
-    (source,) = sources
+    return sources[0]
+
+
+def _find_table(source: Source, find_body: BodyFinder) -> Table | None:
     if workbook := source.workbook():
-        table, _ = tables.in_workbook(workbook, layout.find_body)
-    else:
-        table = tables.in_text(source.text(), layout.find_body)
-    if table is None:
-        raise InputError(
-            "this is no table of time and value",
-            "Each row needs a date and time such as 2024-05-15T06:00, and a number. "
-            "Type prices without dates as a list: --tariff 30,30,45.",
-        )
-    return table
+        table, _ = in_workbook(workbook, find_body)
+        return table
+    return in_text(source.text(), find_body)
 
 
 def _instant_of(series: Series, time: datetime) -> int:
@@ -152,12 +184,13 @@ def _rounded(values: list[Decimal], place: str) -> list[Fraction]:
 
 
 def _means(values: Sequence[Fraction], step: int, borders: range) -> list[Fraction]:
-    """The exact mean over time between each two borders, which are in seconds."""
-    sums = [0, *accumulate(values)]
+    """The exact mean over time between each two borders. The values repeat."""
+    sums = [Fraction(0), *accumulate(values)]
 
     def integral(until: int) -> Fraction:
-        row, rest = divmod(until, step)
-        return Fraction(sums[row] * step + (values[row] * rest if rest else 0))
+        rows, rest = divmod(until, step)
+        rounds, row = divmod(rows, len(values))
+        return (rounds * sums[-1] + sums[row]) * step + values[row] * rest
 
     integrals = map(integral, borders)
     return [(after - before) / borders.step for before, after in pairwise(integrals)]
