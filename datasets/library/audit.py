@@ -109,12 +109,16 @@ def _file_problems(
     if isinstance(remainder, Submission):
         problems += _solution_problems(remainder, instances)
     else:
-        problems += [
-            f"{bound.instance}: the library lacks the bound's certificate"
-            for bound in remainder.rows
-            if bound.certificate and bound.certificate not in store.files
-        ]
+        problems += _bound_problems(store, remainder)
     return [f"{path}: {problem}" for problem in problems]
+
+
+def _bound_problems(store: Store, bounds: Bounds) -> Iterator[str]:
+    for bound in bounds.rows:
+        if not bound.can_be_checked:
+            yield f"{bound.instance}: the bound names no proof that can be repeated"
+        elif bound.certificate and bound.certificate not in store.files:
+            yield f"{bound.instance}: the library lacks the bound's certificate"
 
 
 def _foreign_rows(store: Store, content: Submission | Bounds) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The way of a proposal: a contributor writes it, anyone judges it, one accepts it."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,7 +15,7 @@ from psplib_energy.datasets.library.sent_bounds import (
     assess_certificates,
 )
 from psplib_energy.datasets.library.store import Store
-from psplib_energy.formats.files.output import file_stem, write_file
+from psplib_energy.formats.files.output import write_file
 from psplib_energy.formats.solutions.entry import Entry
 from psplib_energy.formats.stored import library_proposals
 from psplib_energy.formats.stored.library_log import digest
@@ -124,7 +125,7 @@ def propose(
         raise InputError(cause, "Send it in several proposals.")
     library_proposals.parse(text, "the proposal")  # what `check` would refuse
     first_author = judged.review.credits[0]["author"]
-    name = file_stem("-".join(first_author.casefold().split())[:30])
+    name = "-".join(re.findall("[a-z0-9]+", first_author.lower()))[:30] or "proposal"
     file = (
         f"{inbox.INBOX}/{name}-{digest(text.encode())[:12]}{library_proposals.SUFFIX}"
     )

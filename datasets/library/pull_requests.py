@@ -88,9 +88,14 @@ def _is_folder(base: PathLike) -> bool:
 
 def _differences(old: Path, new: Path) -> dict[str, bool]:
     """Whether each path that differs is new."""
-    before, after = set(paths_in(old)), set(paths_in(new))
+    before = set(paths_in(old, _is_git))
+    after = set(paths_in(new, _is_git))
     edited = [path for path in before & after if not _same(old / path, new / path)]
     return {path: path not in before for path in [*before ^ after, *edited]}
+
+
+def _is_git(path: Path) -> bool:
+    return path.name == ".git"
 
 
 def _same(old: Path, new: Path) -> bool:

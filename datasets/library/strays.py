@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from psplib_energy.datasets.library import inbox
@@ -29,14 +29,16 @@ def is_litter(name: str) -> bool:
     return is_temporary(name) or name in _DESKTOP_FILES
 
 
-def paths_in(library: Path, folder: str = "") -> Iterator[str]:
-    """Every file and link below a folder, as a path within the library."""
+def paths_in(
+    library: Path, is_skipped: Callable[[Path], bool], folder: str = ""
+) -> Iterator[str]:
+    """Every file and link in a library, but what is skipped at its top."""
     for item in sorted(os.scandir(library / folder), key=lambda item: item.name):
         path = f"{folder}/{item.name}" if folder else item.name
-        if is_litter(item.name) or (not folder and _is_workspace(Path(item))):
+        if is_litter(item.name) or (not folder and is_skipped(Path(item))):
             continue
         if item.is_dir(follow_symlinks=False):
-            yield from paths_in(library, path)
+            yield from paths_in(library, is_skipped, path)
         else:
             yield path
 
@@ -52,7 +54,7 @@ def _is_workspace(path: Path) -> bool:
 
 def strays(store: Store) -> Iterator[str]:
     # The files are listed before the log is read, which a writer extends first.
-    found = list(paths_in(store.folder))
+    found = list(paths_in(store.folder, _is_workspace))
     store.refresh()
     known = set(map(_composed, store.log.own_paths | store.files.keys()))
     for path in found:

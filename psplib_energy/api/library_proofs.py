@@ -14,7 +14,7 @@ from psplib_energy.formats.files.sources import read_text
 from psplib_energy.formats.stored import certificate_file
 from psplib_energy.formats.stored.library_bounds import StoredBound
 from psplib_energy.model import InputError, Instance, Objective, Solution, limits
-from psplib_energy.model.certificate import CERTIFICATE
+from psplib_energy.model.certificate import SEARCH
 from psplib_energy.model.errors import excerpt
 from psplib_energy.solvers.parts.run import Run, Stop
 from psplib_energy.solvers.running import pools
@@ -30,7 +30,6 @@ REFUTED = "refuted"
 NOT_REACHED = "not reached"
 OUT_OF_TIME = "out of time"
 
-_SEARCHES = ("bound", "exact")
 # A search gets several times its own seconds, since this machine may be slower.
 _ALLOWANCE_FACTOR = 10
 _LEAST_SECONDS, _MOST_SECONDS = 60.0, 3600.0
@@ -147,11 +146,11 @@ class _Prover:
             cost = Objective.of(self.instance).evaluate(self.instance, self.record)
             if cost < bound.cost:
                 return REFUTED, f"the record costs {cost}, not {bound.cost} or more"
+        if not bound.can_be_checked:
+            return NOT_REACHED, f"{excerpt(bound.description)} cannot be repeated"
         if bound.certificate:
             return self._check_certificate(bound)
-        if bound.method in _SEARCHES or (bound.method == CERTIFICATE and bound.work):
-            return self._repeat(bound)
-        return NOT_REACHED, f"nothing says how to repeat {excerpt(bound.description)}"
+        return self._repeat(bound)
 
     def _check_certificate(self, bound: StoredBound) -> tuple[str, str]:
         try:
@@ -192,7 +191,7 @@ class _Prover:
         stop = Stop()
         self.stop.on_request(stop.request)
         run = task.start(stop)
-        if bound.method in _SEARCHES:
+        if bound.basis == SEARCH:
             if self.record is not None:
                 run.offer(self.record.modes, self.record.starts)
             # A search looks only for what is cheaper than `run.cost`, and ends once

@@ -53,13 +53,17 @@ class InstanceFile:
         return self.instance
 
 
+def _caseless(name: str) -> str:
+    return unicodedata.normalize("NFC", name.strip().casefold())
+
+
 def name_key(name: str) -> str:
     """What names are matched by.
 
     A file system may ignore letter case or decompose accents, and people name an
     instance by its file, so ``Tiny``, ``tiny.sm`` and ``tiny.sm.txt`` are one name.
     """
-    key = unicodedata.normalize("NFC", name.strip().casefold())
+    key = _caseless(name)
     for suffixes in (_TEXT_SUFFIXES, _READ_SUFFIXES):
         if key.endswith(suffixes):
             key = key.rpartition(".")[0] or key
@@ -202,7 +206,8 @@ def distinct(files: Iterable[InstanceFile]) -> Iterator[InstanceFile]:
     fingerprints: dict[str, str] = {}
     places: dict[str, str] = {}
     for file in files:
-        key = name_key(file.name)
+        # Not `name_key`: a library of release 1.0.0 may hold both `p` and `p.sm`.
+        key = _caseless(file.name)
         if file.instance is None:
             yield file
         elif key not in fingerprints:

@@ -7,10 +7,11 @@ from pathlib import Path
 from psplib_energy.formats.files.output import json_lines
 from psplib_energy.formats.stored import library_files
 from psplib_energy.formats.stored.library_files import Fields
-from psplib_energy.model.certificate import basis_of
+from psplib_energy.model.certificate import CERTIFICATE, basis_of
 from psplib_energy.model.errors import located
 
 _FORMAT = "psplib-energy-bounds"
+_SEARCHES = ("bound", "exact")
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,13 @@ class StoredBound:
     def basis(self) -> str:
         """``certificate`` or ``search``."""
         return basis_of(self.method)
+
+    @property
+    def can_be_checked(self) -> bool:
+        """Whether it names a certificate, or a run that can be repeated."""
+        if self.basis == CERTIFICATE:
+            return bool(self.certificate or self.work)
+        return self.method in _SEARCHES and not self.certificate
 
     @property
     def description(self) -> str:

@@ -38,3 +38,8 @@ def test_without_a_fingerprint_only_the_very_name_decides(library):
     named, ambiguous = library.submit(solutions, author="B", method="m")
     assert (named.instance, named.verdict) == ("a.mm", "ties")
     assert "fits a.mm and a.sm" in ambiguous.problems[0]
+
+
+def test_its_instances_load_as_a_set():
+    instances = pe.load_set(SAMPLES / "namesakes/instances")
+    assert sorted(instance.name for instance in instances) == NAMES
