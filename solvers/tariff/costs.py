@@ -17,7 +17,7 @@ _GOLDEN_RATIO = 0.618034  # its multiples fall evenly, and in step with no cycle
 
 
 class Costs(NamedTuple):
-    """The tariff and the modes' powers. Memory is periods + modes, not their product."""
+    """The tariff and the modes' powers, from which a cost takes three look-ups."""
 
     prices_before: Array  # [period]: the sum of all earlier prices
     power: Array  # [mode]: the energy that it draws in a period

@@ -92,7 +92,7 @@ def _cheapest_place(
 def _pushed_place(
     project: Project, space: Workspace, table: Timetable, evictions: Evictions, job: int
 ) -> tuple[int, int]:
-    """The mode and start that put an evicted job right beside the one that evicted it."""
+    """The mode and start that put a job right beside the one that evicted it."""
     mode = signed(table.modes[job])
     if _excess(project, space) or uniform(space.random) < _PUSHED_MODE_CHANGES:
         mode = random_mode(project, space.random, job)

@@ -6,9 +6,8 @@ import numpy as np
 
 from psplib_energy.model import limits
 from psplib_energy.solvers.kernels.accounting import affords
-from psplib_energy.solvers.kernels.arrays import FORWARD, Array, check_table
+from psplib_energy.solvers.kernels.arrays import Array, check_table
 from psplib_energy.solvers.kernels.compiler import python
-from psplib_energy.solvers.kernels.quotas import face
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.tariff.annealing import (
     Cooling,
@@ -73,7 +72,6 @@ def cheapen(engine: Engine) -> None:
         engine.allow(limits.SCHEDULES)
     horizon = max(run.instance.safe_horizon, int(space.best["start"][-1]))
     table = empty_timetable(engine, horizon)
-    python(face)(table.meters, FORWARD, 0)
     evictions = no_evictions(project)
     cooling = Cooling.of(project, table)
     cheapest = Cheapest(engine)

@@ -1,7 +1,7 @@
 """A schedule whose jobs are lifted out and put back, one by one and in any order.
 
-The source and the sink are never placed. A lifted job holds no renewable resource, draws
-no energy and binds none of its neighbours. It keeps its non-renewable resources.
+The source and the sink are never placed. A lifted job holds no renewable resource,
+draws no energy and binds none of its neighbours. It keeps its non-renewable resources.
 """
 
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from psplib_energy.solvers.kernels.compiler import inline
 from psplib_energy.solvers.kernels.meters import Meters
 from psplib_energy.solvers.kernels.modes import switch
 from psplib_energy.solvers.kernels.profile import GIVE_BACK, TAKE, book, ready_time
-from psplib_energy.solvers.kernels.quotas import draw
+from psplib_energy.solvers.kernels.quotas import draw, face
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.tariff.costs import Costs, cost_at, pack_costs
 
@@ -111,6 +111,7 @@ def window(project: Project, table: Timetable, job: int) -> tuple[int, int]:
 @inline
 def load(project: Project, space: Workspace, table: Timetable, schedule: Array) -> None:
     """Fill the empty timetable with a feasible ``schedule``: [job] of PLACEMENT."""
+    face(table.meters, FORWARD, 0)
     for job in range(project.jobs):
         table.modes[job] = schedule[job].mode
     excess(project, space.spare, table.modes)
