@@ -6,7 +6,7 @@ rewriting.
 pip install atheris
 python benchmarks/fuzz.py TARGET -max_total_time=120
 
-TARGET is instances, solutions, settings, stores or archives.
+TARGET is instances, solutions, prices, settings, stores or archives.
 """
 
 import io
@@ -24,7 +24,9 @@ import atheris
 with atheris.instrument_imports(include=["psplib_energy"]):
     import psplib_energy as pe
     from psplib_energy.formats.instances import energies, instance_files
-    from psplib_energy.formats.solutions import solution_files
+    from psplib_energy.formats.prices import read_tariff
+    from psplib_energy.formats.sheets import workbook
+    from psplib_energy.formats.solutions import schedule_table, solution_files
     from psplib_energy.formats.stored import (
         library_bounds,
         library_files,
@@ -44,7 +46,8 @@ TINY = pe.read(SAMPLES / "v1/set/tiny.mm")
 
 def read_instances(path: Path) -> None:
     pe.validate(path)
-    for instance in pe.load_set(path):
+    capacities = {"Crew": 6} if b"Crew" in path.read_bytes() else {}
+    for instance in pe.load_set(path, capacities=capacities):
         for form in ("psplib", "json"):
             text = instance_files.WRITERS[form](instance)
             again = instance_files.parse(text).complete(instance.name)
@@ -55,14 +58,31 @@ def read_solutions(path: Path) -> None:
     score_entries([TINY], solution_files.scan(path), 0.5)
 
 
+def read_prices(path: Path) -> None:
+    for column in (None, "Nordland", "Actual"):
+        with suppress(pe.InputError):
+            read_tariff(path, 2, period="90min", column=column)
+
+
 def samples(*patterns: str) -> list[bytes]:
     return [file.read_bytes() for pattern in patterns for file in SAMPLES.glob(pattern)]
+
+
+def task_list_samples() -> list[bytes]:
+    rows: list[list[object]] = [["Task", "Duration", "After", "kW"], ["a", 2, "", 1.5]]
+    return [
+        *samples("cases/house.csv", "sheets/*project.csv"),
+        b"Job;Duration;Successors;Crew;kW\na;2 h;b;1;1,5\na;3;;1;1\nb;1\ncapacity;;;2\n",
+        workbook.render("Tasks", rows, {}),
+    ]
 
 
 def solution_samples() -> list[bytes]:
     solutions = pe.read_solutions(SAMPLES / "v1/solution.json")
     pairs = [(solution, TINY) for solution in solutions]
     written = [write(pairs).encode() for write in solution_files.WRITERS.values()]
+    table = schedule_table.render_csv(TINY, solutions[0])
+    written += [table.encode(), schedule_table.render_workbook(TINY, solutions[0])]
     return written + samples("v1/runs.jsonl")
 
 
@@ -84,9 +104,18 @@ def tar_sample(compressed: bool) -> bytes:
 TARGETS: dict[str, tuple[list[Callable[[Path], object]], list[bytes]]] = {
     "instances": (
         [read_instances],
-        samples("tiny.*", "cases/*.rcp", "cases/*.sch", "v1/set/*.mm", "v*/instance.*"),
+        samples("tiny.*", "cases/*.rcp", "cases/*.sch", "v1/set/*.mm", "v*/instance.*")
+        + task_list_samples(),
     ),
     "solutions": ([read_solutions], solution_samples()),
+    "prices": (
+        [read_prices],
+        [
+            *samples("sheets/entsoe.csv", "sheets/smard.csv", "sheets/carbon.csv"),
+            b"from,price\n00:00,1\n12:00,2\n",
+            b"hour,price\n0,1\n1,2\n",
+        ],
+    ),
     "settings": (
         [energies.read, lambda path: make_recipe(recipe_file.read(path))],
         [
