@@ -45,7 +45,7 @@ class CutFinder:
             shares = running[: self._sink, periods].sum(axis=1, dtype=np.float64)
             return self._pool.separate(shares / going_on[periods].sum(), effort)
 
-        wide = []
+        wide: list[tuple[int, slice]] = []
         for scale in self._scales:
             if scale.next_turn > self._turn or length < 4 * scale.parts:
                 continue

@@ -5,7 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from psplib_energy.solvers.kernels.arrays import Array
-from psplib_energy.solvers.kernels.compiler import entry, inline, kernel, unsigned
+from psplib_energy.solvers.kernels.compiler import (
+    entry,
+    inline,
+    kernel,
+    signed,
+    unsigned,
+)
 from psplib_energy.solvers.time_indexed.job_sets import (
     CAPACITY,
     JobSet,
@@ -96,7 +102,7 @@ def _begin(jobs: Jobs, support: Array, weights: Array, search: Search) -> None:
         partners = (0, 0)
         for other in range(own + 1, count):
             low, high = only(other)
-            mask = -np.int64(compatible[unsigned(support[unsigned(ranking[other])])])
+            mask = -signed(compatible[unsigned(support[unsigned(ranking[other])])])
             partners = either(partners, (low & mask, high & mask))
         store(search.partners, own, partners)
         search.weights[own] = weights[unsigned(ranking[own])]

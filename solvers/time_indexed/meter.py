@@ -40,12 +40,12 @@ class Meter:
             for number, begin in enumerate(range(0, horizon, quota.length))
             if (limit := quota.limit(number)) is not None
         )
-        *whole, limit = np.array(found, np.float64).reshape(-1, 5).T
+        *whole, limits = np.array(found, np.float64).reshape(-1, 5).T
         begin, quota, number, end = (own.astype(np.int64) for own in whole)
         lengths = np.array([own.length for own in self.quotas], np.float64)
         # An interval then weighs as much as its periods would with a row each.
-        unit = np.maximum(limit / lengths[quota], self.usual_power)
-        return Intervals(quota, number, begin, end, limit, unit)
+        unit = np.maximum(limits / lengths[quota], self.usual_power)
+        return Intervals(quota, number, begin, end, limits, unit)
 
     def time_to_draw(self, energy: int) -> float:
         """How long the tightest quota takes, on average, to grant this much."""

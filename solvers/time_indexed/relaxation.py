@@ -76,7 +76,9 @@ class Relaxation:
         self.modes = modes = np.nonzero(is_open)[0].astype(np.int64)
         self.job, self.duration = tables.job_of[modes], tables.duration[modes]
         self.earliest, self.latest = windows.earliest[modes], windows.latest[modes]
-        self.of_job = np.searchsorted(self.job, np.arange(tables.jobs + 1))
+        self.of_job = np.searchsorted(
+            self.job, np.arange(tables.jobs + 1, dtype=np.int64)
+        )
         self.first_start = np.minimum.reduceat(self.earliest, self.of_job[:-1])
         finishes = self.latest + self.duration
         self.last_finish = np.maximum.reduceat(finishes, self.of_job[:-1])
@@ -208,7 +210,7 @@ class Relaxation:
         return costs
 
     def _add_surcharges(self, costs: Array) -> None:
-        """A start costs the sum from its own variable on, so each holds a difference."""
+        """A start costs the sum from its own variable on, hence differences."""
         meter = self.tables.meter
         until = meter.surcharges(int(self.latest[-1]))
         curve, start = spans(self.earliest, self.latest + 1)

@@ -36,7 +36,7 @@ class _Rounder:
         units = [*self.capacities, *self.tables.consumption_unit, *energy_units]
         coarsest = max([RESOLUTION, *units])
         self.scale = math.ceil(_PRECISION * coarsest / self.tables.cost_unit)
-        self.unit = self.scale * float(self.tables.cost_unit)
+        self.unit = self.scale * self.tables.cost_unit
         self.numbers: dict[Cut, int] = {}  # of the cuts in use
 
     def case(self, node: Node) -> Case:

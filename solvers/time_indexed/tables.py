@@ -75,7 +75,7 @@ class Tables:
 
         extra, unit = self._in_units(energy * float(lowest))
         surcharge = (sum(prices) / len(prices) - lowest) * energies[1] / self.jobs
-        self.cost_unit = max(unit, _TARIFF_UNIT * surcharge)
+        self.cost_unit = max(float(unit), _TARIFF_UNIT * surcharge)
         self.extra_cost = extra * (unit / self.cost_unit)
 
     def least(self, by_mode: Array) -> Array:
