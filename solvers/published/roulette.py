@@ -20,7 +20,7 @@ class FitnessScale(NamedTuple):
 
 def fitness_scale(objective: Objective) -> FitnessScale:
     """The scale for an objective."""
-    span = min(objective.scale, NO_COST) if objective.name == "weighted" else 0
+    span = min(int(objective.scale), NO_COST) if objective.name == "weighted" else 0
     return FitnessScale(objective.ideal, span)
 
 

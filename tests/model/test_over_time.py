@@ -59,6 +59,9 @@ def test_the_safe_horizon_leaves_room_to_wait():
     instance = project([(1, 1)], [(1, 1)], [(1, 1)], quotas=[one_job_a_cycle])
     assert instance.horizon == 3
     assert exhaustive_optimum(instance, "makespan") == 17 <= instance.safe_horizon
+    # Each job must straddle two intervals, and fills them both.
+    straddling = project(*[[(2, 2)]] * 3, quotas=[pe.Quota(4, [1])])
+    assert exhaustive_optimum(straddling, "makespan") == 21 <= straddling.safe_horizon
     dated = pe.Tariff((9,) * 49 + (1,), repeats=False)
     assert project([(1, 1)], deadline=50, tariff=dated).safe_horizon == 50
     assert project([(1, 1)], deadline=50, tariff=pe.Tariff((9, 1))).safe_horizon == 2
