@@ -109,6 +109,11 @@ def _gaps(
     }
     for name in sorted((followed | marked) - changes.keys()):
         yield f"{library / LOG / name}.json: this change is missing. {RESTORE}"
+    for name in marks:
+        path = library / LATEST / name
+        with suppress(FileNotFoundError):  # a writer has just moved on
+            if name in changes and path.lstat().st_size:
+                yield f"{path}: {ALTERED}"
     for name in sorted(changes.keys() - followed - set(marks)):
         yield (
             f"{library / LOG / name}.json: no change follows this one, yet it is not "

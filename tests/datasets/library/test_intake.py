@@ -2,12 +2,9 @@
 
 from dataclasses import replace
 
-from submitting import CREDITS, verdicts
+from submitting import CREDITS, forge_bound, verdicts
 
 import psplib_energy as pe
-from psplib_energy.datasets.library.changes import store_all
-from psplib_energy.datasets.library.store import Store
-from psplib_energy.formats.stored.library_bounds import Bounds, StoredBound
 
 
 def contents(folder):
@@ -76,16 +73,7 @@ def test_only_our_bound_makes_a_record_optimal(library, good, tmp_path):
 
 
 def test_beating_a_stored_bound_raises_an_alarm(library, good, tmp_path, cli):
-    wrong = StoredBound(
-        "s_1_1",
-        good[0].fingerprint,
-        good[0].makespan * good[0].energy + 1,
-        "exact",
-        "",
-        0,
-        "1.0.0",
-    )
-    store_all(Store(tmp_path / "library"), [Bounds((wrong,))])
+    forge_bound(tmp_path / "library", good[0], good[0].makespan * good[0].energy + 1)
     pe.write(good, tmp_path / "good.json")
     result = cli(
         "library",

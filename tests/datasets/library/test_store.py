@@ -9,6 +9,15 @@ from submitting import verdicts
 import psplib_energy as pe
 from psplib_energy.datasets.library.store import Store
 
+AFTER_RENAMES = """
+def after(count, done=[]):
+    def rename(*paths):
+        done.append(os.rename(*paths))
+        if len(done) == count:
+            os.kill(os.getpid(), 9)
+    return rename
+"""
+
 
 def submit_command(tmp_path, author, prelude=""):
     code = f"import os, psplib_energy.cli\n{prelude}\npsplib_energy.cli.main()"
@@ -46,8 +55,16 @@ def test_submissions_at_the_same_time_lose_nothing(library, poor, tmp_path):
         "os.fsync = lambda file: (os.ftruncate(file, 99), os.kill(os.getpid(), 9))",
         "os.replace = lambda *paths: os.kill(os.getpid(), 9)",
         "os.replace = lambda *paths: (os.rename(*paths), os.kill(os.getpid(), 9))",
+        *(f"{AFTER_RENAMES}\nos.replace = after({count})" for count in (2, 3, 4)),
     ],
-    ids=["while writing", "before the rename", "after the rename"],
+    ids=[
+        "while writing",
+        "before a rename",
+        "after the unfinished change",
+        "after the submission",
+        "after the mark",
+        "after the change",
+    ],
 )
 def test_a_killed_submission_leaves_the_library_valid_and_can_be_repeated(
     library, poor, tmp_path, kill

@@ -1,0 +1,161 @@
+"""The check of a contribution, and the whole way through git."""
+
+import json
+import shutil
+
+import pytest
+from markdown_it import MarkdownIt
+from naive import SAMPLES
+from submitting import CREDITS, Repository, holders, verdicts
+
+import psplib_energy as pe
+
+
+def test_two_competing_branches_merge_and_the_first_merged_keeps_the_record(
+    library, repository, good, cli
+):
+    """Ann's name and commit date come first, but Zoe's branch is merged first."""
+    for author, date in (("Ann", "2001-01-01T00:00"), ("Zoe", "2030-01-01T00:00")):
+        repository.branch(author)
+        library.propose(good, author=author, method="m")
+        repository.commit(GIT_AUTHOR_DATE=date, GIT_COMMITTER_DATE=date)
+        assert (
+            "new record: 4"
+            in cli("library", "check", "library", "--base", "main").stdout
+        )
+    repository.merge("Zoe")
+    repository.merge("Ann")
+    # A checkout writes the files in the order of their names.
+    repository.git("clone", ".", "../clone")
+    clone = pe.Library("clone")
+    assert [own.credits[0]["author"] for own in clone.accept()] == ["Zoe", "Ann"]
+    assert holders(clone) == {"Zoe"}
+    assert clone.verify() == []
+
+
+def test_a_branch_that_is_behind_is_judged_against_todays_records(
+    library, repository, good
+):
+    for author in "AB":
+        repository.branch(author)
+        library.propose(good, author=author, method="m")
+        repository.commit()
+    repository.merge("A")
+    library.accept()
+    repository.commit()
+
+    from_main = library.check("main", head="B")
+    repository.git("checkout", "B")
+    for check in (from_main, library.check("main")):
+        (review,) = check.reviews
+        assert check.valid
+        assert {(own.verdict, own.repeats) for own in review.verdicts} == {
+            ("ties", True)
+        }
+    repository.merge("B")
+    library.accept()
+    assert holders(library) == {"A"}
+    assert library.verify() == []
+
+
+def test_two_maintainers_branches_merge_too(library, repository, poor, good):
+    for author in "AB":
+        repository.branch(author)
+        verdicts(library, poor, author="Both")
+        verdicts(library, good, author=author)
+        repository.commit()
+    repository.merge("B")
+    repository.merge("A")
+    assert [event.author for event in library.history()] == ["Both", "A", "B"]
+    assert holders(library) == {"A"}
+    verdicts(library, good, author="C")
+    assert library.verify() == []
+    assert len(list(repository.folder.glob("log/latest/*"))) == 1
+
+
+def test_two_branches_may_each_start_the_log_of_an_old_library(tmp_path):
+    folder = shutil.copytree(SAMPLES / "v1/library", tmp_path / "old")
+    repository, library = Repository(folder), pe.Library(folder)
+    for author in "AB":
+        repository.branch(author)
+        verdicts(library, SAMPLES / "v1/solution.json", author=author)
+        repository.commit()
+    repository.merge("A")
+    repository.merge("B")
+    assert (library.verify(), holders(library)) == ([], {"psplib-energy"})
+
+
+@pytest.mark.parametrize("base", ["folder", "working tree", "commit"])
+def test_anything_but_a_new_proposal_fails(library, repository, poor, good, cli, base):
+    folder = repository.folder
+    waiting = library.propose(poor, author="Earlier", method="m").file
+    repository.commit()
+    shutil.copytree(folder, "before")
+    repository.branch("other")
+    library.propose(good, **CREDITS)
+    written = [
+        ".github/workflows/check.yml",
+        ".tool/run.py",
+        "inbox/run.py",
+        "library.json",
+    ]
+    for path in written:
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_text("changed")
+    deleted = [waiting, "instances/s_1_1.mm"]
+    for path in deleted:
+        (folder / path).unlink()
+    options = ["--base", "before" if base == "folder" else "main"]
+    if base == "commit":
+        repository.commit()
+        repository.git("checkout", "main")
+        options += ["--head", "other"]
+    result = cli("library", "check", "library", *options, "--json", status=1)
+    outcome = json.loads(result.stdout)
+    assert outcome["changed"] == sorted(written + deleted)
+    assert [proposal["valid"] for proposal in outcome["proposals"]] == [True]
+
+
+def test_a_committed_link_is_no_proposal(library, repository):
+    repository.branch("other")
+    (repository.folder / "inbox/link.jsonl").symlink_to("../library.json")
+    repository.commit()
+    (review,) = library.check("main", head="other").reviews
+    assert "no plain file" in review.problems[0]
+
+
+def test_a_library_inside_a_repository_is_checked_alone(library, good, tmp_path):
+    repository = Repository(tmp_path)
+    repository.branch("other")
+    library.propose(good, **CREDITS)
+    (tmp_path / "elsewhere.txt").write_text("not the library's business")
+    in_tree = library.check("main")
+    repository.commit()
+    assert in_tree == library.check("main", head="other")
+    assert (in_tree.valid, len(in_tree.reviews)) == (True, 1)
+
+
+@pytest.mark.parametrize("base", ["mian", "--output=x", "set"])
+def test_an_unknown_base_is_explained(library, repository, cli, base):
+    result = cli("library", "check", "library", f"--base={base}", status=2)
+    assert "nor a revision" in result.stderr
+
+
+def test_a_contributors_text_stays_text_in_markdown(library, good, folder, cli):
+    shutil.copytree(folder, "before")
+    text = "` <img src=x> [a](b) @all #1 www.example.org | \\| `` **ZZ**"
+    path = folder / library.propose(good, author=text, method=text, reference=text).file
+    name = json.dumps(f"x\n\n## ZZ {text}")
+    edited = path.read_text().replace(
+        '"s_1_1","fingerprint":"', f'{name},"fingerprint":"0'
+    )
+    path.rename(path.with_name("`<b>ZZ\n# .jsonl")).write_text(edited)
+    (folder / "`![ZZ](x)").write_text("")
+    report = cli("library", "check", "library", "--base", "before", status=1).stdout
+
+    blocks = MarkdownIt("commonmark").enable("table").parse(report)
+    tokens = [token for block in blocks for token in block.children or [block]]
+    with_their_text = [token for token in tokens if "ZZ" in token.content]
+    assert {token.type for token in with_their_text} == {"code_inline"}
+    assert [token.content for token in with_their_text].count(text) == 3
+    assert len(with_their_text) == 6

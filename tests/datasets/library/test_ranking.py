@@ -1,0 +1,89 @@
+"""Budget classes, repeats, and ranking under a tariff."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from naive import SAMPLES
+from submitting import verdicts
+
+import psplib_energy as pe
+from psplib_energy.datasets.library.budgets import budget_class
+from psplib_energy.datasets.library.ranking import by_budget_class, leaderboards
+from psplib_energy.datasets.library.store import Store
+
+
+@pytest.mark.parametrize(
+    ("budget", "expected"),
+    [
+        ("1000 schedules", "up to 1,000 schedules"),
+        ("1001 schedules, 300 s", "up to 5,000 schedules"),
+        ("5,000 Schedules", "up to 5,000 schedules"),
+        ("50.000 schedules", "up to 50,000 schedules"),
+        ("50 000 schedules", "up to 50,000 schedules"),
+        ("50k schedules", "up to 50,000 schedules"),
+        ("1e6 schedules", "over 50,000 schedules"),
+        ("1 million schedules", "over 50,000 schedules"),
+        ("500 ms", "up to 1 s"),
+        ("1.500 s", "up to 10 s"),
+        ("2,5 seconds", "up to 10 s"),
+        ("60s", "up to 1 min"),
+        ("1 min 30 s", "up to 10 min"),
+        ("1,200 CPU seconds", "over 10 min"),
+        ("10 runs of 5000 schedules", "no stated budget"),
+        ("10x5000 schedules", "no stated budget"),
+        ("10^6 schedules", "no stated budget"),
+        ("1 s per job", "no stated budget"),
+        ("", "no stated budget"),
+    ],
+)
+def test_a_budget_as_people_write_it(budget, expected):
+    assert budget_class([budget]) == expected
+
+
+def test_the_largest_of_an_entrys_budgets_counts():
+    assert budget_class(["1 s", "30 s"]) == "up to 1 min"
+    assert budget_class(["1 s", "1000 schedules"]) == "no stated budget"
+
+
+def test_classes_rank_apart_and_repeats_are_marked(library, poor, good, folder):
+    verdicts(library, poor, author="A", budget="1 schedules")
+    verdicts(library, good, author="B", budget="3000 schedules")
+    verdicts(library, good, author="C", budget="1 schedules")
+    store = Store(folder)
+    (ranks,) = leaderboards(store.catalogue.listings, store.submissions()).values()
+    assert [
+        [(rank.author, rank.only_repeats) for rank in members]
+        for members in by_budget_class(ranks).values()
+    ] == [[("C", True), ("A", False)], [("B", False)]]
+
+
+def test_under_a_tariff_the_cheaper_schedule_wins_though_it_ends_later(tmp_path, cli):
+    prices = ",".join(["2.5"] * 10 + ["-3"] * 10 + ["-9"])
+    instance = pe.convert(pe.read(SAMPLES / "tiny.sm"), deadline=21, tariff=prices)
+    pe.write(instance, "set/tiny.mm")
+    library = pe.Library.init("library", "set")
+    (early,) = pe.read_solutions(SAMPLES / "v1/solution.json")
+    early = replace(early, fingerprint=None, makespan=None)
+    late = replace(early, starts=[start + 10 for start in early.starts])
+    verdicts(library, early, author="Early")
+    library.propose(late, author="Late", method="m")
+    library.accept()
+
+    (standing,) = library.status()
+    assert [record.value for record in standing.history] == [2.5 * 8, -3 * 8]
+    assert standing.value_bound == -9 * instance.e_max
+    assert (standing.bound_basis, standing.gap > 0) == ("lowest price", True)
+    shown = json.loads(cli("library", "status", "library", "--json").stdout)
+    ranks = shown["summary"]["leaderboard"]["set"]
+    assert [(own["author"], own["mean_cost"]) for own in ranks] == [
+        ("Late", -24),
+        ("Early", 20),
+    ]
+    assert shown["instances"][0]["energy_cost"] == -24
+
+    library.bound(work=5, certificates=True)
+    (bounded,) = library.status()
+    assert standing.cost_bound < bounded.cost_bound < 0
+    assert library.verify(proofs=True) == []
+    library.site("site")
