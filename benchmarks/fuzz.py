@@ -72,7 +72,7 @@ def task_list_samples() -> list[bytes]:
     rows: list[list[object]] = [["Task", "Duration", "After", "kW"], ["a", 2, "", 1.5]]
     return [
         *samples("cases/house.csv", "sheets/*project.csv"),
-        b"Job;Duration;Successors;Crew;kW\na;2 h;b;1;1,5\na;3;;1;1\nb;1\ncapacity;;;2\n",
+        b"Job;Duration;Successors;Crew;kW\na;2h;b;1;1,5\na;3;;1;1\nb;1\ncapacity;;;2\n",
         workbook.render("Tasks", rows, {}),
     ]
 

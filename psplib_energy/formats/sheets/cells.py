@@ -8,6 +8,8 @@ _SPACED_SEPARATOR = re.compile(r" ?([,;]) ?")
 _TOTAL = re.compile(
     "(grand|sub|project)?(totals?|sum)(energy|duration|cost|kwh)?|(gesamt)?summe|gesamt"
 )
+# East Asian keyboards type letters, digits and commas in full width.
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3001: ord(",")}
 
 
 class Number(str):
@@ -55,11 +57,17 @@ def cell_name(row: Row, column: int) -> str:
     return f"{letters}{row.number}"
 
 
+def narrow(text: str) -> str:
+    """A text with plain characters for those of full width."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
 def match_key(name: str) -> str:
     """What names are matched by, whatever their letter case, spacing and quotes."""
-    key = " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    key = " ".join(unicodedata.normalize("NFC", narrow(name)).casefold().split())
     key = key.replace("\u2019", "'").strip('"\u201c\u201d\u200e\u200f ')
-    return _SPACED_SEPARATOR.sub(r"\1", key)
+    has_separator = "," in key or ";" in key
+    return _SPACED_SEPARATOR.sub(r"\1", key) if has_separator else key
 
 
 def is_total(label: str) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from psplib_energy.formats.sheets.cells import Number, Row
+from psplib_energy.formats.sheets.cells import Number, Row, narrow
 from psplib_energy.formats.sheets.table import Table
 from psplib_energy.model.errors import excerpt
 
@@ -32,7 +32,7 @@ def is_nothing(text: str) -> bool:
 
 def split_amount(text: str) -> tuple[str, str] | None:
     """The digits and the unit of ``3 days``; None if it starts with no number."""
-    match = _AMOUNT.fullmatch(text.replace("\u2212", "-"))
+    match = _AMOUNT.fullmatch(narrow(text).replace("\u2212", "-"))
     return (match[1], (match[2] or "").strip()) if match else None
 
 

@@ -102,12 +102,12 @@ def is_header(row: Row) -> bool:
     def has(*roles: str) -> bool:
         return any(_candidates(keys, role) for role in roles)
 
-    if not has("name", "id") or _OF_RESULTS.intersection(keys):
+    if _OF_RESULTS.intersection(keys):
         return False
     if has("predecessors", "successors"):
-        return True
+        return has("name", "id", "duration")
     is_schedule = has("mode") and _OF_SCHEDULES.intersection(keys)
-    return has("duration") and not is_schedule
+    return has("name", "id") and has("duration") and not is_schedule
 
 
 def find_body(rows: list[Row]) -> int | None:
@@ -132,6 +132,12 @@ def find_columns(table: Table) -> Columns:
         raise InputError(
             "the task list has no column 'Duration'",
             "Add one, with each task's length in periods.",
+            table.header.line,
+        )
+    if not found.keys() & {"name", "id", "outline_number"}:
+        raise InputError(
+            "the task list has no column 'Task'",
+            "Give that heading to the column of names.",
             table.header.line,
         )
     names = [group[0] for group in _candidates(keys, "name")]

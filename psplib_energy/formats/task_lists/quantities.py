@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from psplib_energy.formats.instances.draft import some
 from psplib_energy.formats.sheets.cells import Row, cell_name
 from psplib_energy.formats.sheets.decimals import Amounts, is_nothing
 from psplib_energy.formats.sheets.table import Table
@@ -34,12 +35,15 @@ _ENERGY_UNITS = {
     unit.lower(): unit for unit in ("Wh", "kWh", "MWh", "GWh", "J", "kJ", "MJ", "GJ")
 }
 _POWER_UNITS = {unit.lower(): unit for unit in ("W", "kW", "MW")}
+_LOOSE_PREFIX = re.compile(r"(?<![a-z])([kmg])[ _-](?=(wh?|j)(?![a-z]))")  # k Wh
+_RATE = re.compile(r"(/|\bper\b) ?(h|hr|hour|d|day|week|shift|period)\b", re.IGNORECASE)
 _MOST_DECIMALS = 6
 _MOST_HELD = limits.DEMAND // 10  # an energy level is at most 10
 
 
 def _unit_in(heading: str, units: Mapping[str, str]) -> str:
-    words = re.findall(r"[^\W\d_]+", heading.lower())
+    joined = _LOOSE_PREFIX.sub(r"\1", heading.lower())
+    words = re.findall(r"[^\W\d_]+", joined)
     return next((units[word] for word in reversed(words) if word in units), "")
 
 
@@ -113,6 +117,9 @@ def energies(
     """
     if columns.energy is not None:
         column = columns.energy
+        if _RATE.search(table.header.at(column)):
+            remedy = "Give each task's total, or call the column 'Power'."
+            raise table.error(table.header, column, "the energy is a rate", remedy)
         values, name = _in_one_unit(
             table, amounts, rows, column, "the energy", _ENERGY_UNITS
         )
@@ -134,6 +141,13 @@ def energies(
             name += "h" if time_unit.endswith("hour") else "·period"
     else:
         return None
+    unfilled = [
+        row.line
+        for row, length in zip(rows, times[0], strict=True)
+        if length and is_nothing(row.at(column))
+    ]
+    if unfilled:
+        notes.append(f"these lines give no energy, so it is 0: {some(unfilled)}")
     largest = max(exact, default=Fraction(0))
     if largest > _MOST_HELD:
         cause = f"the energy is past the limit of {_MOST_HELD:,}"

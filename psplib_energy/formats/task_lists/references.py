@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from psplib_energy.formats.sheets.cells import match_key
+from psplib_energy.formats.sheets.cells import match_key, narrow
 from psplib_energy.formats.sheets.decimals import is_nothing
 from psplib_energy.formats.task_lists.columns import Columns
 from psplib_energy.formats.task_lists.tasks import Task, one_line
@@ -47,6 +47,7 @@ class Directory:
         """The tasks in a cell. A name may itself hold commas or semicolons."""
         if is_nothing(cell) or cell == "0":
             return list(self._by_key.get(match_key(cell), ()))[:1]
+        cell = narrow(cell)
         tasks, is_ambiguous = self._split(cell)
         if not is_ambiguous:
             return tasks

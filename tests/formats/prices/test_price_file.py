@@ -118,16 +118,40 @@ def test_times_with_offsets_are_met_on_their_own_clock(read):
 @pytest.mark.parametrize(
     "lines",
     [
-        ["Export;2025-01-01", "", "Zeit;Preis", "13.05.25 00:00;1,5", "13.05.25 01:00;2", "13.05.25 02:00;3"],
-        ["price\ttime", "1.5\t5/13/2025 12:00 AM", "2\t5/13/2025 1:00 AM", "3\t5/13/2025 2:00 AM"],
-        ["Start date;End date;X", "May 13, 2025 11:00 AM;x;1.50", "May 13, 2025 12:00 PM;x;2.00"],
-        ["Datum;Anfang;Ende;X", "13.05.2025;00:00;01:00;1,5", "13.05.2025;01:00;02:00;2"],
+        [
+            "Export;2025-01-01",
+            "",
+            "Zeit;Preis",
+            "13.05.25 00:00;1,5",
+            "13.05.25 01:00;2",
+            "13.05.25 02:00;3",
+        ],
+        [
+            "price\ttime",
+            "1.5\t5/13/2025 12:00 AM",
+            "2\t5/13/2025 1:00 AM",
+            "3\t5/13/2025 2:00 AM",
+        ],
+        [
+            "Start date;End date;X",
+            "May 13, 2025 11:00 AM;x;1.50",
+            "May 13, 2025 12:00 PM;x;2.00",
+        ],
+        [
+            "Datum;Anfang;Ende;X",
+            "13.05.2025;00:00;01:00;1,5",
+            "13.05.2025;01:00;02:00;2",
+        ],
         ["1747094400,1.5", "1747098000,2"],
         ["time,price", "01/02/2025 23:00,1.5", "01/03/2025 00:00,2"],
         ["time,price", "2025-05-13 00:00,1.5", "2025-05-13 01:00,2", "Mean,1.75"],
-        ["MTU (CET/CEST),Area,Price", "01/02/2025 00:00:00 - 01/02/2025 01:00:00,BZN|X,1.5", "01/02/2025 01:00:00 - 01/02/2025 02:00:00,BZN|X,2"],
+        [
+            "MTU (CET/CEST),Area,Price",
+            "01/02/2025 00:00:00 - 01/02/2025 01:00:00,BZN|X,1.5",
+            "01/02/2025 01:00:00 - 01/02/2025 02:00:00,BZN|X,2",
+        ],
     ],
-)  # fmt: skip
+)
 def test_any_table_of_time_and_value(read, lines):
     tariff = read(lines, 2)
     assert (prices(tariff), tariff.period_seconds) == ([1.5, 2], 3600)
@@ -182,14 +206,29 @@ def test_refusals(file, periods, options, message):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        (hourly("2025-03-23", [0, 1, 3, 4, 5]), "line 4: the prices between .* are missing"),
+        (
+            hourly("2025-03-23", [0, 1, 3, 4, 5]),
+            "line 4: the prices between .* are missing",
+        ),
         (hourly("2025-10-19", [0, 1, 2, 2, 3]), "line 5: .* is also on line 4"),
-        (["MTU (CET/CEST),price", *hourly("2025-10-26", range(6))[1:]], "line 5: .* missing"),
-        (["time,price", *(f"01/02/2025 0{hour}:00,1" for hour in range(4))], "day or its month"),
-        (["time;price", *(f"2025-01-01 0{hour}:00;1.234" for hour in range(4))], "may mean"),
-        (["time,price", *(f"2025-01-01 0{hour}:00,1,5" for hour in range(4))], "has 3 cells"),
+        (
+            ["MTU (CET/CEST),price", *hourly("2025-10-26", range(6))[1:]],
+            "line 5: .* missing",
+        ),
+        (
+            ["time,price", *(f"01/02/2025 0{hour}:00,1" for hour in range(4))],
+            "day or its month",
+        ),
+        (
+            ["time;price", *(f"2025-01-01 0{hour}:00;1.234" for hour in range(4))],
+            "may mean",
+        ),
+        (
+            ["time,price", *(f"2025-01-01 0{hour}:00,1,5" for hour in range(4))],
+            "has 3 cells",
+        ),
     ],
-)  # fmt: skip
+)
 def test_what_would_be_misread_is_refused(read, lines, message):
     with pytest.raises(InputError, match=message):
         read(lines, 4)

@@ -115,8 +115,13 @@ def test_a_workbook_in_an_archive(book, tmp_path, house):
 
 @pytest.mark.parametrize(
     ("limit", "value"),
-    [("FILE_BYTES", 50_000), ("ARCHIVE_BYTES", 50_000), ("ARCHIVE_MEMBERS", 3), ("SHEET_CELLS", 50)],
-)  # fmt: skip
+    [
+        ("FILE_BYTES", 50_000),
+        ("ARCHIVE_BYTES", 50_000),
+        ("ARCHIVE_MEMBERS", 3),
+        ("SHEET_CELLS", 50),
+    ],
+)
 def test_the_limits_of_an_archive_hold(book, read, monkeypatch, limit, value):
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(

@@ -82,11 +82,12 @@ def test_names_stay_text_and_come_back(
 @pytest.mark.parametrize(
     "text",
     [
-        "My plan\nStart;Note;TASK;Mode;Energy (kWh)\n8;x;cure;1;0\n0;;Dig;1;8,4\n\n6;;Pour;2;5",
+        "My plan\nStart;Note;TASK;Mode;Energy (kWh)\n"
+        "8;x;cure;1;0\n0;;Dig;1;8,4\n\n6;;Pour;2;5",
         TABLE + "Total,,,,13.4,23.4\n",
         "task\tstart\tfinish\tenergy\nDig\t0\t6\t8.4\nPour\t6\t8\t5\nCure\t8\t11\t0",
     ],
-)  # fmt: skip
+)
 def test_a_rearranged_table(score, text, caplog):
     assert score(text).solution == score(TABLE).solution
     assert not caplog.text

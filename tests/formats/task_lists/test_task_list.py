@@ -57,17 +57,25 @@ def with_semicolons(text):
         with_semicolons(HOUSE).replace(";", "\t").replace("\n", "\r\n"),
         "sep=;\n" + with_semicolons(HOUSE).replace(", ", "; "),
         "Our house,,\n,,,,,\n" + HOUSE.replace("\nRoof", "\n\nShell\nRoof"),
+        HOUSE.replace("kWh", "k Wh").replace("310", "\uff13\uff11\uff10"),
+        HOUSE.replace('"Drywall, Curing"', "Drywall\u3001Curing"),
         HOUSE + "Total:,44,,,,1123.2\n",
         HOUSE + ",44,,,,1123.2\n",
         HOUSE.replace("\n", ',"a note,\nof two lines"\n'),
         HOUSE.replace("vate,4,,", "vate,4 d,,").replace("Frame,8", "Frame,8 Days?"),
-        HOUSE.replace(",Frame,", ", FRAME ,").replace("Task,Duration", "JOB,duration (h)"),
-        HOUSE.replace("kWh", "Energy [kWh]").replace(",0,0,0", ",,-,").replace("310", "310 kWh"),
+        HOUSE.replace(",Frame,", ", FRAME ,").replace(
+            "Task,Duration", "JOB,duration (h)"
+        ),
+        HOUSE.replace("kWh", "Energy [kWh]")
+        .replace(",0,0,0", ",,-,")
+        .replace("310", "310 kWh"),
         HOUSE.replace('"Drywall, Curing"', "Drywall and Curing").replace("4,,", "4,-,"),
-        HOUSE.replace('"Drywall, Curing"', '"Drywall\nCuring FS" ').replace('" ,', '",'),
+        HOUSE.replace('"Drywall, Curing"', '"Drywall\nCuring FS" ').replace(
+            '" ,', '",'
+        ),
         HOUSE.replace('"Drywall, Curing"', ' "Drywall, Curing" '),
     ],
-)  # fmt: skip
+)
 def test_the_house_as_people_save_it(read, text):
     assert read(text, **CAPACITIES) == read(HOUSE, **CAPACITIES)
 
@@ -135,6 +143,11 @@ def test_other_cells_settle_what_a_point_means(read, cells, total):
     assert instance.energy_unit.value(instance.e_max) == total
 
 
+def test_an_unknown_energy_is_named(read, caplog):
+    assert read("Task,Duration,kWh\na,1,n/a\nb,1,2").e_max == 2
+    assert "these lines give no energy, so it is 0: 2" in caplog.text
+
+
 def test_endless_decimals_are_rounded_with_a_note(read, caplog):
     assert read("Task,Duration,kWh\na,1,333.333333333333").e_max == 33_333_333
     assert "rounded to multiples of 0.00001 kWh" in caplog.text
@@ -172,7 +185,11 @@ def test_even_indents_are_an_outline_and_stray_spaces_are_not(read):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",Excavate,", ",Excavate FS+2 days,", "line 3: cell C3: .* has a lag.*Put a task"),
+        (
+            ",Excavate,",
+            ",Excavate FS+2 days,",
+            "line 3: cell C3: .* has a lag.*Put a task",
+        ),
         (",Excavate,", ",1FS-50%,", "cell C3: .* has a lag.*Split"),
         (",Excavate,", ",1-FS=P1D,", "cell C3: .* has a lag"),
         (",Excavate,", ",1SS,", "cell C3: '1SS' is a start-to-start link"),
@@ -180,7 +197,11 @@ def test_even_indents_are_an_outline_and_stray_spaces_are_not(read):
         (",Excavate,", ",1SF+1d,", "start-to-finish"),
         (",Excavate,", ",1.2,", "write 1;2"),
         ("Wiring, Roof", "Wirng, Roof", "cell C8: .* 'Wirng'. Did you mean 'Wiring'"),
-        ("vate,4,,", "vate,4,Frame,", "cycle: Excavate -> Foundation -> Frame -> Excavate"),
+        (
+            "vate,4,,",
+            "vate,4,Frame,",
+            "cycle: Excavate -> Foundation -> Frame -> Excavate",
+        ),
         ("vate,4,,", "vate,4,Excavate,", "cell C2: .* Excavate -> Excavate"),
         ("Frame,8", "Frame,1.5 d", "cell B4: .* not whole periods"),
         ("Frame,8", "Frame,", "cell B4: the duration is empty"),
@@ -188,7 +209,11 @@ def test_even_indents_are_an_outline_and_stray_spaces_are_not(read):
         ("Frame,8", "Frame,3-4", "cell B4: .* not a number"),
         ("Frame,8", "Frame,8 fortnights", "cell B4: .* with a unit such as"),
         ("Frame,8", ",8", "cell A4: the task has no name"),
-        ("8,Foundation,5,1,150\nRoof,4", "8h,,5,1,1\nRoof,4d", "cell B5: .* '8h' in B4"),
+        (
+            "8,Foundation,5,1,150\nRoof,4",
+            "8h,,5,1,1\nRoof,4d",
+            "cell B5: .* '8h' in B4",
+        ),
         ("310", "0.31 MWh", "cell F3: .* another unit than 'kWh' in F1"),
         ("310", "1e12", "cell F3: .* past the limit"),
         (",5,1,150", ",0.5,1,150", "cell D4: the demand for Crew is 0.5"),
@@ -198,10 +223,12 @@ def test_even_indents_are_an_outline_and_stray_spaces_are_not(read):
         ("Curing,3,", "Roof,3,", "cell C9: 'Roof' has other links in C5"),
         ("Crew", "Crews", "'Crew', which is no resource.*Did you mean 'Crews'"),
         ("Crane", "Duration", "cell E1: .* and so does 'Duration' in B1"),
+        ("Task", "Step", "no column 'Task'"),
+        ("kWh", "Energy (kWh/day)", "cell F1: the energy is a rate"),
         ("Duration", "Length", "no column 'Duration'"),
         ("12.5\n", "12.5\ncapacity,,,,,50\n", "cell F11: .*--quota"),
     ],
-)  # fmt: skip
+)
 def test_refusals(read, old, new, message):
     assert old in HOUSE
     with pytest.raises(pe.InputError, match=message):
