@@ -7,12 +7,14 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
 
 from psplib_energy.cli import spelling
 from psplib_energy.model.errors import notes
+from psplib_energy.reports.glossary import footnotes
 from psplib_energy.reports.tables.table import Table, printable
 
 if TYPE_CHECKING:
@@ -99,6 +101,11 @@ def _about(name: str, problem: str) -> str:
     return f"{name}: {problem}"
 
 
+def definitions(*texts: str) -> str:
+    """What the symbols in some texts mean, one a line."""
+    return "\n".join(footnotes(" ".join(texts)))
+
+
 def show(overview: "Overview", as_json: bool) -> None:
     """Print an outcome: its table, problems and remarks, or one JSON object."""
     if as_json:
@@ -106,10 +113,12 @@ def show(overview: "Overview", as_json: bool) -> None:
             json.dumps({"instances": overview.rows, "summary": overview.summary})
         )
         return
-    table = spelling.render(overview.table) if overview.table.columns else ""
+    shown = overview.table
+    table = spelling.render(shown) if shown.columns else ""
     problems = [_about(name, problem) for name, problem in overview.problems]
     parts = [
         table.rstrip("\n"),
+        definitions(*(column.title for column in shown.columns), *overview.remarks),
         "\n".join(map(printable, problems)),
         "\n".join(map(printable, overview.remarks)),
     ]
@@ -124,9 +133,24 @@ def show_tables(tables: Sequence[Table], form: str, as_json: bool) -> None:
             for table in tables
         ]
         click.echo(json.dumps({"tables": fields}))
-    else:
-        rendered = [spelling.render(table, form) for table in tables]
-        click.echo("\n".join(rendered), nl=False)
+        return
+    if form == "latex":  # each table floats alone, and so needs its own definitions
+        tables = [_with_definitions(table) for table in tables]
+    rendered = [spelling.render(table, form) for table in tables]
+    texts = [text for table in tables for text in _texts(table)]
+    if form in ("text", "markdown") and (defined := definitions(*texts)):
+        rendered.append(f"{defined}\n")
+    click.echo("\n".join(rendered), nl=False)
+
+
+def _texts(table: Table) -> list[str]:
+    header, *rows = table.cells()
+    return [table.title, table.caption, *header, *(row[0] for row in rows if row)]
+
+
+def _with_definitions(table: Table) -> Table:
+    sentences = [table.caption, *footnotes(" ".join(_texts(table)))]
+    return replace(table, caption=" ".join(sentences).strip())
 
 
 def finish(is_good: bool) -> None:

@@ -1,6 +1,7 @@
 """One table type, rendered as text, CSV, Markdown or LaTeX. Cells stay text in each."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -8,26 +9,14 @@ from typing import Any, NamedTuple
 from psplib_energy.formats.files import csv_table
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import choose_from
+from psplib_energy.reports.tables import latex
 
 FORMS = ("text", "csv", "markdown", "latex")
 
+_CAPTION_WIDTH = 100
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 # An underscore inside a word is plain text in Markdown, and needs no escape.
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$]|(?<!\w)_|_(?![^\W_])")
-_LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "η": r"$\eta$",
-    "α": r"$\alpha$",
-    "≤": r"$\le$",
-    "·": r"$\cdot$",
-}
 
 
 class Column(NamedTuple):
@@ -57,10 +46,6 @@ def printable(text: str) -> str:
 
 def _markdown(text: str) -> str:
     return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", text)
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(char, char) for char in text)
 
 
 @dataclass(frozen=True)
@@ -134,7 +119,7 @@ class Table:
             layout = zip(pads, row, widths, strict=True)
             padded = [pad(cell, width) for pad, cell, width in layout]
             lines.append("  ".join(padded).rstrip())
-        return [title, *lines, caption]
+        return [title, *lines, *textwrap.wrap(caption, _CAPTION_WIDTH)]
 
     def _as_markdown(self, title: str, caption: str) -> list[str]:
         cells = [list(map(_markdown, row)) for row in self.cells()]
@@ -148,22 +133,6 @@ class Table:
         ]
 
     def _as_latex(self, title: str, caption: str) -> list[str]:
-        header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in self.cells())
-        alignment = "".join("r" if column.spec else "l" for column in self.columns)
-        body = [
-            rf"\begin{{tabular}}{{{alignment}}}",
-            r"\hline",
-            header,
-            r"\hline",
-            *rows,
-            r"\hline",
-            r"\end{tabular}",
-        ]
-        text = _latex(". ".join(filter(None, (title, caption))))
-        return [
-            r"\begin{table}",
-            r"\centering",
-            rf"\caption{{{text}}}",
-            *body,
-            r"\end{table}",
-        ]
+        numeric = [bool(column.spec) for column in self.columns]
+        text = ". ".join(filter(None, (title, caption)))
+        return list(latex.lines(self.cells(), numeric, text))

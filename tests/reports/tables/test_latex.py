@@ -1,0 +1,40 @@
+"""LaTeX tables compile, and show what users wrote."""
+
+import shutil
+import subprocess
+
+import pytest
+from made_runs import runs
+
+import psplib_energy as pe
+from psplib_energy.reports.comparing import TABLES
+from psplib_energy.reports.tables.latex import escape
+
+NAMES = (r"a_b & 5% #1 \end η", '[x] *{$~^<|>} "`--', "Łódź ą 調度 CO₂ € Ω ☃")
+
+
+def test_text_is_escaped():
+    assert escape(r"_&%#\η") == r"\_\&\%\#\textbackslash{}$\eta$"
+    assert escape("--fast é調") == r"-{}-fast \'{e}{[}U+8ABF]"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_every_table_compiles_and_a_long_one_fits_its_pages(tmp_path):
+    sources = [
+        runs(name, [[number, number + spread] for number in range(10, 70)])
+        for spread, name in enumerate(NAMES)
+    ]
+    tables = pe.compare(*sources, tables=TABLES)
+    alphabet = [{"name": chr(code)} for code in range(32, 0x400)]
+    tables.append(pe.Table(tables[0].columns[:1], alphabet))
+    body = "".join(table.render("latex") for table in tables)
+    (tmp_path / "paper.tex").write_text(
+        rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}",
+        encoding="ascii",
+    )
+    command = ["pdflatex", "-halt-on-error", "-draftmode", "paper"]
+    done = subprocess.run(
+        command, cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout[-1000:]
+    assert "Float too large" not in done.stdout
