@@ -4,55 +4,89 @@ from typing import Any
 
 import click
 
-from psplib_energy.cli.batch import Batch
+from psplib_energy.cli.comparing import (
+    compared_instances,
+    compared_options,
+    reference_option,
+)
 from psplib_energy.cli.console import finish, show_tables
-from psplib_energy.cli.options import (
-    form_option,
-    json_option,
-    reading_options,
-    subset_options,
-)
+from psplib_energy.cli.options import form_option, json_option
+from psplib_energy.cli.suggesting import Choice
+from psplib_energy.reports.comparing import FOR_PEOPLE, FOR_PROGRAMS, TABLES
+
+_REFERENCE_LEADS = "psplib_energy.reference_leads"
 
 
-@click.command(short_help="Set runs or submissions side by side.")
+class _Compare(click.Command):
+    """Notes whether ``--reference`` stands before all RESULTS, which click forgets."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        words = [word.partition("=")[0] for word in args]
+        before = args[: words.index("--reference")] if "--reference" in words else None
+        rest = super().parse_args(ctx, args)
+        if before is not None:
+            with self.make_context(None, before, resilient_parsing=True) as earlier:
+                ctx.meta[_REFERENCE_LEADS] = not earlier.params["sources"]
+        return rest
+
+
+@click.command(cls=_Compare, short_help="Set runs or submissions side by side.")
 @click.argument("sources", metavar="RESULTS...", nargs=-1)
+@reference_option
 @click.option(
-    "--instances",
-    metavar="INSTANCES",
-    help="Needed for solution files, and to split your own sets by NC, RF and RS.",
+    "--baseline",
+    metavar="METHOD",
+    help="What the others are tested against.  [default: the first method named]",
 )
 @click.option(
-    "--reference",
-    metavar="NAME",
+    "--table",
+    "tables",
+    type=Choice(TABLES),
     multiple=True,
-    help="Add shipped results: best, or a method and budget such as tp-ga:5000.",
+    help="May be repeated. overview is summary and tests in one.  [default: summary, "
+    "tests and factors; as CSV or JSON, overview and factors]",
+)
+@click.option(
+    "--horizon",
+    type=float,
+    metavar="SECONDS",
+    help="Where the primal integral ends.  [default: the longest that any run had]",
 )
 @form_option
-@subset_options
-@reading_options
+@compared_options
 @json_option
 def compare(
     sources: tuple[str, ...],
-    instances: str | None,
     reference: tuple[str, ...],
+    baseline: str | None,
+    tables: tuple[str, ...],
+    horizon: float | None,
     form: str,
     as_json: bool,
-    **reading: Any,
+    **chosen: Any,
 ) -> None:
-    """Compare means, gaps, wins, ties and losses with a paired confidence interval, and
-    split by NC, RF and RS.
+    """Give each method's best, mean, standard deviation, gap, time and primal integral.
+    Test it against the baseline by Wilcoxon's signed-rank test with Holm's correction,
+    and split the means by NC, RF and RS.
 
-    RESULTS are output folders of `solve`, solution files or libraries. The first is the
-    baseline.
+    RESULTS are output folders of `solve`, solution files or libraries. The baseline is
+    the first method named: here, and within a folder, to `solve`.
 
     \b
-    Example:
-      psplib-energy compare results --reference tp-ga:5000 --format latex
+    Examples:
+      psplib-energy compare --reference tp-ga:5000 results --format latex
+      psplib-energy compare results --table instances --format csv
     """
-    from psplib_energy.reports.comparing import comparison
+    from psplib_energy.datasets.sets.levels import generated_levels
+    from psplib_energy.reports.comparing import comparison, gathering
 
-    batch = Batch([instances or ""], **reading)
-    loaded = batch.load() if instances else ()
-    tables = comparison.compare(*sources, instances=loaded, reference=reference)
-    show_tables(tables, form, as_json)
+    if baseline is None and click.get_current_context().meta.get(_REFERENCE_LEADS):
+        baseline = gathering.reference_label(reference[0])
+    usual = FOR_PROGRAMS if as_json or form == "csv" else FOR_PEOPLE
+    batch, instances = compared_instances(**chosen)
+    generated = generated_levels(batch.manifests)
+    made = comparison.tabulate(
+        sources, instances, generated, reference, baseline, tables or usual, horizon
+    )
+    show_tables(made, form, as_json)
     finish(not batch.failures)

@@ -1,14 +1,24 @@
 """The ``plot`` commands."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from psplib_energy.cli import suggesting
 from psplib_energy.cli.batch import Batch
-from psplib_energy.cli.options import reading_options
+from psplib_energy.cli.comparing import (
+    compared_instances,
+    compared_options,
+    reference_option,
+)
+from psplib_energy.cli.console import finish
+from psplib_energy.cli.options import combined, reading_options
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import did_you_mean, excerpt
+
+if TYPE_CHECKING:
+    from psplib_energy.model.result import Result
 
 _output_option = click.option(
     "-o", "--output", metavar="FILE", required=True, help="A .png, .pdf or .svg file."
@@ -24,7 +34,7 @@ def _draw(subject: Any, output: str, **options: Any) -> None:
 
 @click.group(
     cls=suggesting.Group,
-    short_help="Draw a schedule, a network, the energy curves or convergence.",
+    short_help="Draw schedules, networks, fronts, profiles and convergence.",
 )
 def plot() -> None:
     """Draw pictures as PNG, PDF or SVG. All of them read in grey-scale.
@@ -90,13 +100,91 @@ def curves(levels: str, output: str) -> None:
     _draw(levels.split(","), output)
 
 
+@plot.command(short_help="A stored front: energy or its cost against the makespan.")
+@click.argument("source", metavar="INSTANCE")
+@click.argument("solutions", metavar="SOLUTIONS...", nargs=-1, required=True)
+@_output_option
+@reading_options
+def front(source: str, solutions: tuple[str, ...], output: str, **reading: Any) -> None:
+    """Draw the schedules that `front -o` wrote, or any others of one instance. Each is
+    checked again. Under a tariff the height is the energy cost.
+
+    \b
+    Example:
+      psplib-energy plot front j30:j301_1 front.jsonl -o front.pdf
+    """
+    _draw(Batch([source], **reading).one(), output, front=solutions)
+
+
+def _by_option(choices: tuple[str, ...], default: str) -> Any:
+    return click.option(
+        "--by", type=suggesting.Choice(choices), help=f"[default: {default}]"
+    )
+
+
+_runs_options = combined(
+    click.argument("sources", metavar="RESULTS...", nargs=-1, required=True),
+    _output_option,
+    compared_options,
+)
+
+
+def _draw_runs(
+    kind: str,
+    sources: Sequence[Any],
+    output: str,
+    by: str | None,
+    reference: Sequence[str] = (),
+    **chosen: Any,
+) -> None:
+    from psplib_energy.reports.comparing.contest import Contest
+    from psplib_energy.reports.pictures import plotting
+
+    plotting.picture_format(output)
+    batch, instances = compared_instances(**chosen)
+    contest = Contest.of(sources, instances, reference)
+    plotting.save(plotting.runs_chart(contest, kind, by), output)
+    click.echo(f"Wrote {click.format_filename(output)}")
+    finish(not batch.failures)
+
+
+@plot.command(short_help="Performance profiles of several methods.")
+@_by_option(("quality", "seconds"), "quality")
+@reference_option
+@_runs_options
+def profile(**options: Any) -> None:
+    """Draw the share of instances on which each method comes within a factor of the
+    best: in what is minimised, or in the seconds that it takes to reach the best value.
+
+    RESULTS are output folders of `solve`, solution files or libraries.
+
+    \b
+    Example:
+      psplib-energy plot profile results --reference tp-ga:5000 -o profile.pdf
+    """
+    _draw_runs("profile", **options)
+
+
+@plot.command(short_help="The gap to the best known, against the effort.")
+@_by_option(("schedules", "seconds"), "schedules if all have such a budget")
+@_runs_options
+def anytime(**options: Any) -> None:
+    """Draw each method's mean primal gap while it runs, from output folders of `solve`.
+
+    \b
+    Example:
+      psplib-energy plot anytime results --by seconds -o anytime.pdf
+    """
+    _draw_runs("anytime", **options)
+
+
 @plot.command(short_help="The convergence of runs.")
-@click.argument("sources", metavar="RUNS...", nargs=-1, required=True)
 @click.option(
     "--instance", metavar="NAME", help="Only this instance, not the mean over all."
 )
-@_output_option
-def trace(sources: tuple[str, ...], instance: str | None, output: str) -> None:
+@_by_option(("schedules", "seconds"), "schedules if all count them")
+@_runs_options
+def trace(sources: tuple[str, ...], instance: str | None, **options: Any) -> None:
     """Draw each solver's mean convergence from output folders of `solve`.
 
     \b
@@ -104,13 +192,26 @@ def trace(sources: tuple[str, ...], instance: str | None, output: str) -> None:
       psplib-energy plot trace results -o trace.png
     """
     from psplib_energy.formats.stored import runs
+    from psplib_energy.reports.pictures.plotting import with_interrupted
 
     results = [result for source in sources for result in runs.read(source)]
-    names = {result.instance for result in results}
-    if instance is not None and instance not in names:
-        raise InputError(
-            f"there are no runs on {excerpt(instance)}", did_you_mean(instance, names)
-        )
     if instance is not None:
-        results = [result for result in results if result.instance == instance]
-    _draw(results, output)
+        results = _on_instance(results, instance, options["instances"] is not None)
+    _draw_runs("trace", [with_interrupted(results)], **options)
+
+
+def _on_instance(
+    results: "list[Result]", name: str, has_instances: bool
+) -> "list[Result]":
+    own = [result for result in results if result.instance == name]
+    if not own:
+        names = {result.instance for result in results}
+        raise InputError(
+            f"there are no runs on {excerpt(name)}", did_you_mean(name, names)
+        )
+    if len({result.fingerprint for result in own}) > 1 and not has_instances:
+        raise InputError(
+            f"the runs are on several different instances called {name}",
+            f"Name one with its set, as in --instances SET:{name}.",
+        )
+    return own

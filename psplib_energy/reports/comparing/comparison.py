@@ -1,37 +1,30 @@
 """Runs or submissions side by side."""
 
-from collections import Counter
-from collections.abc import Sequence
-from pathlib import Path
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from psplib_energy.datasets import records
-from psplib_energy.datasets.library.store import Store
+from psplib_energy.datasets.sets import named_sets
+from psplib_energy.datasets.sets.levels import Levels, generated_levels
 from psplib_energy.formats.files.sources import PathLike
-from psplib_energy.formats.stored.library_files import CATALOGUE
-from psplib_energy.generator.measures import info
 from psplib_energy.model import InputError, Instance
-from psplib_energy.model.result import Result
-from psplib_energy.reports.comparing.factors import (
-    FACTOR_COLUMNS,
-    factor_table,
-    measured_factors,
-    nominal_factors,
-)
-from psplib_energy.reports.comparing.paired import paired_table
-from psplib_energy.reports.comparing.sides import (
-    InstanceKey,
-    Side,
-    from_path,
-    from_reference,
-    from_results,
-)
+from psplib_energy.model.errors import choose_from, excerpt, notes
+from psplib_energy.reports.comparing import FOR_PROGRAMS, TABLES
+from psplib_energy.reports.comparing.anytime import allowed_effort
+from psplib_energy.reports.comparing.contest import Contest
+from psplib_energy.reports.comparing.factors import factor_table, known_levels
+from psplib_energy.reports.comparing.gathering import Results
+from psplib_energy.reports.comparing.tables import Tables
 from psplib_energy.reports.tables.table import Table
 
 
 def compare(
-    *sources: PathLike | Sequence[Result],
-    instances: Sequence[Instance] = (),
+    *sources: Results,
+    instances: Sequence[Instance] | PathLike = (),
     reference: Sequence[str] = (),
+    baseline: str | None = None,
+    tables: Sequence[str] = FOR_PROGRAMS,
+    horizon: float | None = None,
 ) -> list[Table]:
     """Set runs or submissions side by side, on the instances that all of them cover.
 
@@ -39,89 +32,95 @@ def compare(
     ----------
     sources
         Results, output folders of `solve`, solution files or libraries.
-        The first is the baseline.
     instances
-        Needed for solution files, and to split sets other than the standard ones
-        by NC, RF and RS.
+        Compare on these only: a list, a path or a set's name. Needed for solution
+        files, and to split sets other than the standard ones by NC, RF and RS.
     reference
         Shipped results to add, such as ``"tp-ga:5000"`` or ``"best"``.
+    baseline
+        The method that the others are tested against. By default it is the first one
+        named.
+    tables
+        Any of ``summary``, ``tests``, ``overview`` (those two in one), ``instances``
+        and ``factors``.
+    horizon
+        The seconds over which the primal integral is taken. By default, the longest
+        that any run had.
 
     Returns
     -------
     list of Table
-        The overview and, where the instances' measures are known, the split.
+        Those asked for, without ``tests`` if there is one method, and without
+        ``factors`` if the instances' measures are unknown.
     """
-    factors = {
-        InstanceKey.of(instance): measured_factors(info(instance))
-        for instance in instances
-    }
-    sides: list[Side] = []
-    for source in sources:
-        if isinstance(source, Sequence) and not isinstance(source, str):
-            sides += from_results(source, instances)
-            continue
-        sides += from_path(source, instances)
-        if Path(source, CATALOGUE).is_file():
-            for listing in Store(source).catalogue.listings:
-                factors[InstanceKey.of(listing)] = measured_factors(listing)
-    standard_sets = _standard_sets(sides, instances)
-    sides += [from_reference(name, standard_sets) for name in reference]
-
-    _check_comparable(sides)
-    keys = _common_instances(sides, instances)
-    _number_repeated_labels(sides)
-
-    tables = [paired_table(sides, keys)]
-    factors |= nominal_factors(keys)
-    known_factors = {key: factors[key] for key in keys if key in factors}
-    if known_factors:
-        tables.append(factor_table(sides, known_factors))
-    return tables
+    generated: dict[str, Levels] = {}
+    if isinstance(instances, str) or not isinstance(instances, Sequence):
+        pool = named_sets.pool(instances)
+        generated = generated_levels(pool.manifests)
+        instances = [file.require() for file in pool.read()]
+    return tabulate(sources, instances, generated, reference, baseline, tables, horizon)
 
 
-def _standard_sets(sides: Sequence[Side], instances: Sequence[Instance]) -> list[str]:
-    """The sets whose shipped results may bear on these instances."""
-    names = {key.name for side in sides for key in side.outcomes}
-    names |= {instance.name for instance in instances}
-    set_names = {records.set_of(name) for name in names}
-    return sorted(name for name in set_names if name)
-
-
-def _check_comparable(sides: Sequence[Side]) -> None:
-    if not sides:
-        raise InputError(
-            "there are no results to compare",
-            "Give runs, solutions or a library that hold a valid schedule.",
-        )
-    if len({side.goal for side in sides}) > 1:
-        raise InputError(
-            "the results have different objectives",
-            "Compare runs of one objective and one α.",
-        )
-
-
-def _common_instances(
-    sides: Sequence[Side], instances: Sequence[Instance]
-) -> list[InstanceKey]:
-    """The instances that every side covers, among ``instances`` if any are given."""
-    keys = [
-        key for key in sides[0].outcomes if all(key in side.outcomes for side in sides)
+def tabulate(
+    sources: Sequence[Results],
+    instances: Sequence[Instance],
+    generated: Mapping[str, Levels],
+    reference: Sequence[str],
+    baseline: str | None,
+    names: Sequence[str],
+    horizon: float | None,
+) -> list[Table]:
+    """`compare` on loaded instances, with the nominal levels of generated ones."""
+    names = [names] if isinstance(names, str) else names
+    _check_request(names, horizon)
+    contest = _with_schedules(Contest.of(sources, instances, reference, baseline))
+    runs = [
+        run
+        for side in contest.sides
+        for key in contest.covered
+        for run in side.runs.get(key, ())
     ]
-    if instances:
-        chosen = {InstanceKey.of(instance) for instance in instances}
-        keys = [key for key in keys if key in chosen]
-    if not keys:
+    maker = Tables(contest, horizon or allowed_effort(runs, "seconds"))
+
+    def by_factor() -> Table:
+        levels = known_levels(contest.covered, sources, instances, generated)
+        return factor_table(contest, levels)
+
+    makers = {
+        "summary": maker.summary,
+        "tests": maker.tests,
+        "overview": maker.overview,
+        "instances": maker.instances,
+        "factors": by_factor,
+    }
+    made = [makers[name]() for name in names]
+    if not any(table.rows for table in made):
         raise InputError(
-            "the results have no instance in common",
-            "Check that they come from the same set and energy seed.",
+            "there is nothing to show in these tables",
+            "'tests' needs two methods, and 'factors' needs --instances.",
         )
-    return keys
+    return [table for table in made if table.rows]
 
 
-def _number_repeated_labels(sides: Sequence[Side]) -> None:
-    """Labels are column keys in the table of factors, so each must be unique there."""
-    uses = Counter(column.key for column in FACTOR_COLUMNS)
-    for side in sides:
-        uses[side.label] += 1
-        if uses[side.label] > 1:
-            side.label += f" #{uses[side.label]}"
+def _check_request(names: Sequence[str], horizon: float | None) -> None:
+    for name in names:
+        if name not in TABLES:
+            raise InputError(
+                f"there is no table {excerpt(name)}", choose_from(name, TABLES)
+            )
+    if horizon is not None and not 0 < horizon < math.inf:
+        raise InputError(f"the horizon is {horizon}", "Give seconds above 0.")
+
+
+def _with_schedules(contest: Contest) -> Contest:
+    """The contest without the sides that found nothing, which would empty it."""
+    for side in contest.sides:
+        if not side.outcomes:
+            notes.warning("%s: %s", side.label, "found no schedule, and is left out")
+    contest = replace(contest, sides=[side for side in contest.sides if side.outcomes])
+    if not contest.covered:
+        raise InputError(
+            "the results have no instance in common on which all found a schedule",
+            "`plot profile` shows them with their failures.",
+        )
+    return contest
