@@ -42,7 +42,7 @@ def in_finer_unit(project: Instance, levels: Sequence[Decimal]) -> Instance:
     factor = 1
     while (
         any(factor % denominator for denominator in denominators)
-        and largest * factor * 10 * max(*levels, 1) <= limits.DEMAND
+        and largest * factor * 10 * max([*levels, Decimal(1)]) <= limits.DEMAND
     ):
         factor *= 10
 

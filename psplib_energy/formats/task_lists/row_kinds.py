@@ -18,6 +18,25 @@ class SortedRows(NamedTuple):
     capacities: Row | None
 
 
+def with_units_in_header(table: Table, columns: Columns) -> Table:
+    """The table with a row of units, if it has one, joined to the header above it."""
+    if not table.body:
+        return table
+    first = table.body[0]
+    has_digits = any(map(str.isdigit, "".join(first.cells)))
+    if has_digits or _label(first, columns, alone=True):
+        return table
+    measured = (columns.duration, columns.energy, columns.power)
+    headings = [
+        f"{heading} ({first.at(column)})"
+        if column in measured and first.at(column)
+        else heading
+        for column, heading in enumerate(table.header.cells)
+    ]
+    top = [*table.top[:-1], table.header._replace(cells=headings)]
+    return Table(top, table.body[1:], table.delimiter)
+
+
 def sort_rows(table: Table, columns: Columns, notes: list[str]) -> SortedRows:
     """The rows of tasks and of capacities. A note names any other that is skipped."""
     body = _before_resource_table(table)
@@ -29,7 +48,10 @@ def sort_rows(table: Table, columns: Columns, notes: list[str]) -> SortedRows:
     for row in body:
         filled = [column for column, text in enumerate(row.cells) if text]
         has_links = not all(is_nothing(row.at(column)) for column in columns.links)
-        if filled == [columns.id] or row.cells == table.header.cells:
+        lacks_task = not (row.at(columns.name) or row.at(columns.duration) or has_links)
+        if (
+            lacks_task and row.at(columns.id).isdigit()
+        ) or row.cells == table.header.cells:
             continue  # a planning tool's blank row, or the header of a second page
         if not has_links and _is_capacity(row, columns):
             capacities.append(row)
@@ -67,7 +89,9 @@ def _label(row: Row, columns: Columns, alone: bool = False) -> str:
 def _is_capacity(row: Row, columns: Columns) -> bool:
     label = _label(row, columns)
     has_number = any(map(str.isdigit, label))
-    return not has_number and _CAPACITY.fullmatch(heading_key(label)) is not None
+    takes_time = re.search("[1-9]", row.at(columns.duration))
+    is_named_so = _CAPACITY.fullmatch(heading_key(label)) is not None
+    return is_named_so and not (has_number or takes_time)
 
 
 def _before_resource_table(table: Table) -> list[Row]:

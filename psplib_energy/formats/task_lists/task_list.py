@@ -11,7 +11,7 @@ from psplib_energy.formats.task_lists import links, quantities
 from psplib_energy.formats.task_lists.columns import find_body, find_columns
 from psplib_energy.formats.task_lists.options import TaskListOptions
 from psplib_energy.formats.task_lists.resources import Resource, read_resources
-from psplib_energy.formats.task_lists.row_kinds import sort_rows
+from psplib_energy.formats.task_lists.row_kinds import sort_rows, with_units_in_header
 from psplib_energy.formats.task_lists.tasks import Task, gather
 from psplib_energy.model import EnergyUnit, InputError, Job, Mode, limits
 
@@ -42,6 +42,7 @@ def from_workbook(data: bytes, options: TaskListOptions) -> Draft:
 def _draft(table: Table, options: TaskListOptions) -> Draft:
     notes: list[str] = []
     columns = find_columns(table)
+    table = with_units_in_header(table, columns)
     task_rows, capacity_row = sort_rows(table, columns, notes)
     outline = gather(table, columns, task_rows, notes)
     tasks = [task for task in outline if not task.is_summary]

@@ -59,6 +59,7 @@ def with_semicolons(text):
         "Our house,,\n,,,,,\n" + HOUSE.replace("\nRoof", "\n\nShell\nRoof"),
         HOUSE.replace("kWh", "k Wh").replace("310", "\uff13\uff11\uff10"),
         HOUSE.replace('"Drywall, Curing"', "Drywall\u3001Curing"),
+        HOUSE.replace("kWh\n", "Energy\n,days,,people,,kWh\n"),
         HOUSE + "Total:,44,,,,1123.2\n",
         HOUSE + ",44,,,,1123.2\n",
         HOUSE.replace("\n", ',"a note,\nof two lines"\n'),
@@ -89,6 +90,11 @@ def test_an_option_overrides_the_capacity_row(read):
     text = HOUSE + "Capacity,,,6,1,\n"
     assert read(text) == read(HOUSE, **CAPACITIES)
     assert read(text, crew=9).capacities == (9, 1)
+
+
+def test_a_task_may_be_called_capacity_or_total(read):
+    text = "Task,Duration,After,Crew\nCapacity,2,,1\nTotal,1,Capacity,1"
+    assert links(read(text)) == {"Capacity": set(), "Total": {"Capacity"}}
 
 
 def test_a_numeric_column_without_capacity_is_named(read, caplog):
