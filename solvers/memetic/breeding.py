@@ -40,8 +40,8 @@ _DRAWS_PER_MODE_CHANGE = 20
 # A mode change that loses this much, times `Prices.expense_scale`, has chance 1 / e.
 _RELUCTANCE = 0.4
 # Children bred for one that is decoded, by whether modes have the same demands.
-_TRIES_WITH_SAME_DEMANDS = 3
-_TRIES_OTHERWISE = 20
+TRIES_WITH_SAME_DEMANDS = 3
+TRIES_OTHERWISE = 20
 
 
 @kernel
@@ -79,10 +79,12 @@ def seed(
 
 
 @inline
-def _cross(project: Project, space: Workspace, pool: Pool, direction: int) -> None:
-    """Put a stretch of the mother's schedule, order and modes, into the father's."""
+def cross(
+    project: Project, space: Workspace, pool: Pool, member: int, direction: int
+) -> None:
+    """Put a stretch of a random mother's order and modes into those of ``member``."""
     random = space.random
-    father = row_of(better_of_two(pool, random), direction)
+    father = row_of(member, direction)
     mother = row_of(below(random, pool.census.members), direction)
     middle = below(random, project.jobs)
     length = _STRETCH * project.jobs * (0.5 + uniform(random))
@@ -94,7 +96,7 @@ def _cross(project: Project, space: Workspace, pool: Pool, direction: int) -> No
 
 
 @inline
-def _mutate_list(project: Project, space: Workspace, order: Array) -> None:
+def mutate_list(project: Project, space: Workspace, order: Array) -> None:
     random = space.random
     position = space.per_job
     locate_jobs(order, position)
@@ -103,7 +105,7 @@ def _mutate_list(project: Project, space: Workspace, order: Array) -> None:
 
 
 @inline
-def _mutate_modes(
+def mutate_modes(
     project: Project, prices: Prices, modes: Array, random: Record
 ) -> None:
     """Change a few modes. A change is less likely the more it loses at the prices."""
@@ -126,14 +128,13 @@ def _mutate_modes(
 
 
 @inline
-def _least_cost(
+def least_makespan(
     project: Project, space: Workspace, prices: Prices, order: Array, modes: Array
 ) -> int:
-    """A bound on the cost of these modes, from the critical path and work content."""
+    """A bound for these modes, from the critical path and the work content."""
     path = longest_paths(project, order, modes, FORWARD, space.finish)
     periods, _ = work_content(project, prices, modes)
-    makespan = max(path, math.ceil(periods - 1e-6))
-    return cost_of(project, makespan, total_energy(project, modes))
+    return max(path, math.ceil(periods - 1e-6))
 
 
 @kernel
@@ -153,17 +154,18 @@ def breed(
     order = pool.population.order[child_row(pool)]
     modes = pool.population.modes[child_row(pool)]
     if prices.same_demands:
-        tries = _TRIES_WITH_SAME_DEMANDS
+        tries = TRIES_WITH_SAME_DEMANDS
         cost_to_beat = admission
     else:
-        tries = _TRIES_OTHERWISE
+        tries = TRIES_OTHERWISE
         cost_to_beat = space.counters.best_cost
     for tries_left in range(tries - 1, -1, -1):
-        _cross(project, space, pool, direction)
-        _mutate_list(project, space, order)
-        _mutate_modes(project, prices, modes, space.random)
+        cross(project, space, pool, better_of_two(pool, space.random), direction)
+        mutate_list(project, space, order)
+        mutate_modes(project, prices, modes, space.random)
         keeps_limits = repair(project, space, modes) == 0
         if not keeps_limits or tries_left == 0:
             continue
-        if _least_cost(project, space, prices, order, modes) < cost_to_beat:
+        makespan = least_makespan(project, space, prices, order, modes)
+        if cost_of(project, makespan, total_energy(project, modes)) < cost_to_beat:
             return

@@ -15,6 +15,14 @@ from psplib_energy.solvers.memetic.prices import Prices, time_price
 
 _NEARLY_CRITICAL = 2  # periods of slack
 _RANDOM_TRIES = 0.5  # share of the nearly critical jobs that try a random mode
+# The first pass.
+_SHORTENING = 0.8  # share of passes that aim at a shorter makespan
+_LEAST_CAUTION = 1.0
+_CAUTION_RANGE = 1.4
+_MOST_NOISE = 2.2
+# The second pass.
+PROMISING = 1.03  # it is for children within this factor of joining the population
+_SECOND_NOISE = 0.3
 
 
 class Trade(NamedTuple):
@@ -26,7 +34,22 @@ class Trade(NamedTuple):
 
 
 @inline
-def _mode_by_price(
+def first_trade(prices: Prices, random: Record) -> Trade:
+    """Random settings, for a child's first pass."""
+    shortening = int(uniform(random) < _SHORTENING)
+    caution = _LEAST_CAUTION + _CAUTION_RANGE * uniform(random)
+    noise = _MOST_NOISE * uniform(random) * prices.expense_scale
+    return Trade(shortening, caution, noise)
+
+
+@inline
+def saving_trade(prices: Prices) -> Trade:
+    """The settings of a pass that turns all slack into energy."""
+    return Trade(0, 0.0, _SECOND_NOISE * prices.expense_scale)
+
+
+@inline
+def mode_by_price(
     project: Project,
     prices: Prices,
     trade: Trade,
@@ -55,7 +78,7 @@ def _mode_by_price(
 
 
 @inline
-def _mode_by_chance(
+def mode_by_chance(
     project: Project, job: int, current: int, slack: int, random: Record
 ) -> int:
     """Now and then another mode for a nearly critical job, which may finish earlier."""
@@ -100,12 +123,12 @@ def trading_pass(
 
         # Pick another mode, and the finish that it must reach.
         if prices.same_demands:
-            other = _mode_by_price(project, prices, trade, job, mode, slack, random)
+            other = mode_by_price(project, prices, trade, job, mode, slack, random)
             latest_finish = max(due, finish)
             if project.duration[other] > duration:
                 ready = start  # with the same demands, a longer mode fits no earlier
         else:
-            other = _mode_by_chance(project, job, mode, slack, random)
+            other = mode_by_chance(project, job, mode, slack, random)
             latest_finish = finish - 1
 
         # Take that mode if it fits in time.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psplib_energy.model import limits
 from psplib_energy.solvers.kernels.arrays import (
     NO_COST,
     Project,
@@ -28,6 +29,8 @@ from psplib_energy.solvers.kernels.randomness import below
 from psplib_energy.solvers.kernels.sorting import sort_by_start
 
 FEWEST_MEMBERS = 4
+REFUSED = -1
+_MOST_MEMBERS = 3000
 _SHRINKING = 0.8  # share of the population that is gone when the budget is
 
 _CENSUS = fields(
@@ -44,6 +47,13 @@ class Pool(NamedTuple):
     population: Population
     census: Record  # _CENSUS
     first_size: int
+
+
+def population_size(jobs: int, schedules: int) -> int:
+    """The members at the start: more for a large budget, fewer for a large project."""
+    wanted = int(11 * (schedules / max(jobs, 10)) ** 0.5)
+    fitting = limits.SOLVER_CELLS // (5 * jobs)
+    return max(FEWEST_MEMBERS, min(wanted, _MOST_MEMBERS, fitting))
 
 
 def empty_pool(project: Project, size: int) -> Pool:
@@ -66,7 +76,7 @@ def child_row(pool: Pool) -> int:
 
 
 @inline
-def _cost_of(pool: Pool, member: int) -> int:
+def member_cost(pool: Pool, member: int) -> int:
     return pool.population.traits[2 * member].cost
 
 
@@ -75,7 +85,7 @@ def admission_cost(pool: Pool) -> int:
     """The highest cost with which a child joins. With room left, any feasible does."""
     if pool.census.members < pool.census.allowed:
         return NO_COST - 1
-    return _cost_of(pool, pool.census.worst)
+    return member_cost(pool, pool.census.worst)
 
 
 @inline
@@ -83,7 +93,7 @@ def better_of_two(pool: Pool, random: Record) -> int:
     """The winner of a tournament between two random members."""
     first = below(random, pool.census.members)
     second = below(random, pool.census.members)
-    return first if _cost_of(pool, first) <= _cost_of(pool, second) else second
+    return first if member_cost(pool, first) <= member_cost(pool, second) else second
 
 
 @kernel
@@ -94,11 +104,12 @@ def admit(
     cost: int,
     direction: int,
     twins_share_starts: bool,
-) -> bool:
+) -> int:
     """Let the child, whose schedule is the latest, join unless its twin is better.
 
     It takes the place of its twin, or else a free place, or else that of the worst
     member. Twins have the same modes, and with ``twins_share_starts`` the same starts.
+    Returns its number as a member, or REFUSED.
     """
     population, census = pool.population, pool.census
     order = population.order[child_row(pool)]
@@ -113,8 +124,8 @@ def admit(
     place = census.members if census.members < census.allowed else census.worst
     for member in range(census.members):
         if population.traits[2 * member].signature == signature:
-            if cost > _cost_of(pool, member):
-                return False
+            if cost > member_cost(pool, member):
+                return REFUSED
             place = member
 
     for next_direction in range(2):
@@ -124,14 +135,14 @@ def admit(
     population.traits[2 * place].cost = cost
     population.traits[2 * place].signature = signature
     census.members = max(census.members, place + 1)
-    return True
+    return place
 
 
 @inline
 def _find_worst(pool: Pool) -> int:
     worst = 0
     for member in range(pool.census.members):
-        if _cost_of(pool, member) > _cost_of(pool, worst):
+        if member_cost(pool, member) > member_cost(pool, worst):
             worst = member
     return worst
 

@@ -31,6 +31,7 @@ _EXCHANGE = fields(
     np.float64,
     "rate",  # the energy that one period of makespan is worth
     "limit_factor",  # on the objective's own rate, so that binding limits are kept
+    "is_steered",  # 1 if the search sets the rate itself, and `set_rate` must not
 )
 _MOMENT = fields(
     np.float32,
@@ -104,6 +105,8 @@ def set_rate(project: Project, prices: Prices, makespan: float, energy: float) -
     per_energy = project.product_weight * makespan + project.energy_weight
     per_period = project.product_weight * energy + project.time_weight
     exchange = prices.exchange
+    if exchange.is_steered:
+        return
     if per_energy:
         exchange.rate = per_period / per_energy * min(exchange.limit_factor, 1.0)
     elif len(project.limit):

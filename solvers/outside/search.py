@@ -15,13 +15,20 @@ from psplib_energy.solvers.kernels.accounting import (
 from psplib_energy.solvers.kernels.arrays import (
     BACKWARD,
     FORWARD,
+    NO_COST,
     Array,
     Project,
     Workspace,
+    indices,
 )
 from psplib_energy.solvers.kernels.compiler import entry, python
 from psplib_energy.solvers.kernels.mirror import start_of
 from psplib_energy.solvers.kernels.schemes import PARALLEL, SERIAL, decode, justify
+from psplib_energy.solvers.outside.metered_decoding import (
+    NO_PLACE,
+    OVER_BUDGET,
+    decode_metered,
+)
 from psplib_energy.solvers.parts.engine import Engine
 
 
@@ -90,7 +97,10 @@ class Search:
 
     def cost(self, solution: Solution) -> int:
         """The run's objective for a decoded schedule: an integer; less is better."""
-        return self._engine.run.objective.cost(solution.starts[-1], solution.energy)
+        objective = self._engine.run.objective
+        if objective.depends_on_starts:
+            return objective.evaluate(self.instance, solution)
+        return objective.cost(solution.starts[-1], solution.energy)
 
     def decode(
         self,
@@ -104,7 +114,10 @@ class Search:
         """Turn an activity list and modes into a schedule.
 
         It counts as one schedule, or as three if it is improved. The best schedule that
-        keeps the non-renewable limits becomes the run's result.
+        keeps the non-renewable limits and the deadline becomes the run's result.
+
+        Every schedule keeps the quotas. Where they vary with time, a backward schedule
+        is followed by a forward pass, which counts as one more.
 
         Parameters
         ----------
@@ -123,16 +136,17 @@ class Search:
         scheme = PARALLEL if parallel else SERIAL
         direction = BACKWARD if backward else FORWARD
         starts = np.zeros(len(jobs), np.int64)
-        is_decoded = _decode(
-            project, space, jobs, kernel_modes, scheme, direction, bool(improve), starts
-        )
-        if not is_decoded:
+        request = (jobs, kernel_modes, scheme, direction, bool(improve), starts)
+        is_feasible = False
+        if self.instance.over_time:
+            is_feasible = self._decode_over_time(*request)
+        elif not _decode(project, space, *request):
             raise BudgetSpent
         energy = None
         if self.instance.energy_resource is not None:
             energy = int(project.energy[kernel_modes].sum())
         makespan = int(starts[-1])
-        return Solution(
+        solution = Solution(
             self.instance.name,
             tuple(modes),
             tuple(starts.tolist()),
@@ -140,6 +154,12 @@ class Search:
             makespan,
             energy,
         )
+        run = self._engine.run
+        # The kernels know no prices, so they cannot keep the cheapest schedule.
+        is_priced = is_feasible and run.objective.depends_on_starts
+        if is_priced and (run.cost is None or self.cost(solution) < run.cost):
+            run.offer(solution.modes, solution.starts, self._engine.used)
+        return solution
 
     def submit(self, modes: Sequence[int], starts: Sequence[int]) -> Solution:
         """Hand in a schedule that was built elsewhere.
@@ -151,6 +171,22 @@ class Search:
             raise BudgetSpent
         python(count_schedule)(engine.project, engine.space)
         return engine.run.offer(modes, starts, engine.used)
+
+    def _decode_over_time(self, *request: Any) -> bool:
+        """Decode under a deadline and quotas. Returns whether the result keeps all."""
+        engine = self._engine
+        no_delays = indices(engine.project.jobs)
+        cost = decode_metered(
+            engine.project, engine.space, engine.meters, no_delays, *request
+        )
+        if cost == OVER_BUDGET:
+            raise BudgetSpent
+        if cost == NO_PLACE:
+            raise ValueError(
+                "the quotas leave no room for these modes within "
+                f"{engine.meters.horizon:,} periods"
+            )
+        return cost < NO_COST
 
     def _checked_order(self, order: Sequence[int]) -> Array:
         """The list as kernels take it. They check no bounds, so this must."""

@@ -138,14 +138,17 @@ class Engine:
         counters = self.space.counters
         counters.budget = counters.used + schedules * self.project.real_jobs
 
-    def rounds(self, largest: int = 2_000_000) -> Iterator[int]:
+    def rounds(
+        self, largest: int = 2_000_000, cost_bound: int | None = None
+    ) -> Iterator[int]:
         """The budget of each round, for methods that size themselves to their budget.
 
         A budget in schedules is one round. A time limit alone is filled with fresh
         rounds: a short one that measures the speed, then as long a one as the time
-        left allows.
+        left allows. They end once a cost meets the ``cost_bound``, or the run's own.
         """
         run = self.run
+        bound = run.cost_bound if cost_bound is None else cost_bound
         if run.schedules:
             yield run.schedules
             return
@@ -154,7 +157,7 @@ class Engine:
             self.allow(schedules)
             started = time.perf_counter()
             yield schedules
-            if run.stop.requested or self.space.counters.best_cost <= run.cost_bound:
+            if run.stop.requested or self.space.counters.best_cost <= bound:
                 return
             per_second = schedules / (time.perf_counter() - started)
             fitting = _FILLED_SHARE * run.remaining() * per_second

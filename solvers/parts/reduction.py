@@ -5,6 +5,7 @@ at the same start and at no higher cost.
 """
 
 from fractions import Fraction
+from functools import partial
 from operator import le
 
 from psplib_energy.model import Instance, Mode
@@ -26,11 +27,9 @@ def reduce_modes(instance: Instance, energy_matters: bool) -> list[list[int]] | 
         compared = list(binding)
         if energy_matters and instance.energy_resource is not None:
             compared.append(instance.energy_resource)
+        needs = partial(_needs, instance, compared, energy_matters)
         reduced = [
-            _efficient(
-                [_needs(instance, mode, compared, energy_matters) for mode in job.modes],
-                own,
-            )
+            _efficient([needs(mode) for mode in job.modes], own)
             for job, own in zip(instance.jobs, affordable, strict=True)
         ]
         if reduced == choices or not instance.limits:
@@ -40,7 +39,7 @@ def reduce_modes(instance: Instance, energy_matters: bool) -> list[list[int]] | 
 
 
 def _needs(
-    instance: Instance, mode: Mode, nonrenewables: list[int], energy_matters: bool
+    instance: Instance, nonrenewables: list[int], energy_matters: bool, mode: Mode
 ) -> Needs:
     """The amounts of which a mode must need no more than another, to beat it."""
     consumption = [mode.consumption[resource] for resource in nonrenewables]

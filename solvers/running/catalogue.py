@@ -82,7 +82,7 @@ METHODS = {
         "Ours: a steady-state GA that prices each job's time and changes modes while "
         "it justifies. "
         "Not counted as schedules: the prices and a critical-path bound per child.",
-        _MRCPSP_ENERGY,
+        _OVER_TIME,
         _POPULATION,
         schedules=_memetic_schedules,
     ),
@@ -105,7 +105,7 @@ METHODS = {
     "sampling": Method(
         "published.sampling:sampling",
         "Regret-based biased random sampling with random modes.",
-        _MRCPSP_ENERGY,
+        Support(_OVER_TIME.constraints, (*_MRCPSP_ENERGY.objectives, "energy")),
         _SAMPLING,
     ),
     "fbi": Method(

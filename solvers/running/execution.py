@@ -22,7 +22,7 @@ def execute(task: Task, stop: Stop) -> Run:
         return run
 
     if not task.plugin:
-        warm_up(task.solver)
+        warm_up(task.solver, like=task)
     method = load(task.method.function)
 
     run = task.start(stop)

@@ -1,10 +1,12 @@
 """Compiling and loading a method before its clock starts."""
 
 import threading
+from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 from psplib_energy.generator.conversion import convert
-from psplib_energy.model import Instance, Job, Mode
+from psplib_energy.model import Instance, Job, Mode, Quota, Tariff
 from psplib_energy.model.constraints import constraints_of
 from psplib_energy.solvers.parts.run import Stop
 from psplib_energy.solvers.running.catalogue import METHODS
@@ -15,24 +17,47 @@ from psplib_energy.solvers.running.task import Task
 _compiling = threading.Lock()
 
 
-def warm_up(solver: str) -> None:
-    """Run a method on a toy, once, so that no time limit pays for compiling it."""
+class _Kind(NamedTuple):
+    """What decides the kernels that a run reaches."""
+
+    has_deadline: bool = False
+    has_quotas: bool = False
+    objective: str = "efficiency"
+
+
+def warm_up(solver: str, like: Task | None = None) -> None:
+    """Run a method on a toy, once, so that no time limit pays for compiling it.
+
+    The toy has a deadline, a quota or a tariff only if the task that it is ``like``
+    needs their kernels.
+    """
+    kind = _Kind()
+    if like:
+        instance, objective = like.instance, like.objective.name
+        kind = _Kind(instance.deadline is not None, bool(instance.quotas))
+        if objective in ("energy", "energy-cost"):
+            kind = kind._replace(objective=objective)
     with _compiling:
-        _rehearse(solver)
+        _rehearse(solver, kind)
 
 
 @cache
-def _rehearse(solver: str) -> None:
-    task = _toy_task(solver)
+def _rehearse(solver: str, kind: _Kind) -> None:
+    task = _toy_task(solver, kind)
     rehearsal = load(task.method.rehearsal or task.method.function)
     rehearsal(task.start(Stop()))
 
 
-def _toy_task(solver: str) -> Task:
+def _toy_task(solver: str, kind: _Kind) -> Task:
     """The toy with energy, or without if the method does not support that."""
     project = _toy_project()
-    toy = convert(project, energies=(0, 5, 0))
-    objective = "efficiency"
+    objective = kind.objective
+    toy = replace(
+        convert(project, energies=(0, 5, 0)),
+        deadline=9 if kind.has_deadline else None,
+        quotas=(Quota(2, (9, 4)),) if kind.has_quotas else (),
+        tariff=Tariff((2, 1, 3)) if objective == "energy-cost" else None,
+    )
     supports = METHODS[solver].supports
     if objective not in supports.objectives:
         objective = supports.objectives[0]
