@@ -1,5 +1,7 @@
 PYTHON ?= python3
-SETS = j30 j60 j90 j120
+SIZES = j30 j60 j90 j120
+SETS = $(SIZES) $(SIZES:=-quota) $(SIZES:=-tariff)
+RECORDS = .venv/bin/python benchmarks/records.py
 
 .PHONY: demo test lint records verify-records clean
 
@@ -15,7 +17,11 @@ lint: .venv/installed
 	.venv/bin/mypy
 
 records: .venv/installed
-	.venv/bin/python benchmarks/records.py
+	$(RECORDS) reference
+	$(RECORDS) search --schedules 200000
+	$(RECORDS) certify --work 300
+	$(RECORDS) prove j30 --time-limit 60 --parameter states=20000000
+	$(RECORDS) store
 
 verify-records: .venv/installed
 	.venv/bin/psplib-energy best $(SETS) --verify > .venv/records.txt; status=$$?; tail -n 5 .venv/records.txt; exit $$status
