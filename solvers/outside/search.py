@@ -1,6 +1,7 @@
 """What a user's own solver works with, so that it is counted and checked like ours."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from random import Random
 from typing import Any
 
@@ -30,6 +31,8 @@ from psplib_energy.solvers.outside.metered_decoding import (
     decode_metered,
 )
 from psplib_energy.solvers.parts.engine import Engine
+from psplib_energy.solvers.tariff.retiming import retime
+from psplib_energy.solvers.tariff.timetable import Timetable, empty_timetable
 
 
 class BudgetSpent(BaseException):
@@ -128,7 +131,8 @@ class Search:
         parallel, backward
             The scheme and its direction.
         improve
-            Whether to add forward-backward improvement.
+            Whether to add forward-backward improvement. Under ``energy-cost`` its
+            passes move each job of a feasible schedule to its cheapest free start.
         """
         project, space = self._engine.project, self._engine.space
         jobs = self._checked_order(order)
@@ -136,12 +140,17 @@ class Search:
         scheme = PARALLEL if parallel else SERIAL
         direction = BACKWARD if backward else FORWARD
         starts = np.zeros(len(jobs), np.int64)
-        request = (jobs, kernel_modes, scheme, direction, bool(improve), starts)
+        run = self._engine.run
+        is_priced = run.objective.depends_on_starts
+        justifies = bool(improve) and not is_priced
+        request = (jobs, kernel_modes, scheme, direction, justifies, starts)
         is_feasible = False
         if self.instance.over_time:
             is_feasible = self._decode_over_time(*request)
         elif not _decode(project, space, *request):
             raise BudgetSpent
+        if improve and is_priced and is_feasible:
+            starts = retime(project, space, self._timetable, kernel_modes, starts)
         energy = None
         if self.instance.energy_resource is not None:
             energy = int(project.energy[kernel_modes].sum())
@@ -154,10 +163,12 @@ class Search:
             makespan,
             energy,
         )
-        run = self._engine.run
         # The kernels know no prices, so they cannot keep the cheapest schedule.
-        is_priced = is_feasible and run.objective.depends_on_starts
-        if is_priced and (run.cost is None or self.cost(solution) < run.cost):
+        if (
+            is_priced
+            and is_feasible
+            and (run.cost is None or self.cost(solution) < run.cost)
+        ):
             run.offer(solution.modes, solution.starts, self._engine.used)
         return solution
 
@@ -171,6 +182,10 @@ class Search:
             raise BudgetSpent
         python(count_schedule)(engine.project, engine.space)
         return engine.run.offer(modes, starts, engine.used)
+
+    @cached_property
+    def _timetable(self) -> Timetable:
+        return empty_timetable(self._engine, self._engine.meters.deadline)
 
     def _decode_over_time(self, *request: Any) -> bool:
         """Decode under a deadline and quotas. Returns whether the result keeps all."""

@@ -18,6 +18,7 @@ from psplib_energy.solvers.kernels.population import Population, empty_populatio
 from psplib_energy.solvers.kernels.schemes import SERIAL, justify
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.parts.run import Run
+from psplib_energy.solvers.published.cheapest_sample import sample_cheapest
 from psplib_energy.solvers.published.final_pass import final_energy_pass
 from psplib_energy.solvers.published.individuals import (
     SamplingRule,
@@ -71,6 +72,9 @@ def _search_over_time(
 def _solve_over_time(run: Run) -> None:
     with Engine(run) as engine:
         if run.infeasible:
+            return
+        if run.objective.depends_on_starts:
+            sample_cheapest(engine)
             return
         project, space, meters = engine.project, engine.space, engine.meters
         population = empty_population(project, 1)

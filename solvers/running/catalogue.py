@@ -80,7 +80,7 @@ METHODS = {
     "memetic": Method(
         "memetic.search:solve",
         "Ours: a steady-state GA that prices each job's time and changes modes while "
-        "it justifies. "
+        "it justifies; for energy-cost, annealing of modes and starts. "
         "Not counted as schedules: the prices and a critical-path bound per child.",
         _OVER_TIME,
         _POPULATION,
@@ -105,7 +105,7 @@ METHODS = {
     "sampling": Method(
         "published.sampling:sampling",
         "Regret-based biased random sampling with random modes.",
-        Support(_OVER_TIME.constraints, (*_MRCPSP_ENERGY.objectives, "energy")),
+        _OVER_TIME,
         _SAMPLING,
     ),
     "fbi": Method(
