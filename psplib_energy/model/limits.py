@@ -27,6 +27,7 @@ GENERATED_JOBS = 20_000
 GENERATED_ARCS = 200_000
 SOLVER_HORIZON = 10**7
 SOLVER_CELLS = 50_000_000  # entries of one table that a solver keeps
+CP_VARIABLES = 500_000  # for the quotas and the tariff of one CP-SAT model
 SCHEDULES = 10**12
 PROGRAM_LINES = 100_000  # different schedules that a program prints in a run
 PROGRAM_OUTPUT_BYTES = 64 * 2**20  # of those lines together

@@ -3,6 +3,7 @@
 Before each level it adds cuts that are fitted to the partial schedules that survive.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -195,12 +196,22 @@ class _OneWaySearch:
 
 
 def search(
-    engine: Engine, envelope: Envelope, lp: FeasibleSetLP, max_rows: int
+    engine: Engine,
+    envelope: Envelope,
+    lp: FeasibleSetLP,
+    max_rows: int,
+    total_rows: float = math.inf,
 ) -> None:
     """Settle the instance, or give up when a level needs more than ``max_rows``.
 
-    Giving up leaves the envelope tighter.
+    It also gives up once all levels together have had ``total_rows``. Giving up leaves
+    the envelope tighter.
     """
+
+    def advance(one_way: _OneWaySearch) -> bool:
+        used = engine.run.details.get("partial_schedules", 0)
+        return used < total_rows and one_way.advance(max_rows)
+
     trials = []
     for backward in (False, True):
         tables = build_tables(engine, envelope, backward)
@@ -208,9 +219,9 @@ def search(
             return
         trial = _OneWaySearch(engine, envelope, lp, tables, backward)
         while trial.rows_so_far < _TRIAL_ROWS:
-            if not trial.advance(max_rows):
+            if not advance(trial):
                 return
         trials.append(trial)
     furthest = max(trials, key=lambda trial: trial.progress)
-    while furthest.advance(max_rows):
+    while advance(furthest):
         pass

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from psplib_energy.model import Instance, Mode, Solution
+from psplib_energy.solvers.parts.cp_over_time import JobVariables, MeteredModel, Option
 from psplib_energy.solvers.parts.run import Run
+from psplib_energy.solvers.parts.windows import start_windows
 
 PROVEN = (cp_model.OPTIMAL, cp_model.INFEASIBLE)
 _LARGEST_CUT = 2**53  # CP-SAT rejects a model in which a sum could overflow
@@ -18,8 +20,9 @@ class Outcome(NamedTuple):
     """How a search of CP-SAT ended."""
 
     status: Any
-    bound: int  # proven, on the model's objective
+    bound: int | None  # proven, on the model's objective
     solution: Solution | None  # the last one found
+    effort: float  # CP-SAT's deterministic time, which is about seconds
 
 
 class _Usage(NamedTuple):
@@ -32,7 +35,9 @@ class _Usage(NamedTuple):
 class ScheduleModel:
     """The schedules that end by ``horizon`` and use only the modes in ``choices``.
 
-    The caller adds an objective, and perhaps more constraints, before it solves.
+    The caller adds an objective, and perhaps more constraints, before it solves. The
+    horizon must not pass the deadline. Quotas and the energy's cost may raise
+    `ModelTooLargeError`.
     """
 
     def __init__(
@@ -42,6 +47,10 @@ class ScheduleModel:
         self.model = cp_model.CpModel()
         self._add_variables(choices, horizon)
         self._add_constraints()
+        self._metered: MeteredModel | None = None
+        self._is_for_the_runs_cost = False
+        if run.instance.metered:
+            self._add_metering(choices, horizon)
 
     # Variables
 
@@ -122,6 +131,24 @@ class ScheduleModel:
             if resource == instance.energy_resource:
                 self.model.add(self.energy == used)
 
+    def _add_metering(self, choices: Sequence[Sequence[int]], horizon: int) -> None:
+        instance = self.run.instance
+        windows = start_windows(instance, choices, horizon)
+        drawing = []
+        for job, own in enumerate(self.is_chosen):
+            options = []
+            for index, chosen in own.items():
+                if window := windows[job, index]:
+                    mode = instance.jobs[job].modes[index]
+                    options.append(Option(chosen, mode, window))
+                else:
+                    self.model.add(chosen == 0)
+            if any(instance.energy_of(option.mode) for option in options):
+                times = self.starts[job], self.durations[job], self.ends[job]
+                drawing.append(JobVariables(*times, options))
+        self._metered = MeteredModel(self.model, instance, drawing)
+        self._metered.keep_quotas(horizon)
+
     def add_cuts(self, cuts: Sequence[tuple[dict[int, int], int]]) -> None:
         """Add the envelope's cuts. They only speed things up, so huge ones stay out."""
         horizon = self.run.instance.safe_horizon
@@ -137,18 +164,35 @@ class ScheduleModel:
     def minimise_cost(self) -> None:
         """Minimise the run's objective. A product needs a variable of its own."""
         objective = self.run.objective
-        if objective.product:
+        self._is_for_the_runs_cost = True
+        if objective.depends_on_starts:
+            cost = self.energy_cost()
+        elif objective.product:
             cost = self.model.new_int_var(objective.ideal, self._largest_cost(), "")
             self.model.add_multiplication_equality(cost, [self.makespan, self.energy])
         else:
             cost = objective.time * self.makespan + objective.energy * self.energy
         self.model.minimize(cost)
 
+    def energy_cost(self) -> cp_model.LinearExpr:
+        """The integer cost under the tariff. Each call adds its variables anew."""
+        assert self._metered is not None
+        return self._metered.energy_cost()
+
     def _largest_cost(self) -> int:
         instance = self.run.instance
+        if self.run.objective.depends_on_starts:
+            return 0  # the metered part keeps track of it
         return self.run.objective.cost(instance.safe_horizon, instance.e_max)
 
     # Search
+
+    def start_from(self, solution: Solution) -> None:
+        """Have the search begin at a known schedule."""
+        for job, number in enumerate(solution.modes):
+            self.model.add_hint(self.starts[job], solution.starts[job])
+            for index, chosen in self.is_chosen[job].items():
+                self.model.add_hint(chosen, index + 1 == number)
 
     def _is_safe_to_presolve(self) -> bool:
         """Whether the numbers are small enough for the presolve of OR-Tools 9.15.
@@ -156,6 +200,8 @@ class ScheduleModel:
         With consumptions near 10^9, it cuts off optima and calls projects infeasible.
         """
         largest = max([self._largest_cost(), *_greatest_totals(self.run.instance)])
+        if self._metered:
+            largest = max(largest, self._metered.largest)
         return largest <= _LARGEST_PRESOLVED
 
     def solve(self, seconds: float = math.inf, **parameters: Any) -> Outcome:
@@ -174,12 +220,14 @@ class ScheduleModel:
         for name, value in (settings | parameters).items():
             setattr(solver.parameters, name, value)
         run.stop.on_request(solver.stop_search)
-        listener = _Listener(self)
+        listener = _Listener(self, stops_when_solved=self._is_for_the_runs_cost)
         status = solver.solve(self.model, listener)
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT rejects the model: {self.model.validate()}")
-        bound = solver.response_proto.inner_objective_lower_bound
-        return Outcome(status, bound, listener.latest)
+        bound: int | None = solver.response_proto.inner_objective_lower_bound
+        if status == cp_model.UNKNOWN and not bound:
+            bound = None  # CP-SAT may not have set it, and a cost can be below 0
+        return Outcome(status, bound, listener.latest, solver.deterministic_time)
 
 
 def _greatest_totals(instance: Instance) -> list[int]:
@@ -195,9 +243,10 @@ def _greatest_totals(instance: Instance) -> list[int]:
 class _Listener(cp_model.CpSolverSolutionCallback):
     """Offers each schedule to the run at once, so that an interrupt loses none."""
 
-    def __init__(self, schedule: ScheduleModel) -> None:
+    def __init__(self, schedule: ScheduleModel, stops_when_solved: bool) -> None:
         super().__init__()
         self.schedule = schedule
+        self.stops_when_solved = stops_when_solved
         self.latest: Solution | None = None
 
     def on_solution_callback(self) -> None:
@@ -206,11 +255,19 @@ class _Listener(cp_model.CpSolverSolutionCallback):
             for own in self.schedule.is_chosen
         ]
         starts = [self.value(start) for start in self.schedule.starts]
-        self.latest = self.schedule.run.offer(modes, starts)
+        run = self.schedule.run
+        if run.instance.over_time:  # the objective may leave the dummies adrift
+            ends = [self.value(end) for end in self.schedule.ends[1:-1]]
+            starts[0], starts[-1] = 0, max(ends, default=0)
+        self.latest = run.offer(modes, starts)
+        if self.stops_when_solved and run.solved:
+            self.stop_search()
 
 
-def conclude(run: Run, status: Any, bound: int) -> None:
+def conclude(run: Run, outcome: Outcome) -> None:
     """Record what a search for schedules cheaper than the run's best has proven."""
+    status = outcome.status
+    bound = run.cost_bound if outcome.bound is None else outcome.bound
     if run.cost is not None:
         run.prove(run.cost if status in PROVEN else min(bound, run.cost))
     elif status in PROVEN:

@@ -3,12 +3,24 @@
 from psplib_energy.solvers.kernels.arrays import usable_modes
 from psplib_energy.solvers.parts.cp_model import ScheduleModel, conclude
 from psplib_energy.solvers.parts.run import Run
+from psplib_energy.solvers.parts.windows import planning_horizon
+from psplib_energy.solvers.published.sampled_start import sample
 
 
 def solve(run: Run) -> None:
-    """The method `cp`: the model as it stands, with no warm start and no cuts."""
+    """The method `cp`: the model as it stands, with no cuts.
+
+    Quotas and a tariff make the model grow with its horizon. There a sampled schedule
+    shortens the horizon and starts the search.
+    """
     instance = run.instance
-    schedule = ScheduleModel(run, usable_modes(instance), instance.safe_horizon)
+    horizon = instance.safe_horizon
+    if instance.metered:
+        if sampled := sample(run).best:
+            run.offer(sampled.modes, sampled.starts)
+        horizon = planning_horizon(run)
+    schedule = ScheduleModel(run, usable_modes(instance), horizon)
     schedule.minimise_cost()
-    status, bound, _ = schedule.solve()
-    conclude(run, status, bound)
+    if run.best:
+        schedule.start_from(run.best)
+    conclude(run, schedule.solve())

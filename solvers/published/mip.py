@@ -1,6 +1,5 @@
 """Da Silva's linearised MIP as a method: choose a horizon, scale, solve, check."""
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,34 +7,10 @@ from ortools.linear_solver import pywraplp
 
 from psplib_energy.model.errors import notes
 from psplib_energy.solvers.parts.run import Run, SolverError
+from psplib_energy.solvers.parts.windows import planning_horizon
 from psplib_energy.solvers.published import mip_range
 from psplib_energy.solvers.published.mip_model import Formulation, OutOfTimeError
-from psplib_energy.solvers.published.sampling import fbi
-
-_SAMPLES = 1000
-
-
-def sample(run: Run) -> Run:
-    """A short run of sampling, counted against ``run``, to limit the horizon."""
-    schedules = min(run.schedules or _SAMPLES, _SAMPLES)
-    with run.part(schedules, math.inf, rule="lst", epsilon=1.0, bias=1.0) as part:
-        fbi(part)
-    run.used += part.used
-    return part
-
-
-def planning_horizon(sampled: Run) -> int:
-    """The MIP's horizon, which the paper leaves open.
-
-    No optimal schedule is longer than a sampled one's cost allows at e_min.
-    """
-    instance = sampled.instance
-    fixed_cost = sampled.objective.cost(0, instance.e_min)
-    per_period = sampled.objective.cost(1, instance.e_min) - fixed_cost
-    if sampled.cost is None or not per_period:
-        return instance.safe_horizon
-    affordable = (sampled.cost - fixed_cost) // per_period
-    return min(instance.safe_horizon, affordable)
+from psplib_energy.solvers.published.sampled_start import sample
 
 
 def solve(run: Run) -> None:

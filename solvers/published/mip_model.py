@@ -14,13 +14,13 @@ from typing import NamedTuple, TypeVar
 
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from psplib_energy.model import Instance, Mode, network
+from psplib_energy.model import Instance, Mode
 from psplib_energy.solvers.kernels.arrays import check_table, usable_modes
 from psplib_energy.solvers.parts.run import Run
+from psplib_energy.solvers.parts.windows import Windows, start_windows
 from psplib_energy.solvers.published import mip_files
 
 Item = TypeVar("Item")
-Windows = dict[tuple[int, int], range]  # [job, mode]: the possible starts
 
 _ENTRY_COST = 10  # a coefficient takes about the memory of this many table entries
 _ENTRIES_PER_PERIOD = 10  # in the rows that linearise the product
@@ -39,27 +39,13 @@ class _Option(NamedTuple):
     starts_at: dict[int, pywraplp.Variable]
 
 
-def _start_windows(instance: Instance, horizon: int) -> Windows:
-    """The starts that precedence leaves, with all other jobs in their shortest mode."""
-    shortest = [min(job.modes).duration for job in instance.jobs]
-    last_first = instance.order[::-1]
-    heads = network.earliest_starts(instance.successors, instance.order, shortest)
-    tails = network.earliest_starts(instance.predecessors, last_first, shortest)
-    windows = {}
-    for job, own in enumerate(usable_modes(instance)):
-        for mode in own:
-            latest = horizon - tails[job] - instance.jobs[job].modes[mode].duration
-            windows[job, mode] = range(heads[job], latest + 1)
-    return windows
-
-
 def _check_size(instance: Instance, windows: Windows, horizon: int) -> None:
     """Refuse a model that would not fit in memory, before building any of it."""
     per_resource = sum(
         len(starts) * (instance.jobs[job].modes[mode].duration + 1)
         for (job, mode), starts in windows.items()
     )
-    scheduling = per_resource * max(1, len(instance.capacities))
+    scheduling = per_resource * max(1, len(instance.capacities) + len(instance.quotas))
     check_table("the MIP", _ENTRY_COST * (scheduling + _ENTRIES_PER_PERIOD * horizon))
 
 
@@ -90,7 +76,7 @@ class Formulation:
     def _add_variables(self) -> None:
         instance = self.instance
         solver = self.solver
-        windows = _start_windows(instance, self.horizon)
+        windows = start_windows(instance, usable_modes(instance), self.horizon)
         _check_size(instance, windows, self.horizon)
         self.y = {}
         for (job, index), starts in windows.items():

@@ -89,16 +89,19 @@ METHODS = {
     "exact": _exact(
         "exact.portfolio:solve",
         "Ours: memetic, an LP bound, a search over partial schedules with dominance, "
-        "then CP-SAT. Proves optimality or returns its bound. "
+        "the time-indexed bound, then CP-SAT. Proves optimality or returns its bound. "
         "Only the memetic part counts schedules.",
-        _MRCPSP_ENERGY,
+        _OVER_TIME,
         {
             "states": Parameter(
                 3_000_000,
                 "partial schedules that one level of the search may hold",
                 0,
                 1e8,
-            )
+            ),
+            "work": Parameter(
+                0, "a limit that takes the place of the clock; 0 is none", 0, 10**9
+            ),
         },
         rehearsal="exact.portfolio:rehearse",
     ),
@@ -227,8 +230,9 @@ METHODS = {
     ),
     "cp": _exact(
         "published.cp:solve",
-        "A plain CP-SAT model on one core. Counts no schedules.",
-        _MRCPSP_ENERGY,
+        "A plain CP-SAT model on one core. Counts no schedules, but for 1,000 "
+        "sampled ones under a quota or tariff.",
+        _OVER_TIME,
         {},
     ),
 }

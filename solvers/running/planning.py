@@ -40,23 +40,27 @@ def plan(
     objective = Objective.of(instance, objective, alpha).name
     _check_support(name, method, instance, objective)
 
+    given = dict(parameters or {})
+    is_function = isinstance(plugin, Function)
+    values = given if is_function else _parameters(name, method, given)
+    is_ended_by_work = not is_function and values.get("work")
+
     real_jobs = len(instance.jobs) - 2
     # Schedules alone cannot end a method on OR-Tools, so it keeps its time limit.
-    needs_time_limit = schedules is None or method.needs_ortools
+    needs_time_limit = not is_ended_by_work and (
+        schedules is None or method.needs_ortools
+    )
     if time_limit is None and method.seconds and needs_time_limit:
         time_limit = method.seconds(real_jobs)
     if time_limit is None and schedules is None and method.schedules:
         schedules = method.schedules(real_jobs)
 
-    given = dict(parameters or {})
     settings: dict[str, Any] = {
         "objective": objective,
         "alpha": float(alpha) if objective == "weighted" else None,
         "schedules": schedules,
         "time_limit": None if time_limit is None else float(time_limit),
-        "parameters": given
-        if isinstance(plugin, Function)
-        else _parameters(name, method, given),
+        "parameters": values,
     }
     if isinstance(plugin, Program):
         _check_program(plugin, time_limit)

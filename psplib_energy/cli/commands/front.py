@@ -36,7 +36,7 @@ def front(
     **reading: Any,
 ) -> None:
     """Find the non-dominated makespan-energy points of one instance, and mark those
-    that are proven.
+    that are proven. Under a tariff, the energy's cost takes the place of the energy.
 
     On Ctrl-C the points found so far are kept and shown.
 
@@ -46,7 +46,7 @@ def front(
     """
     from psplib_energy.api.writing import write
     from psplib_energy.reports.pictures import plotting
-    from psplib_energy.reports.tables.overview import Overview, plural
+    from psplib_energy.reports.tables.overview import Overview, in_users_unit, plural
     from psplib_energy.solvers.exact import front as fronts
 
     if picture:
@@ -56,14 +56,15 @@ def front(
     if output and points:
         write([point.solution for point in points], output, format="json")
     if picture and points:
-        plotting.plot(points, picture)
-    rows = [_row(point) for point in points]
+        plotting.plot(instance, picture, front=points)
+    rows = [in_users_unit(_row(point), instance.energy_unit) for point in points]
     proven = sum(point.proven for point in points)
     remark = f"{plural(len(points), 'point')}, {proven} proven to be non-dominated."
     summary = {"count": len(points), "proven": proven}
-    show(
-        Overview(rows, "makespan energy efficiency proven", summary, [remark]), as_json
-    )
+    if not points:
+        remark = f"No schedule of {instance.name} was found."
+    figure = "efficiency" if instance.tariff is None else "energy_cost"
+    show(Overview(rows, f"makespan energy {figure} proven", summary, [remark]), as_json)
     if interrupted:
         raise KeyboardInterrupt
     finish(bool(points))
@@ -73,6 +74,8 @@ def _row(point: "FrontPoint") -> dict[str, Any]:
     """A point's fields, with its solution spread out among them."""
     row = dict(vars(point))
     solution = row.pop("solution")
+    if point.energy_cost is None:
+        del row["energy_cost"]
     return row | {
         "instance": solution.instance,
         "valid": True,

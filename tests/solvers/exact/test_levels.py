@@ -51,7 +51,7 @@ def test_the_search_over_partial_schedules_alone(objective, kind, monkeypatch):
 
 
 def test_the_search_heeds_a_second_limit_on_the_energy(monkeypatch):
-    monkeypatch.setattr(portfolio, "_FIRST_TRY", 0)  # or CP-SAT would settle it first
+    monkeypatch.setattr(portfolio, "_cp_sat", lambda *_: None)  # or it settles it first
     result = pe.solve(pe.read(CASES / "twin.json"), "exact", schedules=1)
     assert result.status == "optimal"
     assert (result.solution.makespan, result.solution.energy) == (57, 76)
