@@ -1,7 +1,9 @@
 % MRCPSP-ENERGY, for data written by `psplib-energy export --format dzn`.
 % It minimises makespan * energy, or the makespan if there is no energy resource, and prints a solution as JSON.
+% Data of version 2 goes with energy-over-time.mzn, which includes this file.
 include "cumulative.mzn";
 
+opt int: version;     % stated from version 2 on
 string: instance_name;
 int: n_jobs;          % with source and sink
 int: n_modes;         % of all jobs together
@@ -32,8 +34,13 @@ constraint forall(k in 1..n_renewable)(
   cumulative(start, length, [demand[mode[j], k] * (length[j] > 0) | j in 1..n_jobs], capacity[k]));
 constraint forall(k in 1..n_nonrenewable)(used[k] <= limit[k]);
 
+var int: cost;
+constraint if absent(version) then
+  cost = start[n_jobs] * if energy_resource > 0 then used[energy_resource] else 1 endif
+endif;
+
 solve :: seq_search([int_search(mode, input_order, indomain_min), int_search(start, smallest, indomain_min)])
-  minimize start[n_jobs] * if energy_resource > 0 then used[energy_resource] else 1 endif;
+  minimize cost;
 
 output ["{\"instance\": \(instance_name), \"modes\": \([fix(mode[j]) - first_mode[j] + 1 | j in 1..n_jobs]), ",
         "\"starts\": \(start)}\n"];

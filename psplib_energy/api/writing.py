@@ -9,8 +9,7 @@ from psplib_energy.api.arguments import Instances, as_list
 from psplib_energy.datasets.sets import named_sets
 from psplib_energy.formats.files.output import write_file
 from psplib_energy.formats.files.sources import PathLike
-from psplib_energy.formats.instances import instance_files
-from psplib_energy.formats.instances.versions import refuse_over_time
+from psplib_energy.formats.instances import instance_files, minizinc
 from psplib_energy.formats.solutions import schedule_table, solution_files
 from psplib_energy.formats.solutions.entry import with_file_suffix
 from psplib_energy.formats.stored.manifest import write_set
@@ -37,6 +36,7 @@ def write(
     *,
     format: str | None = None,
     instances: Instance | Instances = (),
+    objective: str | None = None,
 ) -> None:
     """Write an instance or solutions to a file, or several instances to a folder.
 
@@ -52,11 +52,15 @@ def write(
     instances
         The solutions' instances. With them, solutions are checked and completed before
         they are written.
+    objective
+        What a ``dzn``, ``lp`` or ``mps`` file minimises; by default the instance's own.
     """
     if isinstance(content, Instance):
         form = _format(path, format, INSTANCE_FORMATS)
-        write_file(path, render_instance(content, form))
+        write_file(path, render_instance(content, form, objective))
         return
+    if objective:
+        raise InputError("only the file of one instance can hold an objective")
     items: list[Any] = [content] if isinstance(content, Solution) else list(content)
     if not items:
         raise InputError("there is nothing to write", place=str(path))
@@ -72,12 +76,17 @@ def write(
         write_file(path, solution_files.WRITERS[form](pairs))
 
 
-def render_instance(instance: Instance, form: str) -> str:
+def render_instance(instance: Instance, form: str, objective: str | None = None) -> str:
     """An instance as text in one of `INSTANCE_FORMATS`."""
-    if form in instance_files.WRITERS:
-        return instance_files.WRITERS[form](instance)
-    refuse_over_time(instance, form)
-    return export_mip(instance, form)
+    if form == "dzn":
+        return minizinc.render(instance, objective)
+    if form not in instance_files.WRITERS:
+        return export_mip(instance, form, objective)
+    if objective:
+        raise InputError(
+            f"the {form} format holds no objective", "Choose dzn, lp or mps."
+        )
+    return instance_files.WRITERS[form](instance)
 
 
 def _format(path: PathLike, given: str | None, known: Sequence[str]) -> str:

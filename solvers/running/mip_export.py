@@ -1,24 +1,32 @@
 """The MIP of an instance as text, for other solvers."""
 
-from psplib_energy.model import InputError, Instance
-from psplib_energy.solvers.parts.run import Stop
-from psplib_energy.solvers.running.planning import check_solvable, plan
+from psplib_energy.model import InputError, Instance, Objective
+from psplib_energy.model.errors import import_extra
+from psplib_energy.solvers.parts.run import Run
+from psplib_energy.solvers.parts.windows import planning_horizon
+from psplib_energy.solvers.running.planning import check_solvable
 from psplib_energy.validators.instance import infeasibility
 
+_COMMENT_MARKS = {"lp": "\\", "mps": "*"}
 
-def export_mip(instance: Instance, form: str) -> str:
-    """Da Silva's formulation for the default objective, as ``lp`` or ``mps`` text."""
-    run = plan(instance, "mip", time_limit=1e6).start(Stop())
-    check_solvable(instance, run.objective)
+
+def export_mip(instance: Instance, form: str, objective: str | None = None) -> str:
+    """Da Silva's formulation, and any quotas and tariff, as ``lp`` or ``mps`` text."""
+    import_extra("ortools", "exact")
+    goal = Objective.of(instance, objective)
+    check_solvable(instance, goal)
     for reason in infeasibility(instance):
         raise InputError(f"{instance.name} has no feasible schedule: {reason}")
 
-    # Imported late: it needs OR-Tools, whose absence `plan` explains.
-    from psplib_energy.solvers.published.mip import (
-        Formulation,
-        planning_horizon,
-        sample,
-    )
+    # Imported late: they need OR-Tools and the kernels.
+    from psplib_energy.solvers.exact.mip_over_time import FormulationOverTime
+    from psplib_energy.solvers.published.sampled_start import sample
 
-    horizon = planning_horizon(sample(run))
-    return Formulation(run, horizon).export(form)
+    run = Run(instance, goal, 0, None, None, {"tighten": "yes"})
+    counts_makespan = goal.product or goal.time
+    horizon = planning_horizon(sample(run) if counts_makespan else run)
+    text = FormulationOverTime(run, horizon).export(form)
+    if goal.depends_on_starts:
+        remark = f"The energy cost is the objective divided by {goal.scale}"
+        return f"{_COMMENT_MARKS[form]} {remark}\n{text}"
+    return text

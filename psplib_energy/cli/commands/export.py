@@ -91,7 +91,9 @@ def _export_solutions(
     return len(valid) == len(verdict.scores)
 
 
-def _export_instances(batch: Batch, output: str, form: str | None) -> None:
+def _export_instances(
+    batch: Batch, output: str, form: str | None, objective: str | None
+) -> None:
     """Write one instance to a file, or each to its own file in a folder."""
     from psplib_energy.api import writing
     from psplib_energy.formats.files.output import file_stem, staged
@@ -101,7 +103,7 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
     extension = Path(output).suffix.lower().lstrip(".")
     names_a_file = extension in (*writing.INSTANCE_FORMATS, "sm", "mm")
     if names_a_file and not _is_folder(output):
-        writing.write(batch.one(), output, format=form)
+        writing.write(batch.one(), output, format=form, objective=objective)
         click.echo(f"Wrote {click.format_filename(output)}")
         return
     if form is None or form not in writing.INSTANCE_FORMATS:
@@ -110,7 +112,7 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
             f"Instances need --format {forms}; solutions need --solutions."
         )
     rendered = batch.each(
-        lambda instance: (instance, writing.render_instance(instance, form))
+        lambda instance: (instance, writing.render_instance(instance, form, objective))
     )
     with staged(output) as stage:
         for instance, text in rendered:
@@ -146,6 +148,11 @@ def _export_instances(batch: Batch, output: str, form: str | None) -> None:
     multiple=True,
     help="Write these solutions or a library's records, checked.",
 )
+@click.option(
+    "--objective",
+    type=Choice(("efficiency", "makespan", "energy", "energy-cost")),
+    help="What a dzn, lp or mps file minimises.  [default: as for solve]",
+)
 @subset_options
 @reading_options
 def export(
@@ -153,6 +160,7 @@ def export(
     output: str,
     form: str | None,
     solutions: tuple[str, ...],
+    objective: str | None,
     **reading: Any,
 ) -> None:
     """Write instances as JSON, MiniZinc data or da Silva's MIP (LP, MPS), or solutions
@@ -164,10 +172,12 @@ def export(
       psplib-energy export j30 --solutions results --format ghent -o results.csv
     """
     _refuse_contradiction(output, form)
+    if solutions and objective:
+        raise click.UsageError("--objective is for instances, not for --solutions.")
     batch = Batch(sources, **reading)
     all_written = True
     if solutions:
         all_written = _export_solutions(batch, solutions, output, form)
     else:
-        _export_instances(batch, output, form)
+        _export_instances(batch, output, form, objective)
     finish(all_written and not batch.failures)

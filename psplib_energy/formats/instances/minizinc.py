@@ -1,12 +1,18 @@
-"""An instance as MiniZinc data, for the model in ``docs/mrcpsp-energy.mzn``."""
+"""An instance as MiniZinc data, for the model in ``docs/mrcpsp-energy.mzn``.
+
+Version 2 adds a deadline, quotas, a tariff and the objective, and goes with
+``docs/energy-over-time.mzn``. It is written only where one of them is needed.
+"""
 
 import json
+import math
 import re
 from collections.abc import Iterable
 from itertools import accumulate
 
-from psplib_energy.formats.instances.versions import refuse_over_time
-from psplib_energy.model import Instance
+from psplib_energy.model import InputError, Instance, Objective, Quota, limits
+
+_LARGEST_INTEGER = 2**63 - 1  # of MiniZinc
 
 
 def _array(values: Iterable[int]) -> str:
@@ -18,9 +24,62 @@ def _matrix(rows: list[tuple[int, ...]], width: int) -> str:
     return f"array2d(1..{len(rows)}, 1..{width}, {values})"
 
 
-def render(instance: Instance) -> str:
+def _scaled_limits(instance: Instance, quota: Quota) -> list[int]:
+    """In the units of the powers. All the energy that there is stands for no limit."""
+    most = instance.e_max or 0
+    return [
+        math.floor(instance.power_scale * (most if limit is None else min(limit, most)))
+        for limit in quota.limits
+    ]
+
+
+def _check_numbers(instance: Instance, objective: Objective, prices: list[int]) -> None:
+    drawn = (instance.e_max or 0) * instance.power_scale if instance.metered else 0
+    if objective.depends_on_starts:
+        cost = drawn * max(map(abs, prices), default=0)
+    else:
+        cost = objective.cost(instance.safe_horizon, instance.e_max)
+    if max(drawn, cost, *map(abs, prices)) > _LARGEST_INTEGER:
+        raise InputError(
+            f"the energies of {instance.name}, brought to whole numbers, "
+            "are too large for MiniZinc's 64 bits",
+            "Use coarser units or fewer different durations.",
+        )
+
+
+def _version_2(instance: Instance, objective: Objective) -> dict[str, object]:
+    """The horizon is the deadline, or earlier if some optimum ends earlier."""
+    horizon = instance.safe_horizon
+    if horizon > limits.SOLVER_HORIZON:
+        raise InputError(
+            f"the durations and waits of {instance.name} add up to {horizon:,}, "
+            f"past the solvers' limit of {limits.SOLVER_HORIZON:,}",
+            "Use a coarser unit of time.",
+        )
+    prices = []
+    if instance.tariff and objective.depends_on_starts:
+        prices = list(instance.tariff.prices[:horizon])
+    _check_numbers(instance, objective, prices)
+    quotas = instance.quotas
+    modes = [mode for job in instance.jobs for mode in job.modes]
+    powers = [instance.scaled_power(mode) if instance.metered else 0 for mode in modes]
+    by_quota = [_scaled_limits(instance, quota) for quota in quotas]
+    return {
+        "horizon": horizon,
+        "version": 2,
+        "product_weight": objective.product,
+        "time_weight": objective.time,
+        "energy_weight": objective.energy,
+        "power": _array(powers),
+        "quota_length": _array(quota.length for quota in quotas),
+        "quota_count": _array(map(len, by_quota)),
+        "quota_limit": _array(limit for own in by_quota for limit in own),
+        "price": _array(prices),
+    }
+
+
+def render(instance: Instance, objective: str | None = None) -> str:
     """Jobs, modes and resources are counted from 1; energy resource 0 means none."""
-    refuse_over_time(instance, "dzn")
     modes = [mode for job in instance.jobs for mode in job.modes]
     mode_counts = (len(job.modes) for job in instance.jobs)
     arcs = [
@@ -30,7 +89,7 @@ def render(instance: Instance) -> str:
     ]
     name = re.sub(r"[\x00-\x1f]", " ", instance.name)
     energy = instance.energy_resource
-    values = {
+    values: dict[str, object] = {
         "instance_name": json.dumps(name, ensure_ascii=False),
         "n_jobs": len(instance.jobs),
         "n_modes": len(modes),
@@ -50,5 +109,12 @@ def render(instance: Instance) -> str:
         "before": _array(before for before, _ in arcs),
         "after": _array(after for _, after in arcs),
     }
+    heading = "% psplib-energy-dzn/1\n"
+    goal = Objective.of(instance, objective)
+    if instance.over_time or goal != Objective.of(instance):
+        heading = "% psplib-energy-dzn/2\n"
+        values |= _version_2(instance, goal)
+    if goal.depends_on_starts:
+        heading += f"% The energy cost is the objective divided by {goal.scale}\n"
     assignments = "".join(f"{key} = {value};\n" for key, value in values.items())
-    return f"% psplib-energy-dzn/1\n{assignments}"
+    return heading + assignments

@@ -5,7 +5,7 @@ without them is written as version 1, so that its bytes never change.
 """
 
 from psplib_energy.formats.files.text import check_format
-from psplib_energy.model import EnergyUnit, InputError, Instance
+from psplib_energy.model import EnergyUnit, Instance
 
 
 def version_needed(instance: Instance) -> int:
@@ -20,18 +20,3 @@ def version_stated(found: object, kind: str) -> int:
         return 1
     check_format(found, f"{kind}/2")
     return 2
-
-
-def refuse_over_time(instance: Instance, form: str) -> None:
-    """Refuse to write a format that would drop a deadline, a quota or a tariff."""
-    present = {
-        "deadline": instance.deadline is not None,
-        "quota": bool(instance.quotas),
-        "tariff": instance.tariff is not None,
-    }
-    if parts := [part for part, is_present in present.items() if is_present]:
-        raise InputError(
-            f"the {form} format cannot express the {' and the '.join(parts)} "
-            f"of {instance.name}",
-            "Write it as psplib or json.",
-        )

@@ -112,12 +112,3 @@ def test_parts_in_a_version_1_file_get_a_note_that_says_what_to_do(tmp_path, nam
         text = text.replace(f"{kind}/2", f"{kind}/1")
     assert not read_text(tmp_path, text, name).over_time
     assert "these need the format" in pe.validate(tmp_path / name)[0].notes[0]
-
-
-@pytest.mark.parametrize("form", ["dzn", "lp", "mps"])
-def test_an_export_that_would_drop_a_part_refuses(form, tmp_path):
-    with pytest.raises(
-        pe.InputError, match="the deadline and the quota and the tariff"
-    ):
-        pe.write(pe.read(V2 / "instance.json"), tmp_path / f"x.{form}")
-    assert not list(tmp_path.iterdir())
