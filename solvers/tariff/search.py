@@ -73,7 +73,7 @@ def cheapen(engine: Engine) -> None:
     horizon = max(run.instance.safe_horizon, int(space.best["start"][-1]))
     table = empty_timetable(engine, horizon)
     evictions = no_evictions(project)
-    cooling = Cooling.of(project, table)
+    cooling = Cooling(project, table)
     cheapest = Cheapest(engine)
     cheapest.note(space.best)
     pace = _Pace(engine)
