@@ -1,7 +1,6 @@
 """What a user's own solver works with, so that it is counted and checked like ours."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from random import Random
 from typing import Any
 
@@ -31,8 +30,7 @@ from psplib_energy.solvers.outside.metered_decoding import (
     decode_metered,
 )
 from psplib_energy.solvers.parts.engine import Engine
-from psplib_energy.solvers.tariff.retiming import retime
-from psplib_energy.solvers.tariff.timetable import Timetable, empty_timetable
+from psplib_energy.solvers.tariff.retiming import Retiming
 
 
 class BudgetSpent(BaseException):
@@ -86,6 +84,8 @@ class Search:
             for job, successors in enumerate(self.instance.successors)
             for successor in successors
         ]
+        is_priced = engine.run.objective.depends_on_starts
+        self._retiming = Retiming(engine) if is_priced else None
         first_mode = engine.project.first_mode.tolist()
         # For each job, from the user's mode numbers to those of the kernels.
         self._numbering = [
@@ -149,8 +149,8 @@ class Search:
             is_feasible = self._decode_over_time(*request)
         elif not _decode(project, space, *request):
             raise BudgetSpent
-        if improve and is_priced and is_feasible:
-            starts = retime(project, space, self._timetable, kernel_modes, starts)
+        if improve and self._retiming and is_feasible:
+            starts = self._retiming.improve(kernel_modes, starts)
         energy = None
         if self.instance.energy_resource is not None:
             energy = int(project.energy[kernel_modes].sum())
@@ -182,10 +182,6 @@ class Search:
             raise BudgetSpent
         python(count_schedule)(engine.project, engine.space)
         return engine.run.offer(modes, starts, engine.used)
-
-    @cached_property
-    def _timetable(self) -> Timetable:
-        return empty_timetable(self._engine, self._engine.meters.deadline)
 
     def _decode_over_time(self, *request: Any) -> bool:
         """Decode under a deadline and quotas. Returns whether the result keeps all."""

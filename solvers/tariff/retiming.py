@@ -1,5 +1,8 @@
 """Forward-backward improvement by price. Jobs change their starts, not their modes."""
 
+from typing import Any
+
+import numba
 import numpy as np
 
 from psplib_energy.solvers.kernels.accounting import affords, count_schedule
@@ -8,11 +11,14 @@ from psplib_energy.solvers.kernels.arrays import (
     Array,
     Project,
     Workspace,
+    indices,
 )
 from psplib_energy.solvers.kernels.compiler import entry, python
+from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.tariff.places import NOWHERE, cheapest_start
 from psplib_energy.solvers.tariff.timetable import (
     Timetable,
+    empty_timetable,
     lift,
     load,
     put,
@@ -44,25 +50,38 @@ def _cheapest_pass(
     unload(project, space, table, schedule)
 
 
-def retime(
-    project: Project, space: Workspace, table: Timetable, modes: Array, starts: Array
-) -> Array:
-    """Starts that cost no more than these, which must be feasible.
+class Retiming:
+    """Improves the schedules of one run. Creating it compiles all that this needs."""
 
-    The first pass takes the jobs from last to first. Among equal costs it picks the
-    latest start, which leaves room for the jobs before. The second is its mirror image.
-    They count as two schedules, and are left out if the budget has not both.
-    """
-    if not python(affords)(space, 2 * project.real_jobs):
-        return starts
-    schedule = np.zeros(project.jobs, PLACEMENT)
-    schedule["mode"] = modes
-    schedule["start"] = starts
-    last_to_first = _real_jobs_by(starts + project.duration[modes])[::-1].copy()
-    _cheapest_pass(project, space, table, schedule, last_to_first, True)
-    first_to_last = _real_jobs_by(schedule["start"])
-    _cheapest_pass(project, space, table, schedule, first_to_last, False)
-    return schedule["start"]
+    def __init__(self, engine: Engine) -> None:
+        self._project = engine.project
+        self._space = engine.space
+        self._table = empty_timetable(engine, engine.meters.deadline)
+        self._schedule = np.zeros(engine.project.jobs, PLACEMENT)
+        arguments = self._arguments(indices(0), prefers_late=True)
+        _cheapest_pass.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
+
+    def _arguments(self, jobs: Array, prefers_late: bool) -> tuple[Any, ...]:
+        state = (self._project, self._space, self._table, self._schedule)
+        return (*state, jobs, prefers_late)
+
+    def improve(self, modes: Array, starts: Array) -> Array:
+        """Starts that cost no more than these, which must be feasible.
+
+        The first pass takes the jobs from last to first. Among equal costs it picks the
+        latest start, which leaves room for the jobs before. The second is its mirror
+        image. They count as two schedules, and are left out if the budget has not both.
+        """
+        project, schedule = self._project, self._schedule
+        if not python(affords)(self._space, 2 * project.real_jobs):
+            return starts
+        schedule["mode"] = modes
+        schedule["start"] = starts
+        last_to_first = _real_jobs_by(starts + project.duration[modes])[::-1].copy()
+        _cheapest_pass(*self._arguments(last_to_first, prefers_late=True))
+        first_to_last = _real_jobs_by(schedule["start"])
+        _cheapest_pass(*self._arguments(first_to_last, prefers_late=False))
+        return schedule["start"].copy()
 
 
 def _real_jobs_by(times: Array) -> Array:

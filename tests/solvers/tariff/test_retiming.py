@@ -10,10 +10,10 @@ import pytest
 
 from psplib_energy.formats.instances.draft import Draft
 from psplib_energy.model import Job, Mode, Objective, Quota, Tariff
+from psplib_energy.solvers.outside.search import Search
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.parts.run import Run
-from psplib_energy.solvers.tariff.retiming import retime
-from psplib_energy.solvers.tariff.timetable import empty_timetable
+from psplib_energy.solvers.tariff.retiming import Retiming
 
 
 def in_a_row(seed):
@@ -42,9 +42,7 @@ def in_a_row(seed):
 
 def retimed(instance, starts, schedules=2):
     engine = Engine(Run(instance, Objective.of(instance), 0, schedules, None, {}))
-    table = empty_timetable(engine, instance.deadline)
-    modes = engine.shortest_modes()
-    starts = retime(engine.project, engine.space, table, modes, np.array(starts))
+    starts = Retiming(engine).improve(engine.shortest_modes(), np.array(starts))
     return starts.tolist(), engine.used
 
 
@@ -77,3 +75,16 @@ def test_each_job_takes_the_cheapest_start_that_is_feasible(seed):
 def test_the_passes_are_left_out_if_the_budget_has_not_both():
     instance, starts = in_a_row(0)
     assert retimed(instance, starts, schedules=1) == (starts, 0)
+
+
+@pytest.mark.parametrize("backward", [False, True])
+def test_decode_improves_by_price_and_leaves_a_late_schedule_alone(backward):
+    tariff = Tariff.of([9, 9, 9, 1, 1, 9], repeats=False)
+    instance = naive_over_time.project([(2, 4), (7, 7)], deadline=6, tariff=tariff)
+    run = Run(instance, Objective.of(instance), 0, 10, None, {})
+    search = Search(Engine(run))
+    late = search.decode([1, 2, 3], [1, 2, 1], backward=backward, improve=True)
+    assert (late.starts, search.schedules, run.best) == ((0, 0, 7), 1, None)
+    cheap = search.decode([1, 2, 3], [1, 1, 1], backward=backward, improve=True)
+    assert (cheap.starts, search.schedules) == ((0, 3, 5), 4)
+    assert run.best.energy_cost == 4
