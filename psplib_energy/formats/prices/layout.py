@@ -4,7 +4,13 @@ import re
 from itertools import product
 
 from psplib_energy.formats.prices.stamps import is_stamp, time_of_day
-from psplib_energy.formats.sheets.cells import Row, Uncomputed, cell_name, match_key
+from psplib_energy.formats.sheets.cells import (
+    Row,
+    Uncomputed,
+    cell_name,
+    match_key,
+    narrow,
+)
 from psplib_energy.formats.sheets.decimals import split_amount
 from psplib_energy.formats.sheets.table import Table
 from psplib_energy.model import InputError
@@ -13,6 +19,10 @@ from psplib_energy.model.errors import excerpt
 _RUNS = (3, 2)  # rows with a time; the more the better, as a title may have some
 _UNIT = re.compile(
     r"([^\s/_()\[\],:]{1,12})[ _]?(?:/|per|_)[ _]?([kMG]?Wh)(?![a-z])", re.IGNORECASE
+)
+_END = re.compile(
+    r"^(?!.*(start|from|von|begin)).*(?<![a-z])(end(ing|e)?|bis|to|until)(?![a-z])",
+    re.IGNORECASE,
 )
 _ENERGY_UNITS = {unit.lower(): unit for unit in ("Wh", "kWh", "MWh", "GWh")}
 _EURO = ("eur", "euro", "€")
@@ -46,8 +56,23 @@ def _stamp_columns(row: Row) -> list[int]:
 def time_columns(table: Table) -> tuple[int, int | None]:
     """The column of the dates, and that of the times of day if they stand apart."""
     first = table.body[0]
-    date = _stamp_columns(first)[0]
-    return date, date + 1 if time_of_day(first.at(date + 1)) else None
+    date = _of_starts(table, _stamp_columns(first))
+    clocks = [column for column, text in enumerate(first.cells) if time_of_day(text)]
+    has_own_time = ":" in first.at(date).removesuffix(" 00:00:00")
+    return date, _of_starts(table, clocks) if clocks and not has_own_time else None
+
+
+def _of_starts(table: Table, columns: list[int]) -> int:
+    """The first of these columns that does not give the ends of the intervals."""
+    for column in columns:
+        if not _END.search(heading(table, column)):
+            return column
+    raise table.error(
+        table.header,
+        columns[0],
+        "these times seem to be the ends of the intervals",
+        "Add a column 'Start' with their beginnings.",
+    )
 
 
 def heading(table: Table, column: int) -> str:
@@ -95,7 +120,7 @@ def value_column(table: Table, wanted: str | None, time_column: int) -> int:
 
 def unit_in(text: str) -> str:
     """The unit that a heading states, such as ``€/MWh``; empty if it has none."""
-    match = _UNIT.search(text)
+    match = _UNIT.search(re.sub(r"(?i)\b([kmg]) (?=wh\b|co ?2)", r"\1", narrow(text)))
     if match is None:
         return ""
     measure = "€" if match[1].lower() in _EURO else match[1]

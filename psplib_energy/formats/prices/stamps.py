@@ -25,7 +25,7 @@ _TIME = (
     r"(?: ?\(?(?P<zone>z|utc|gmt|bst|ces?t)\)?|(?P<offset>[+-]\d\d(?::?\d\d)?))?"
 )
 # An interval is known by its start. Its end is not read: published ones can be wrong.
-_END = r"(?: [-\u2013] .{4,40})?"
+_END = r"(?: [-\u2013] [\w .:/()+-]{4,40})?"
 _STAMPS = [
     re.compile(rf"{date}(?:(?:t|,? +){_TIME})?{_END}", re.ASCII | re.IGNORECASE)
     for date in _DATES

@@ -157,6 +157,16 @@ def test_any_table_of_time_and_value(read, lines):
     assert (prices(tariff), tariff.period_seconds) == ([1.5, 2], 3600)
 
 
+def test_the_ends_of_intervals_are_never_taken_for_starts(read):
+    rows = [
+        f"2025-05-13 0{hour + 1}:00,2025-05-13 0{hour}:00,{hour}" for hour in range(3)
+    ]
+    tariff = read(["End,Start,Price (ct/k Wh)", *rows], 1, start="2025-05-13T01:00")
+    assert (prices(tariff), tariff.unit) == ([1], "ct/kWh")
+    with pytest.raises(InputError, match=r"cell A1: .* the ends of the intervals"):
+        read(["Hour ending,price", *hourly("2025-05-13", range(3))[1:]], 1)
+
+
 def test_tables_without_dates_repeat(read):
     by_clock = ["From;Preis in ct/kWh", "00:00;10", "08:00;30,5", "16:00;20"]
     tariff = read(by_clock, 4)
