@@ -1,6 +1,7 @@
 """The terms that pages, pictures and tables use, each defined once."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 NEW_DRAW = "Our sets are a new draw from the paper's distribution, not its instances."
@@ -29,7 +30,7 @@ TERMS = (
     ),
     Term(
         "F",
-        r"\bF\b",
+        r"\bF\b(?!\. [A-Z])",  # but no author's initial
         "the weighted objective, α (makespan − LB0) / (T − LB0) + (1 − α) "
         "(energy − e_min) / (e_max − e_min), in which the weight α is 0.5 unless set: "
         "lower is better",
@@ -92,8 +93,9 @@ _FOOTNOTED = ("η", "F", "LB0", "T", "e_min", "e_max", "c", "energy cost", "peak
 _PATTERNS = {term: re.compile(term.pattern) for term in TERMS}
 
 
-def _named_in(text: str) -> set[Term]:
-    return {term for term, pattern in _PATTERNS.items() if pattern.search(text)}
+@lru_cache(maxsize=4096)  # the pages of a site share most of their lines
+def _named_in(line: str) -> frozenset[Term]:
+    return frozenset(term for term, uses in _PATTERNS.items() if uses.search(line))
 
 
 _NEEDED_BY = {term: _named_in(term.meaning) for term in TERMS}
@@ -102,7 +104,8 @@ _NEEDED_BY = {term: _named_in(term.meaning) for term in TERMS}
 def terms_in(text: str) -> list[Term]:
     """The terms that a text uses, and those that their definitions use in turn."""
     found: set[Term] = set()
-    new = _named_in(text)
+    lines = text.splitlines()
+    new = {term for line in lines for term in _named_in(line)}
     while new:
         found |= new
         new = {needed for term in new for needed in _NEEDED_BY[term]} - found

@@ -13,15 +13,17 @@ from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.model import Instance, Solution
 from psplib_energy.model.version import VERSION
 from psplib_energy.reports.glossary import Term, terms_in
+from psplib_energy.reports.pages.schedule_figure import figure
+from psplib_energy.reports.pages.table_body import status, table_body
 from psplib_energy.reports.pictures.gantt import schedule_chart
-from psplib_energy.reports.pictures.panels import Panel
 from psplib_energy.reports.tables.overview import Overview, plural
 
 _MOST_CHARTS = 24
 _MOST_PROBLEMS = 2000
 
-# Shapes, rows of jobs and tags: nothing in them is a term that a reader sees.
-_NOT_PROSE = re.compile(r'<svg.*?</svg>|<div class="side">.*?</div>|<[^>]*>', re.DOTALL)
+# Tags, and a chart's line from its ticks or shapes on: no term stands in them.
+_NOT_PROSE = re.compile(r'<div class="(?:panel|axis)[ "].*|<[^>]*>')
+_LETTER = re.compile(r"[^\W\d]")
 
 
 @cache
@@ -40,20 +42,18 @@ def _templates() -> Environment:
         plural=plural,
         stylesheet=stylesheet,
         script=script,
-        shapes=_shapes,
+        figure=figure,
+        status=status,
+        table_body=table_body,
         terms_of=_terms_of,
     )
     return environment
 
 
-def _shapes(panel: Panel) -> Markup:
-    return Markup(panel.svg())  # which escapes its own text
-
-
 def _terms_of(html: str) -> list[Term]:
     """What a page must define, found in its text so that none can be forgotten."""
     pieces = set(_NOT_PROSE.split(str(html)))  # a table repeats most of its cells
-    return terms_in("\n".join(pieces))
+    return terms_in("\n".join(filter(_LETTER.search, pieces)))
 
 
 def stylesheet() -> Markup:
@@ -74,12 +74,10 @@ def page(template: str, **values: Any) -> str:
 def chart(instance: Instance, solution: Solution, until: int = 0) -> Markup:
     """A validated schedule as one ``<figure>`` that fits any screen.
 
-    It has no ids and no script of its own, so a page may hold many and swap them. The
-    time axis reaches at least ``until``. To choose among the panels, change what
-    `schedule_chart` returns and give it to the macro of ``schedule.html``.
+    The time axis reaches at least ``until``. To choose among the panels, change what
+    `schedule_chart` returns and give it to `figure`.
     """
-    macros: Any = _templates().get_template("schedule.html").module
-    return Markup(macros.schedule(schedule_chart(instance, solution, until)))
+    return figure(schedule_chart(instance, solution, until))
 
 
 def write_report(

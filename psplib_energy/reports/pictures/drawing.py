@@ -4,7 +4,9 @@ One drawing gives SVG for pages without loading matplotlib, or a figure for file
 """
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from html import escape
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
 from psplib_energy.model.errors import notes
@@ -25,7 +27,14 @@ Point = tuple[float, float]
 
 
 def _xml(text: str) -> str:
-    return escape(printable(text).translate(_NOT_IN_XML))
+    if not text.isprintable():
+        text = printable(text).translate(_NOT_IN_XML)
+    return escape(text)
+
+
+@lru_cache(maxsize=1 << 14)  # lengths recur, within a chart and from one to the next
+def _length(value: float) -> str:
+    return f"{value:.1f}".removesuffix(".0")
 
 
 class Box(NamedTuple):
@@ -47,8 +56,8 @@ class Box(NamedTuple):
     def svg(self) -> str:
         outline = "" if self.outline == _THIN else f' stroke-width="{self.outline:g}"'
         return (
-            f'<rect x="{self.x:.1f}" y="{self.y:.1f}" '
-            f'width="{self.width:.1f}" height="{self.height:.1f}" '
+            f'<rect x="{_length(self.x)}" y="{_length(self.y)}" '
+            f'width="{_length(self.width)}" height="{_length(self.height)}" '
             f'fill="{self.fill}"{outline}><title>{_xml(self.hint)}</title></rect>'
         )
 
@@ -63,7 +72,7 @@ class Line(NamedTuple):
     width: float = _THIN
 
     def svg(self) -> str:
-        path = " ".join(f"{x:.1f},{y:.1f}" for x, y in self.points)
+        path = " ".join(map(_length, chain.from_iterable(self.points)))
         dashes = ' stroke-dasharray="4 3"' if self.dashed else ""
         style = f'stroke="{self.colour}" fill="{self.fill}"{dashes}'
         if self.width != _THIN:

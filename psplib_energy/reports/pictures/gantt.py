@@ -1,10 +1,11 @@
 """The chart of a schedule: a bar per job, shaded by mode, over its profiles."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from psplib_energy.model import Instance, Mode, Solution
 from psplib_energy.model.power import chosen_modes
+from psplib_energy.model.units import EnergyUnit
 from psplib_energy.reports.pictures import profiles
 from psplib_energy.reports.pictures.drawing import Box, Drawing
 from psplib_energy.reports.pictures.panels import (
@@ -30,6 +31,8 @@ _FARTHEST_DEADLINE = 3  # in makespans; a later one would squeeze the jobs out o
 # From light to dark, so that modes stay apart when printed in grey.
 _SHADES = ((244, 236, 178), (66, 160, 160), (36, 48, 104))
 _TIME_UNITS = {"d": 86_400, "h": 3600, "min": 60, "s": 1}
+
+_energy_text = lru_cache(1024)(EnergyUnit.text)  # slow, and amounts recur
 
 
 def gantt(instance: Instance, solution: Solution) -> Drawing:
@@ -87,7 +90,7 @@ def _facts(instance: Instance, solution: Solution) -> list[str]:
     if instance.deadline is not None:
         facts.append(f"deadline {instance.deadline:,}")
     if solution.energy is not None:
-        facts.append(f"energy {instance.energy_unit.text(solution.energy)}")
+        facts.append(f"energy {_energy_text(instance.energy_unit, solution.energy)}")
     if solution.energy_cost is not None:
         cost = f"{amount(solution.energy_cost)} {instance.cost_unit}"
         facts.append(f"energy cost {cost.strip()}")
@@ -152,7 +155,7 @@ def _job_panel(
         hint = f"{instance.job_label(job)}, mode {number}, {start} to {finish}"
         if instance.energy_resource is not None:
             energy = instance.energy_of(modes[job])
-            hint += f", energy {instance.energy_unit.text(energy)}"
+            hint += f", energy {_energy_text(instance.energy_unit, energy)}"
         bar = Box(
             x=min(axis.x(start), SPAN - _THINNEST_BAR),
             y=row_height * (row + 0.15),

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
@@ -10,6 +11,7 @@ _NARROW = frozenset(" .,:;'!|()[]-fijlrtI")
 _BROAD = frozenset("mwMW@%")
 
 
+@lru_cache(maxsize=4096)
 def _ems(character: str) -> float:
     """A generous guess, since a viewer of SVG chooses the font."""
     if unicodedata.combining(character):

@@ -7,7 +7,8 @@ and sets the text itself, so that the text keeps its size on a phone.
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from psplib_energy.reports.pictures.drawing import INK, Box, Line
+from psplib_energy.reports.pictures.drawing import Box, Line
+from psplib_energy.reports.pictures.lettering import text_width
 
 SPAN = 1000  # the width of a panel in its own coordinates
 
@@ -22,7 +23,7 @@ class TimeAxis(NamedTuple):
     end: int
 
     def x(self, time: int) -> float:
-        return SPAN * min(time, self.end) / self.end
+        return SPAN * time / self.end if time < self.end else SPAN
 
     def ticks(self) -> range:
         """Round times, at steps of 1, 2, 5, 10, 20, ...."""
@@ -69,15 +70,6 @@ class Panel:
     rows: list[Row] = field(default_factory=list)
     scale: list[tuple[float, str]] = field(default_factory=list)
 
-    def svg(self) -> str:
-        """The shapes alone, as an element that stretches to any width."""
-        shapes = "".join(shape.svg() for shape in (*self.lines, *self.boxes))
-        return (
-            f'<svg viewBox="0 0 {SPAN} {self.height:g}" height="{self.height:g}" '
-            f'preserveAspectRatio="none" stroke="{INK}" stroke-width=".6" '
-            f'role="img" aria-label="{self.kind} over time">{shapes}</svg>'
-        )
-
 
 @dataclass
 class ScheduleChart:
@@ -104,14 +96,14 @@ class ScheduleChart:
     time_caption: str
 
     @property
-    def has_named_rows(self) -> bool:
-        return any(row.is_named for panel in self.panels for row in panel.rows)
-
-    @property
-    def widest_value(self) -> int:
-        """The most characters of any value on a vertical axis."""
-        values = (text for panel in self.panels for _, text in panel.scale)
-        return max(map(len, values), default=0)
+    def widest_label(self) -> str:
+        """Of the names and values that stand beside the panels."""
+        names = [
+            row.name for panel in self.panels for row in panel.rows if row.is_named
+        ]
+        values = [text for panel in self.panels for _, text in panel.scale]
+        last_job = str(len(self.panels[0].rows) + 1)
+        return max([last_job, *names, *values], key=lambda text: text_width(text, 1))
 
 
 def amount(value: float) -> str:

@@ -34,8 +34,9 @@ def resource_panel(
     """The use of a renewable resource against its capacity."""
     capacity = instance.capacities[resource]
     use = summed(
-        Step(start, start + mode.duration, mode.demands[resource])
+        (start, start + mode.duration, mode.demands[resource])
         for start, mode in zip(starts, modes, strict=True)
+        if mode.demands[resource]
     )
     name = instance.resource_name(resource)
     panel = Panel("resource", name, "in use; dashed: capacity", _LOW)
@@ -138,14 +139,17 @@ class _Plot:
         return self.panel.height * (self.top - value) / (self.top - self.bottom)
 
     def outline(self, steps: Sequence[Step]) -> list[Point]:
+        """The corners of contiguous steps."""
         points: list[Point] = []
-        for start, finish, value in steps:
+        x = self.axis.x(steps[0].start) if steps else 0
+        for _, finish, value in steps:
             y = self.y(value)
             if points and points[-1][1] == y:
                 points.pop()  # the level goes on
             else:
-                points.append((self.axis.x(start), y))
-            points.append((self.axis.x(finish), y))
+                points.append((x, y))
+            x = self.axis.x(finish)
+            points.append((x, y))
         return points
 
     def area(self, steps: Sequence[Step]) -> None:

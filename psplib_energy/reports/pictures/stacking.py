@@ -44,9 +44,7 @@ class _Stack:
         self.chart = chart
         self.drawing = Drawing(_WIDTH)
         self.y = 0.0
-        names = [row.name for panel in chart.panels for row in panel.rows]
-        names += [text for panel in chart.panels for _, text in panel.scale]
-        widest = max((text_width(name, _FONT) for name in names), default=0)
+        widest = text_width(chart.widest_label, _FONT)
         self.left = _MARGIN + min(widest, _WIDEST_LABEL)
         last_tick = text_width(f"{chart.axis.end:,}", _FONT)
         self.right = _WIDTH - max(_MARGIN, last_tick / 2 + 2)

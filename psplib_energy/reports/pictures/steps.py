@@ -17,7 +17,7 @@ class Step(NamedTuple):
     value: float
 
 
-def summed(steps: Iterable[Step]) -> list[Step]:
+def summed(steps: Iterable[tuple[int, int, float]]) -> list[Step]:
     """The sum of overlapping steps, from the first start to the last finish.
 
     It is an amount in use, so anything below 0 is an error of rounding.
@@ -31,7 +31,7 @@ def summed(steps: Iterable[Step]) -> list[Step]:
     sums = []
     for start, finish in pairwise(sorted(changes)):
         total += changes[start]
-        sums.append(Step(start, finish, max(total, 0)))
+        sums.append(Step(start, finish, total if total > 0 else 0))
     return sums
 
 
