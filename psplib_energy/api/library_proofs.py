@@ -16,6 +16,7 @@ from psplib_energy.formats.stored.library_bounds import StoredBound
 from psplib_energy.model import InputError, Instance, Objective, Solution, limits
 from psplib_energy.model.certificate import SEARCH
 from psplib_energy.model.errors import excerpt
+from psplib_energy.model.version import VERSION
 from psplib_energy.solvers.parts.run import Run, Stop
 from psplib_energy.solvers.running import pools
 from psplib_energy.solvers.running.interrupts import interruptible
@@ -184,6 +185,8 @@ class _Prover:
         reached = f"{bound.description} proves {run.cost_bound}, not {bound.cost}"
         if run.elapsed() >= _TIME_IS_UP * allowance:
             return OUT_OF_TIME, f"within {allowance:g} s, {reached}"
+        if bound.version != VERSION:
+            reached += f"; release {bound.version}, which stored it, may prove more"
         return NOT_REACHED, reached
 
     def _aim_at(self, task: Task, bound: StoredBound) -> Run:
