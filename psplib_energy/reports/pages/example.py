@@ -50,7 +50,7 @@ _PLANS = {
     ),
     ENERGY_COST: (
         _AT_STANDARD_SPEED,
-        Plan("Around the dear periods", _MIXED, (0, 0, 0, 9, 9, 13, 16)),
+        Plan("Avoiding the high prices", _MIXED, (0, 0, 0, 9, 9, 13, 16)),
     ),
     "makespan": (
         Plan("One job at a time", _ONE_MODE, (0, 0, 5, 8, 13, 16, 20)),

@@ -1,5 +1,6 @@
 """A library as static pages that work from disk and need nothing from elsewhere."""
 
+import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -181,6 +182,7 @@ class _Site:
             self.store.catalogue.name,
             about=self.store.about,
             sets=sets,
+            first_set=_as_argument(sets[0]),
             objectives=objectives,
             has_quotas=any(instance.quotas for instance in instances),
             has_deadlines=any(instance.deadline is not None for instance in instances),
@@ -189,6 +191,15 @@ class _Site:
             unproven=site_tables.open_table(rows),
             recent=site_tables.recent_table(rows),
         )
+
+
+def _as_argument(summary: _SetSummary) -> str:
+    """How a visitor's command names a set."""
+    if summary.is_standard:
+        return summary.name
+    if summary.shared:
+        return shlex.quote(Path(addresses.set_archive(summary.name)).name)
+    return "INSTANCES"
 
 
 def _in_full(instance: Instance, stored: Solution) -> Solution:

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from psplib_energy.reports.tables.table import Column, Table
 
-_LONGEST_UNWRAPPED = 32
+_LONGEST_UNWRAPPED = 26
 
 
 def table_body(table: Table, minor: Collection[str], root: str) -> Markup:
@@ -44,7 +44,14 @@ def _cell(column: Column, row: Mapping[str, Any], is_minor: bool, link: str) -> 
     elif column.key == "note" and row.get("note"):
         html = f'<span class="note">{html}</span>'
 
-    classes = "n" if column.spec else "long" if len(text) > _LONGEST_UNWRAPPED else "t"
-    if is_minor:
-        classes += " minor"
-    return f'<td class="{classes}">{html}</td>'
+    minor = " minor" if is_minor else ""
+    return f'<td class="{_layout(column, text)}{minor}">{html}</td>'
+
+
+def _layout(column: Column, text: str) -> str:
+    """The class of a number, of text that always wraps, wraps on a phone, or never."""
+    if column.spec:
+        return "n"
+    if len(text) > _LONGEST_UNWRAPPED:
+        return "long"
+    return "words" if " " in text else "t"
