@@ -7,10 +7,10 @@ from psplib_energy.datasets.records import best_known
 from psplib_energy.formats.instances.draft import Draft
 from psplib_energy.model import Instance, Job
 from psplib_energy.model.result import Result
+from psplib_energy.reports.glossary import NEW_DRAW
 from psplib_energy.reports.reproduce.model_paper import BASIC_GA
 from psplib_energy.reports.reproduce.runner import (
     BUDGETS,
-    NEW_DRAW,
     ExperimentRunner,
     mean_value,
 )

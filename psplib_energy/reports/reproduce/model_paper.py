@@ -5,9 +5,9 @@ from statistics import fmean
 from psplib_energy.datasets.sets.named_sets import ENERGY_SETS
 from psplib_energy.generator.conversion import convert
 from psplib_energy.model.errors import notes
+from psplib_energy.reports.glossary import NEW_DRAW
 from psplib_energy.reports.reproduce.runner import (
     BUDGETS,
-    NEW_DRAW,
     ExperimentRunner,
     mean_value,
 )

@@ -17,7 +17,6 @@ from psplib_energy.reports.tables.table import Column, Table
 from psplib_energy.solvers.running.campaign import plan_campaign, run_campaign
 
 BUDGETS = (1000, 5000, 50000)
-NEW_DRAW = "Our sets are a new draw from the paper's distribution, not its instances."
 
 _GROUP_SIZE = 10  # instances of one parameter group in PSPLIB
 _GROUP_STRIDE = 7  # shares no factor with the 4 or 5 resource strengths of a set

@@ -5,8 +5,8 @@ with energy saving".
 """
 
 from psplib_energy.model.result import Result
+from psplib_energy.reports.glossary import NEW_DRAW
 from psplib_energy.reports.reproduce.runner import (
-    NEW_DRAW,
     ExperimentRunner,
     mean_value,
 )
