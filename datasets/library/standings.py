@@ -179,11 +179,9 @@ def standings(
     found = {own.name: _unbounded(own, histories[own.name]) for own in listings}
     for file in bounds:
         for bound in file.rows:
-            listing = listed.get((bound.instance, bound.fingerprint))
-            if listing and is_improved_by(found[listing.name], bound):
-                found[listing.name] = _bounded(
-                    found[listing.name], listing, bound, file
-                )
+            own = listed.get((bound.instance, bound.fingerprint))
+            if own and is_improved_by(found[own.name], bound):
+                found[own.name] = _bounded(found[own.name], own, bound, file)
     return list(found.values())
 
 
