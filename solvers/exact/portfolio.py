@@ -158,7 +158,7 @@ def _settle_over_time(run: Run, choices: Choices) -> None:
 def rehearse(run: Run) -> None:
     """Reach every kernel, which `solve` need not do on an easy instance."""
     certifying.rehearse(run)
-    if not run.instance.over_time:
+    if run.objective.product and not run.instance.over_time:
         choices = usable_modes(run.instance)
         run.offer((1, 1, 1), (0, 0, run.instance.safe_horizon))
         envelope, lp = relax(run, choices)

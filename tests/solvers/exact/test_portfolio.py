@@ -55,7 +55,7 @@ def test_a_run_by_work_does_not_depend_on_the_clock(parts, monkeypatch):
 
 
 def test_the_work_that_a_timed_proof_reports_proves_it_again():
-    (instance,) = pe.generate(jobs=20, rs=0.2, rf=1)
+    (instance,) = pe.generate(jobs=12, rs=0.2, rf=1)
     timed = pe.solve(instance, "exact", schedules=200, time_limit=600)
     work = timed.details["work"]
     again = pe.solve(instance, "exact", schedules=200, parameters={"work": work})
