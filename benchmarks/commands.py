@@ -45,6 +45,10 @@ def handling(scratch: Path) -> Iterator[Row]:
     yield "generate 10,000 jobs, memory", megabytes(huge)
     command("validate", scratch / "huge")
 
+    command("best", "j120:j1201_1", "-o", scratch / "best")
+    scoring = command("score", "j120:j1201_1", scratch / "best", repeats=5)
+    yield "score one solution against j120:j1201_1", seconds(scoring)
+
     command("library", "init", scratch / "library", *SETS)
     site = command("library", "site", scratch / "library", "-o", scratch / "site")
     yield "library site, 2,040 records", seconds(site)

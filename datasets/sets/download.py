@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from urllib.parse import urlparse
-from urllib.request import url2pathname
 
 from psplib_energy.datasets.cache import SHIPPED, home
 from psplib_energy.formats.files.locking import turn
@@ -111,6 +110,9 @@ def _source(file: str, query: str, mirror: str | None) -> str:
     if mirror.lower().startswith(_WEB):
         return f"{mirror.rstrip('/')}/{file}"
     if mirror.lower().startswith("file:"):
+        # Imported here, since it takes a tenth of a short command's time.
+        from urllib.request import url2pathname
+
         mirror = url2pathname(urlparse(mirror).path)
     folder = Path(os.path.expanduser(mirror))
     zipped = folder / file.replace(".tgz", ".zip")

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from psplib_energy.cli.console import definitions
 from psplib_energy.cli.options import combined
 
 if TYPE_CHECKING:
@@ -49,4 +50,5 @@ def summarise(folder: str) -> None:
     """Print the counts and means of a library that has just been changed."""
     from psplib_energy.reports.tables.records import standings_overview
 
-    click.echo("\n".join(standings_overview(open_store(folder).standings()).remarks))
+    remarks = standings_overview(open_store(folder).standings()).remarks
+    click.echo("\n".join([*remarks, definitions(*remarks)]).rstrip())

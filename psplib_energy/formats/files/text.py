@@ -199,8 +199,10 @@ def field(fields: Any, key: str, kind: type | tuple[type, ...]) -> Any:
 
 def whole_list(fields: Any, key: str) -> tuple[int, ...]:
     """A required JSON list of whole numbers."""
-    what = f"an entry of '{key}'"
-    return tuple([whole(value, what) for value in field(fields, key, list)])
+    values = field(fields, key, list)
+    if set(map(type, values)) <= {int}:  # the usual case, without a call per value
+        return tuple(values)
+    return tuple([whole(value, f"an entry of '{key}'") for value in values])
 
 
 def check_format(found: object, expected: str) -> None:
