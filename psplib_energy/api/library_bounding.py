@@ -103,7 +103,8 @@ def adopt_runs(
         for result in results
         if result.cost_bound is not None
     ]
-    bounds = stronger_bounds(rows, standings.values())
+    repeatable = [row for row in rows if row.can_be_checked]
+    bounds = stronger_bounds(repeatable, standings.values())
     for path in filter(None, (row.certificate for row in bounds.rows)):
         draft.contents[path] = proofs.contents[path]
     draft.add(bounds)

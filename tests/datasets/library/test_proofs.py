@@ -1,8 +1,10 @@
 """Storing bounds with their settings, and checking or repeating them."""
 
 import json
+from dataclasses import replace
 
 import pytest
+from naive_over_time import exhaustive_optimum, random_instance
 from submitting import forge_bound, verdicts
 
 import psplib_energy as pe
@@ -56,15 +58,25 @@ def test_a_bound_that_is_forged_to_meet_the_record_fails(
     assert library.verify(proofs=True) == []
 
 
-def test_a_bound_one_above_the_optimum_is_refuted_without_a_record(
-    library, small_set, folder
-):
-    best = pe.solve(small_set[0], "exact", time_limit=600)
-    forge_bound(folder, best.solution, best.cost + 1, budget="300 s")
-    forge_bound(folder, best.solution, best.cost, budget="300 s")
-    forge_bound(folder, best.solution, best.cost - 1, budget="300 s")
+@pytest.mark.parametrize(
+    "parts", [{}, {"quota": True}, {"tariff": True}], ids=["plain", "quota", "tariff"]
+)
+def test_a_search_confirms_the_optimum_and_refutes_one_more(tmp_path, parts):
+    """The search is aimed at the claim, without a schedule that costs as much."""
+    optima = {}
+    for seed in range(6):
+        instance = replace(random_instance(seed, **parts), name=f"r{seed}")
+        if (optimum := exhaustive_optimum(instance)) is not None:
+            optima[instance] = optimum
+            pe.write(instance, tmp_path / f"set/{instance.name}.json")
+    library = pe.Library.init(tmp_path / "random", tmp_path / "set")
+    for instance, optimum in optima.items():
+        named = pe.Solution(instance.name, (), (), instance.fingerprint)
+        for cost in (optimum, optimum + 1):
+            forge_bound(tmp_path / "random", named, cost, budget="300 s")
     outcomes = [check.outcome for check in library.check_proofs()]
-    assert outcomes == ["refuted", "confirmed", "confirmed"]
+    assert len(optima) >= 2
+    assert outcomes == ["refuted", "confirmed"] * len(optima)
 
 
 def test_a_real_certificate_does_not_cover_a_higher_claim(library, poor, folder):
