@@ -92,10 +92,11 @@ def _panel(panel: Panel) -> str:
     scale = "".join(
         f'<span style="top:{y:.0f}px">{escape(text)}</span>' for y, text in panel.scale
     )
-    shapes = "".join([shape.svg() for shape in (*panel.lines, *panel.boxes)])
+    lines = "".join([line.svg() for line in panel.lines])
+    boxes = "".join([box.svg() for box in panel.boxes])
     return (
         f'<div class="panel {panel.kind}"{style}><div class="side">{rows}{scale}</div>'
         f'<div class="plot"><svg viewBox="0 0 {SPAN} {height}" height="{height}" '
         f'preserveAspectRatio="none" stroke="{INK}" stroke-width=".6" role="img" '
-        f'aria-label="{panel.kind} over time">{shapes}</svg></div></div>'
+        f'aria-label="{panel.kind} over time">{lines}{boxes}</svg></div></div>'
     )

@@ -38,7 +38,7 @@ def shortened(text: str, size: float, room: float) -> str:
 
 def fonts_for(text: str) -> tuple[list[str], set[str]]:
     """Installed font families that together show a text, and what none of them has."""
-    families = []
+    families: list[str] = []
     missing = {character for character in text if not character.isspace()}
     for family, font in _fonts():
         shown = {char for char in missing if font.get_char_index(ord(char))}
