@@ -65,7 +65,9 @@ class _Sampler:
         schedules = min(30 * len(instance.jobs) ** 2, _MOST_SCHEDULES)
         if speed := self._schedules_a_second.get(objective.name):
             schedules = int(min(schedules, 1 + _FILLED_SHARE * speed * seconds))
-        limited = replace(self.run, instance=instance, objective=objective)
+        # Until there is a schedule, a run would else repeat the last one.
+        seed = self.run.seed + (0 if self.curve.steps else _RUNS - self._runs_left)
+        limited = replace(self.run, instance=instance, objective=objective, seed=seed)
         with limited.part(schedules, seconds, population=0) as part:
             memetic(part)
         if part.stop.requested or speed:
@@ -96,7 +98,7 @@ def _sweep_budgets(sampler: _Sampler) -> None:
         sampler.search(replace(instance, limits=tuple(limits)), objective)
         if step == 0 and sampler.curve.steps:
             highest = sampler.curve.steps[0].expense
-        if not sampler.run.remaining() or highest == lowest:
+        if not sampler.can_go_on or highest == lowest:
             return
 
 
@@ -106,7 +108,7 @@ def _sweep_deadlines(sampler: _Sampler) -> None:
     sampler.search(instance, _mostly_makespan(instance), _END_WEIGHT)
     if sampler.run.remaining():
         sampler.search(instance, curve.objective, _END_WEIGHT)
-    while sampler.can_go_on and not curve.steps:  # each try is longer than the last
+    while sampler.can_go_on and not curve.steps:
         sampler.search(instance, _mostly_makespan(instance), _RUNS)
     tried: set[int] = set()
     while sampler.can_go_on and (deadline := _next_deadline(curve, tried)) is not None:

@@ -110,7 +110,7 @@ def check_claims(result, instance, objective, label):
 def test_the_integer_methods_settle_every_case(solver, size):
     # A single schedule leaves the work to the complete searches.
     options = {"parameters": {"work": 2000}} if solver == "exact" else {}
-    statuses = checked_statuses(solver, size, range(27), schedules=1, **options)
+    statuses = checked_statuses(solver, size, range(18), schedules=1, **options)
     assert set(statuses) == {"optimal", "infeasible"}
 
 

@@ -12,7 +12,7 @@ from psplib_energy.solvers.parts.run import Run
 
 
 def test_a_hard_instance_gives_its_best_and_its_bound_at_the_limit(monkeypatch):
-    def run_out_of_time(engine, *_):
+    def run_out_of_time(engine, *_, **__):
         engine.run.stop.request()
 
     (instance,) = pe.generate(jobs=60, rs=0.2, rf=1)
@@ -30,15 +30,20 @@ def test_a_hard_instance_gives_its_best_and_its_bound_at_the_limit(monkeypatch):
     assert not pe.front(instance, time_limit=0.5)[0].proven
 
 
-@pytest.mark.parametrize("jobs", [40, 70])
-def test_the_time_indexed_bound_takes_over_from_the_level_search(jobs, monkeypatch):
-    (instance,) = pe.generate(jobs=jobs, rs=0.2, rf=1)
+def test_the_time_indexed_bound_passes_the_quick_one_on_a_large_project(monkeypatch):
+    (instance,) = pe.generate(jobs=70, rs=0.2, rf=1)
     monkeypatch.setattr(portfolio, "_cp_sat", lambda *_: None)
-    parameters = {"work": 60, "states": 50}
-    result = pe.solve(instance, "exact", schedules=500, parameters=parameters)
-    monkeypatch.setattr(portfolio, "_time_indexed_bound", lambda run: None)
-    without = pe.solve(instance, "exact", schedules=500, parameters=parameters)
-    assert without.cost_bound < result.cost_bound < result.cost
+    result = pe.solve(instance, "exact", schedules=500, parameters={"work": 60})
+    assert pe.bound(instance).cost < result.cost_bound < result.cost
+
+
+def test_the_time_indexed_bound_takes_over_when_the_level_search_gives_up(monkeypatch):
+    (instance,) = pe.generate(jobs=30, rs=0.2, rf=1)
+    bounded = []
+    monkeypatch.setattr(portfolio, "_cp_sat", lambda *_: None)
+    monkeypatch.setattr(portfolio, "_time_indexed_bound", bounded.append)
+    pe.solve(instance, "exact", schedules=500, parameters={"states": 20})
+    assert len(bounded) == 1
 
 
 @pytest.mark.parametrize("parts", [{}, {"quotas": "8:2x,1x,2x"}])
@@ -55,7 +60,7 @@ def test_a_run_by_work_does_not_depend_on_the_clock(parts, monkeypatch):
 
 
 def test_the_work_that_a_timed_proof_reports_proves_it_again():
-    (instance,) = pe.generate(jobs=12, rs=0.2, rf=1)
+    (instance,) = pe.generate(jobs=16, rs=0.2, rf=1)
     timed = pe.solve(instance, "exact", schedules=200, time_limit=600)
     work = timed.details["work"]
     again = pe.solve(instance, "exact", schedules=200, parameters={"work": work})
