@@ -111,7 +111,7 @@ def matching(patterns: Iterable[str], names: Sequence[str], place: str) -> set[s
     by_key = defaultdict(list)
     for name in names:
         by_key[name_key(name)].append(name)
-    found = set()
+    found: set[str] = set()
     for pattern in patterns:
         wanted = name_key(pattern)
         keys = [wanted]

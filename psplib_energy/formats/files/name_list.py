@@ -20,11 +20,11 @@ def read(path: PathLike) -> dict[str, int]:
     column = None
     for line, text in enumerate(read_text(path).splitlines(), 1):
         cells = _cells(text)
-        if not names and column is None:
-            headings = [cell.lower() in _HEADINGS for cell in cells]
-            if any(headings):
-                column = headings.index(True)
-                continue
+        headings = [cell.lower() in _HEADINGS for cell in cells]
+        if column is None and any(headings) and (not names or len(cells) > 1):
+            column = headings.index(True)
+            names.clear()  # a title above the table
+            continue
         for cell in cells if column is None else cells[column : column + 1]:
             if cell:
                 names.setdefault(_without_folder(cell), line)

@@ -1,6 +1,7 @@
 """Runs or submissions side by side."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -54,11 +55,13 @@ def compare(
         ``factors`` if the instances' measures are unknown.
     """
     generated: dict[str, Levels] = {}
-    if isinstance(instances, str) or not isinstance(instances, Sequence):
+    if isinstance(instances, str | os.PathLike):
         pool = named_sets.pool(instances)
         generated = generated_levels(pool.manifests)
-        instances = [file.require() for file in pool.read()]
-    return tabulate(sources, instances, generated, reference, baseline, tables, horizon)
+        loaded = [file.require() for file in pool.read()]
+    else:
+        loaded = list(instances)
+    return tabulate(sources, loaded, generated, reference, baseline, tables, horizon)
 
 
 def tabulate(

@@ -146,7 +146,7 @@ def from_reference(name: str, sets: Iterable[str]) -> Side:
             if reference == name:
                 found.append((listings[instance], cost))
     if not found:
-        remedy = "They cover the named energy sets, such as j30."
+        remedy = "The reference runs cover j30, j60, j90 and j120."
         raise InputError(
             f"there are no shipped results {name!r} for these instances",
             choose_from(name, sorted(offered)) if offered else remedy,

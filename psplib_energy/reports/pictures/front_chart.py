@@ -110,7 +110,7 @@ def _chart(
     is_whole = all(point.height == int(point.height) for point in points)
     axes.yaxis.get_major_locator().set_params(integer=is_whole)
     axes.ticklabel_format(useOffset=False)
-    axes.legend(frameon=False)
+    axes.legend()  # framed, or its markers would pass for points
     return with_notes(axes.figure, terms=measure if is_cost else "η")
 
 

@@ -38,6 +38,7 @@ def test_a_name_with_special_characters_is_taken_as_it_is(small_set, tmp_path):
     "content",
     [
         b"s_1_2\ns_2_*\n",
+        b"Hard ones\n\nname,why\ns_1_2,tight\ns_2_*,\n",
         "# hard ones\r\n\r\n S_1_2.mm  # why\r\ns_2_1, s_2_2\r\n".encode("utf-16"),
         b'\xef\xbb\xbfsep=;\njobs;Instance\n12;s_1_2\n;\n12;s_2_1\n12;"s_2_2"',
         b"set/s_1_2.mm\rC:\\set\\s_2_1.mm\rs_2_2\t\r",
