@@ -185,5 +185,5 @@ class OverTime:
             instance,
             deadline=deadline,
             quotas=tuple(dict.fromkeys([*instance.quotas, *added])),
-            tariff=self._tariff.until(deadline) or instance.tariff,
+            tariff=self._tariff.made_for(instance, deadline) or instance.tariff,
         )

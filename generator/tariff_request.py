@@ -10,9 +10,10 @@ from typing import Any
 
 from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.instances.parts_json import parse_tariff, tariff_fields
-from psplib_energy.model import InputError, Tariff, limits
-from psplib_energy.model.errors import excerpt
+from psplib_energy.model import InputError, Instance, Tariff, limits
+from psplib_energy.model.errors import excerpt, notes
 from psplib_energy.model.tariff import DAY
+from psplib_energy.model.time_units import SECONDS, span_text
 from psplib_energy.model.units import exact_text
 
 TariffLike = Tariff | PathLike | Iterable[object]
@@ -40,20 +41,21 @@ class TariffRequest:
             key: str(value) for key, value in window.items() if value is not None
         }
         self._file = _file_named(given)
-        # For a file, the longest series that has been read so far.
-        self._tariff = None if given is None or self._file else _typed(given)
+        self._typed = None if given is None or self._file else _typed(given)
         if self._window and not self._file:
             raise InputError(
                 "--from, --period and --column choose from a price file, "
                 "but the tariff is none",
                 "Give --tariff FILE, or leave them out.",
             )
-        self._failure: tuple[int, InputError] | None = None
+        # By the period's length: the longest series read, and the shortest refused.
+        self._longest: dict[str | None, Tariff] = {}
+        self._failures: dict[str | None, tuple[int, InputError]] = {}
         if self._file:
             self.until(1)  # a wrong column or time is refused once, before any work
 
     def __bool__(self) -> bool:
-        return bool(self._file or self._tariff)
+        return bool(self._file or self._typed)
 
     def recorded(self) -> dict[str, Any]:
         """As a manifest's recipe holds it. A file is pinned by its digest."""
@@ -61,7 +63,7 @@ class TariffRequest:
             with open(self._file, "rb") as stream:
                 digest = hashlib.file_digest(stream, "sha256").hexdigest()
             return {"tariff": self._file, **self._window, "tariff_sha256": digest}
-        tariff = self._tariff
+        tariff = self._typed
         if tariff is None:
             return {}
         if tariff == DAY:
@@ -71,31 +73,65 @@ class TariffRequest:
         prices = (Fraction(price, tariff.scale) for price in tariff.prices)
         return {"tariff": ",".join(map(exact_text, prices))}
 
-    def until(self, deadline: int | None) -> Tariff | None:
-        """The tariff for an instance with this deadline."""
-        if self and deadline is None:
+    def made_for(self, instance: Instance, deadline: int | None) -> Tariff | None:
+        """The tariff for an instance that gets this deadline."""
+        if not self:
+            return None
+        if deadline is None:
             raise InputError(
                 "a tariff needs a deadline", "Add one, as with --deadline 1.2x."
             )
-        if not self._file or deadline is None:
-            return self._tariff
+        tariff = self.until(deadline, instance.time_unit)
+        if "period" not in self._window and tariff.period_seconds:
+            _check_guessed_period(instance, tariff.period_seconds)
+        return tariff
+
+    def until(self, deadline: int, time_unit: str = "") -> Tariff:
+        """The prices up to a deadline, for durations in this unit."""
+        if self._typed:
+            return self._typed
         periods = max(deadline, 1)
         limits.check_range("the deadline under dated prices", periods, 1, limits.PRICES)
-        if self._tariff is None or len(self._tariff.prices) < periods:
-            self._tariff = self._read(self._file, periods)
-        return replace(self._tariff, prices=self._tariff.prices[:periods])
+        period = self._window.get("period")
+        if period is None and time_unit in SECONDS:
+            period = f"{SECONDS[time_unit] // 60}min"
+        longest = self._longest.get(period)
+        if longest is None or len(longest.prices) < periods:
+            longest = self._longest[period] = self._read(periods, period)
+        return replace(longest, prices=longest.prices[:periods])
 
-    def _read(self, file: str, periods: int) -> Tariff:
+    def _read(self, periods: int, period: str | None) -> Tariff:
         """The file's prices. Where a window has failed, a longer one is not tried."""
         from psplib_energy.formats.prices import read_tariff
 
-        if self._failure and self._failure[0] <= periods:
-            raise self._failure[1]
+        failure = self._failures.get(period)
+        if failure and failure[0] <= periods:
+            raise failure[1]
+        start, column = self._window.get("start"), self._window.get("column")
         try:
-            return read_tariff(file, periods, **self._window)
+            return read_tariff(str(self._file), periods, start, period, column)
         except InputError as error:
-            self._failure = periods, error
+            self._failures[period] = periods, error
             raise
+
+
+def _check_guessed_period(instance: Instance, seconds: int) -> None:
+    """Without --period, the prices' own step must not pass for another unit."""
+    unit = instance.time_unit
+    if unit and unit not in SECONDS:
+        raise InputError(
+            f"the durations are in {unit}s, but each price holds for "
+            f"{span_text(seconds)}",
+            f"Give a price file and the length of a {unit} with --period, or type one "
+            f"price per {unit}.",
+        )
+    if not unit and instance.job_names:
+        notes.warning(
+            "%s: %s",
+            instance.name,
+            f"its durations have no unit, so a period is {span_text(seconds)}, as in "
+            "the prices; for days, head the column 'Duration (days)'",
+        )
 
 
 def _file_named(given: TariffLike | None) -> str | None:

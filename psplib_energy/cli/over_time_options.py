@@ -50,7 +50,8 @@ over_time_options = combined(
     _option(
         "--period",
         metavar="1h",
-        help="The length of a period.  [default: the price file's step]",
+        help="The length of a period.  [default: the durations' unit, else the price "
+        "file's step]",
     ),
     _option("--column", metavar="TEXT", help="Which of the price file's series."),
 )

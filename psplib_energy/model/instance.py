@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from psplib_energy.model import network, over_time, soundness
+from psplib_energy.model import network, over_time, soundness, time_units
 from psplib_energy.model.energy_model import EnergyModel
 from psplib_energy.model.job import Job, Mode, normalised
 from psplib_energy.model.quota import Quota
@@ -43,6 +43,9 @@ class Instance:
     energy_unit
         How the energies here relate to the user's. Like the names, it is no part of
         the fingerprint.
+    time_unit
+        What the durations count, such as ``day``; empty if it is not stated. It is no
+        part of the fingerprint either.
     """
 
     name: str
@@ -58,6 +61,7 @@ class Instance:
     job_names: tuple[str, ...] = field(default=(), repr=False)
     resource_names: tuple[str, ...] = ()
     energy_unit: EnergyUnit = field(default=EnergyUnit())
+    time_unit: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "jobs", tuple(map(normalised, self.jobs)))
@@ -67,6 +71,7 @@ class Instance:
         for name in ("job_names", "resource_names"):
             if not any(getattr(self, name)):
                 object.__setattr__(self, name, ())
+        time_units.check_time_unit(self.time_unit)
         over_time.check(self)
 
     @cached_property
@@ -169,6 +174,12 @@ class Instance:
             return ""
         _, unit = self.tariff.conversion(self.energy_unit)
         return unit
+
+    @property
+    def period_name(self) -> str:
+        """Such as ``day``, if the durations or the prices say so; else ``period``."""
+        priced_seconds = self.tariff.period_seconds if self.tariff else None
+        return time_units.period_name(self.time_unit, priced_seconds)
 
     @cached_property
     def _energy_span(self) -> tuple[int, int] | tuple[None, None]:

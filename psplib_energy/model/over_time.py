@@ -8,6 +8,7 @@ from psplib_energy.model.errors import InputError, excerpt
 from psplib_energy.model.limits import check_range
 from psplib_energy.model.quota import Quota
 from psplib_energy.model.tariff import Tariff
+from psplib_energy.model.time_units import check_priced_alike
 
 if TYPE_CHECKING:
     from psplib_energy.model.instance import Instance
@@ -27,6 +28,7 @@ def check(instance: "Instance") -> None:
             raise InputError(f"a quota is {excerpt(quota)}", "Give a Quota.")
     if instance.tariff is not None:
         _check_tariff(instance.tariff, instance.deadline)
+        check_priced_alike(instance.time_unit, instance.tariff.period_seconds)
     if instance.metered:
         _check_can_be_metered(instance)
     _ = instance.power_scale  # refused now if it is past its limit

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from psplib_energy.model import limits
 from psplib_energy.model.errors import InputError, excerpt
+from psplib_energy.model.time_units import SECONDS
 
 Exact = int | Fraction
 
@@ -120,9 +121,9 @@ def price_conversion(
     drawn = energy_unit.strip().lower()
     per = per.lower()
     joules = dict(_JOULES)
-    if period_seconds:
-        for power, watts in _WATTS.items():
-            joules[f"{power}·period"] = watts * period_seconds
+    spans = SECONDS | ({"period": period_seconds} if period_seconds else {})
+    for power, watts in _WATTS.items():
+        joules |= {f"{power}·{span}": watts * size for span, size in spans.items()}
     if slash and drawn and drawn == per:
         return Fraction(1), paid
     if slash and drawn in joules and per in joules:

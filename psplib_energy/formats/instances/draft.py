@@ -52,6 +52,7 @@ class Draft:
     job_names: tuple[str, ...] = ()
     resource_names: tuple[str, ...] = ()
     energy_unit: EnergyUnit = field(default_factory=EnergyUnit)
+    time_unit: str = ""
 
     def complete(self, name: str) -> Instance:
         """Add a missing source or sink and tie loose jobs to them, with notes."""
@@ -102,6 +103,7 @@ class Draft:
             job_names,
             self.resource_names,
             self.energy_unit,
+            self.time_unit,
         )
 
     def _check_arcs(self, preceded: set[int]) -> None:

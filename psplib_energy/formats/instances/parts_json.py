@@ -10,7 +10,7 @@ from psplib_energy.model import EnergyUnit, InputError, Instance, Quota, Tariff
 from psplib_energy.model.errors import choose_from, excerpt
 from psplib_energy.model.units import Exact, exact_text, plain
 
-FIELDS = {"deadline", "quotas", "tariff", "resource_names", "energy_unit"}
+FIELDS = {"deadline", "quotas", "tariff", "resource_names", "energy_unit", "time_unit"}
 _TARIFF_DISPLAY = ("unit", "start", "period_seconds")
 
 
@@ -27,6 +27,8 @@ def parse(fields: dict[str, Any], draft: Draft) -> None:
         unit = _object("the energy unit", fields["energy_unit"], ("name", "scale"))
         scale = whole(unit.get("scale", 1), "the scale of the energy unit")
         draft.energy_unit = EnergyUnit(unit.get("name", ""), scale)
+    if "time_unit" in given:
+        draft.time_unit = field(fields, "time_unit", str)
     if "resource_names" in given:
         draft.resource_names = tuple(field(fields, "resource_names", list))
     if any("name" in job for job in fields["jobs"]):
@@ -91,6 +93,8 @@ def head_fields(instance: Instance) -> dict[str, Any]:
         fields["resource_names"] = instance.resource_names
     if (unit := instance.energy_unit) != EnergyUnit():
         fields["energy_unit"] = {"name": unit.name, "scale": unit.scale}
+    if instance.time_unit:
+        fields["time_unit"] = instance.time_unit
     if instance.deadline is not None:
         fields["deadline"] = instance.deadline
     if instance.quotas:

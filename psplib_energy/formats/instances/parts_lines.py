@@ -12,11 +12,13 @@ from psplib_energy.formats.instances.draft import Draft, Stated
 from psplib_energy.formats.instances.psplib_blocks import Block, letters
 from psplib_energy.model import EnergyUnit, InputError, Instance, Quota, Tariff
 from psplib_energy.model.errors import excerpt, located
+from psplib_energy.model.time_units import check_time_unit
 from psplib_energy.model.units import check_text, exact_text
 
 _ONCE = (
     "energy unit",
     "energy scale",
+    "time unit",
     "deadline",
     "tariff",
     "prices",
@@ -53,6 +55,10 @@ def parse(block: Block, draft: Draft) -> None:
     if deadline := values.get("deadline"):
         draft.deadline = whole(deadline.text, "the deadline", deadline.line)
     draft.energy_unit = _energy_unit(values)
+    if unit := values.get("time unit"):
+        with located(line=unit.line):
+            draft.time_unit = _text(unit.text).lower()
+            check_time_unit(draft.time_unit)
     draft.tariff = _tariff(values)
 
 
@@ -152,6 +158,8 @@ def values_of(instance: Instance) -> Iterator[tuple[str, object]]:
     if (unit := instance.energy_unit) != EnergyUnit():
         yield "energy unit", _quoted(unit.name)
         yield "energy scale", unit.scale
+    if instance.time_unit:
+        yield "time unit", instance.time_unit
     if instance.deadline is not None:
         yield "deadline", instance.deadline
     for quota in instance.quotas:

@@ -1,6 +1,6 @@
 """Which version of our two instance formats a file has, or an instance needs.
 
-Version 2 adds a deadline, quotas, a tariff, names and an energy unit. An instance
+Version 2 adds a deadline, quotas, a tariff, names and units. An instance
 without them is written as version 1, so that its bytes never change.
 """
 
@@ -10,7 +10,7 @@ from psplib_energy.model import EnergyUnit, Instance
 
 def version_needed(instance: Instance) -> int:
     has_names = bool(instance.job_names or instance.resource_names)
-    has_unit = instance.energy_unit != EnergyUnit()
+    has_unit = instance.energy_unit != EnergyUnit() or instance.time_unit
     return 2 if instance.over_time or has_names or has_unit else 1
 
 

@@ -12,6 +12,7 @@ from psplib_energy.formats.sheets.table import Table
 from psplib_energy.formats.task_lists.columns import Columns
 from psplib_energy.model import EnergyUnit, limits
 from psplib_energy.model.errors import excerpt
+from psplib_energy.model.time_units import SECONDS
 
 _TIME_SPELLINGS = {
     "minute": "m min mins minute minutes minuten",
@@ -100,6 +101,8 @@ def durations(
         if value != int(value):
             remedy = "Round it, or give all durations in a shorter unit, such as hours."
             raise table.error(row, column, f"{shown}, not whole periods", remedy)
+    # With no calendar, all time is elapsed time.
+    unit = "" if unit == "period" else unit.removeprefix("elapsed ")
     return list(map(int, values)), unit
 
 
@@ -138,7 +141,7 @@ def energies(
             for power, length in zip(values, lengths, strict=True)
         ]
         if name:
-            name += "h" if time_unit.endswith("hour") else "·period"
+            name = _energy_unit_of(name, time_unit, notes)
     else:
         return None
     unfilled = [
@@ -160,6 +163,22 @@ def energies(
         step = Decimal(1) / scale
         notes.append(f"energies were rounded to multiples of {step:f} {name}".strip())
     return held, EnergyUnit(name, scale)
+
+
+def _energy_unit_of(power_unit: str, time_unit: str, notes: list[str]) -> str:
+    """The unit of power times duration. Only hours make kWh of kW."""
+    if time_unit == "hour":
+        return f"{power_unit}h"
+    if time_unit not in SECONDS:
+        return f"{power_unit}·period"
+    name = f"{power_unit}·{time_unit}"
+    hours = SECONDS[time_unit] / SECONDS["hour"]
+    if hours > 1:
+        notes.append(
+            f"a task draws its power round the clock, so 1 {name} is {hours:g} "
+            f"{power_unit}h; if it does not, give a column of {power_unit}h"
+        )
+    return name
 
 
 def _scale(exact: list[Fraction], largest: Fraction) -> int:

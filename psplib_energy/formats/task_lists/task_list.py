@@ -52,7 +52,7 @@ def _draft(table: Table, options: TaskListOptions) -> Draft:
     measured = (columns.duration, columns.energy, columns.power)
     amounts = Amounts(table, [column for column in measured if column is not None])
     durations, time_unit = quantities.durations(table, amounts, rows, columns.duration)
-    if time_unit not in ("", "period"):
+    if time_unit:
         notes.append(f"one period is one {time_unit}, for deadlines and prices too")
     energy = quantities.energies(
         table, amounts, rows, columns, (durations, time_unit), notes
@@ -84,6 +84,7 @@ def _draft(table: Table, options: TaskListOptions) -> Draft:
         job_names=("", *(task.label for task in tasks), ""),
         resource_names=tuple(resource.name for resource in resources),
         energy_unit=energy[1] if energy else EnergyUnit(),
+        time_unit=time_unit,
     )
     if energy:
         e_max = sum(max(mode.consumption[0] for mode in own) for own in task_modes)
