@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from psplib_energy.formats.files.text import whole
 from psplib_energy.generator.reference import reference_makespan, standard_modes
 from psplib_energy.generator.tariff_request import TariffLike, TariffRequest, split
-from psplib_energy.model import InputError, Instance, Mode, Quota, limits
+from psplib_energy.model import InputError, Instance, Mode, Quota, Tariff, limits
 from psplib_energy.model.errors import excerpt
 from psplib_energy.model.units import Exact, exact, exact_text
 
@@ -161,6 +161,19 @@ class OverTime:
                 for quota in self._quotas
             ]
         return settings | self._tariff.recorded()
+
+    def prices_until(self, instance: Instance, time: int) -> Tariff | None:
+        """The instance's tariff, read on past its deadline; None if the prices end."""
+        tariff = instance.tariff
+        if tariff is None or tariff.repeats or time <= len(tariff.prices):
+            return tariff
+        if not self._tariff:
+            return None
+        try:
+            longer = self._tariff.until(time, instance.time_unit)
+        except InputError:
+            return None
+        return longer if len(longer.prices) >= time else None
 
     def added_to(
         self, instance: Instance, standard: Sequence[Mode] | None = None

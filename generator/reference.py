@@ -32,7 +32,7 @@ def standard_modes(instance: Instance) -> list[Mode]:
 
 def reference_makespan(instance: Instance, modes: Sequence[Mode]) -> int:
     """R: the serial scheme, always taking the eligible job with the lowest number."""
-    free = _FreeResources(instance.capacities)
+    free = FreeResources(instance.capacities)
     waiting_for = [len(before) for before in instance.predecessors]
     ready = [0] * len(modes)
     eligible = [0]
@@ -47,7 +47,7 @@ def reference_makespan(instance: Instance, modes: Sequence[Mode]) -> int:
     return ready[-1]
 
 
-class _FreeResources:
+class FreeResources:
     """What is left of each capacity, from each time at which that changes."""
 
     def __init__(self, capacities: tuple[int, ...]) -> None:

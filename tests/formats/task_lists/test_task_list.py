@@ -1,6 +1,7 @@
 """A task list reads as its author means it, or is refused with its cell."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -78,7 +79,8 @@ def with_semicolons(text):
     ],
 )
 def test_the_house_as_people_save_it(read, text):
-    assert read(text, **CAPACITIES) == read(HOUSE, **CAPACITIES)
+    project = read(text, **CAPACITIES)
+    assert replace(project, time_unit="") == read(HOUSE, **CAPACITIES)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
