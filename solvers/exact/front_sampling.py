@@ -3,6 +3,7 @@
 It needs no OR-Tools. Each run gets a copy of the instance with a tighter limit.
 """
 
+import math
 from dataclasses import replace
 from itertools import pairwise
 
@@ -15,6 +16,9 @@ from psplib_energy.solvers.running.warm_up import warm_up
 
 _RUNS = 24  # at most
 _MOST_SCHEDULES = 100_000  # of one run
+_LEAST_SCHEDULES = 100  # with fewer, a run hardly gets past setting itself up
+_LENGTHENING = 1.5  # of the runs' time, after one that had fewer
+_EARLY_DEADLINES = 3  # tried before the shortest makespan, which is the hardest
 _FILLED_SHARE = 0.9  # of a run's time, by its schedules
 _END_WEIGHT = 3  # the time for each end of a curve, against a run in between
 
@@ -44,13 +48,17 @@ def sample_curve(run: Run, share: float = 1.0) -> Curve:
 
 
 class _Sampler:
-    """Spreads the time over the runs, and sizes each to the speed of the last."""
+    """Spreads the time over the runs, and sizes each to the speed of the last.
+
+    Where time is short for the project's size, it makes fewer and longer runs.
+    """
 
     def __init__(self, run: Run, share: float) -> None:
         self.run = run
         self.curve = Curve(run.instance)
         self._end = run.elapsed() + share * run.remaining()
         self._runs_left = _RUNS
+        self._least_seconds = 0.0
         self._schedules_a_second: dict[str, float] = {}  # by objective
 
     @property
@@ -61,10 +69,12 @@ class _Sampler:
     def search(self, instance: Instance, objective: Objective, weight: int = 1) -> None:
         """Add the best schedule of one run of `memetic`."""
         time_left = max(0.0, self._end - self.run.elapsed())
-        seconds = time_left * weight / (self._runs_left - 1 + weight)
+        fair_share = time_left * weight / (self._runs_left - 1 + weight)
+        seconds = min(time_left, max(fair_share, self._least_seconds))
         schedules = min(30 * len(instance.jobs) ** 2, _MOST_SCHEDULES)
         if speed := self._schedules_a_second.get(objective.name):
-            schedules = int(min(schedules, 1 + _FILLED_SHARE * speed * seconds))
+            fitting = max(_LEAST_SCHEDULES, int(_FILLED_SHARE * speed * seconds))
+            schedules = min(schedules, fitting)
         # Until there is a schedule, a run would else repeat the last one.
         seed = self.run.seed + (0 if self.curve.steps else _RUNS - self._runs_left)
         limited = replace(self.run, instance=instance, objective=objective, seed=seed)
@@ -72,6 +82,8 @@ class _Sampler:
             memetic(part)
         if part.stop.requested or speed:
             self._schedules_a_second[objective.name] = part.used / part.elapsed()
+        if part.stop.requested and part.used < _LEAST_SCHEDULES:
+            self._least_seconds = _LENGTHENING * part.elapsed()
         self._runs_left -= 1
         self.curve.add(part.best)
 
@@ -92,7 +104,9 @@ def _sweep_budgets(sampler: _Sampler) -> None:
     highest = min(instance.limits[resource], instance.e_max or 0)
     objective = _mostly_makespan(instance)
     limits = list(instance.limits)
-    for step in range(_RUNS):
+    # The ends, then ever finer steps, so that a sweep cut short still has a spread.
+    between = sorted(range(1, _RUNS - 1), key=lambda step: -math.gcd(step, 2**_RUNS))
+    for step in (0, _RUNS - 1, *between):
         share = 1 - step / (_RUNS - 1)
         limits[resource] = lowest + round((highest - lowest) * share)
         sampler.search(replace(instance, limits=tuple(limits)), objective)
@@ -118,14 +132,14 @@ def _sweep_deadlines(sampler: _Sampler) -> None:
 
 
 def _next_deadline(curve: Curve, tried: set[int]) -> int | None:
-    """The shortest makespan, then the middle of the largest box left unexplored."""
+    """The middle of the largest box left unexplored, and once the shortest makespan."""
     shortest, longest = curve.steps[0].makespan, curve.steps[-1].makespan
-    if shortest not in tried:
-        return shortest
     boxes = []
-    for early, late in pairwise(sorted({*tried, longest})):
+    for early, late in pairwise(sorted({shortest, *tried, longest})):
         if late - early > 1:
             fall = (curve.least_within(early) or 0) - (curve.least_within(late) or 0)
             boxes.append((fall * (late - early), (early + late) // 2))
     area, middle = max(boxes, default=(0, 0))
+    if shortest not in tried and (len(tried) >= _EARLY_DEADLINES or not area):
+        return shortest
     return middle if area else None
