@@ -184,7 +184,8 @@ class MeteredModel:
         terms, costs = [], []
         dearest_total = 0
         for job in self.jobs:
-            starts_at, starts, own_costs = [], [], []
+            starts_at, own_costs = [], []
+            starts: list[int] = []
             for is_chosen, mode, window in job.options:
                 in_mode = [model.new_bool_var("") for _ in window]
                 model.add_exactly_one([~is_chosen, *in_mode])
