@@ -7,6 +7,7 @@ from .api.checking import score as score
 from .api.checking import validate as validate
 from .api.generating import generate as generate
 from .api.library import Library as Library
+from .api.planning import plan as plan
 from .api.reading import read as read
 from .api.reading import read_solutions as read_solutions
 from .api.records import best as best
@@ -33,6 +34,7 @@ from .reports.comparing.comparison import compare as compare
 from .reports.pictures.plotting import plot as plot
 from .reports.reproduce import reproduce as reproduce
 from .reports.tables.table import Table as Table
+from .solvers.decision.outcome import Plan as Plan
 from .solvers.exact.front import FrontPoint as FrontPoint
 from .solvers.exact.front import front as front
 from .solvers.outside.programs.program import Program as Program

@@ -22,6 +22,7 @@ from psplib_energy.cli.commands import (
     generate,
     info,
     library,
+    plan,
     plot,
     reproduce,
     score,
@@ -113,6 +114,7 @@ def app() -> None:
 
 for _command in (
     demo.demo,
+    plan.plan,
     download.download,
     convert.convert,
     generate.generate,

@@ -154,7 +154,7 @@ class Run:
             timer.cancel()
 
     def part(
-        self, schedules: int, seconds: float, **parameters: Any
+        self, schedules: int | None, seconds: float, **parameters: Any
     ) -> AbstractContextManager["Run"]:
         """A run with its own budget and results, which stops when this one does."""
         limit = seconds if math.isfinite(seconds) else None

@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 
 from psplib_energy.model import Instance, Mode, Solution
 from psplib_energy.model.power import chosen_modes
+from psplib_energy.model.time_units import SECONDS
 from psplib_energy.model.units import EnergyUnit
 from psplib_energy.reports.pictures import profiles
 from psplib_energy.reports.pictures.drawing import Box, Drawing
@@ -41,11 +42,12 @@ def gantt(instance: Instance, solution: Solution) -> Drawing:
 
 
 def schedule_chart(
-    instance: Instance, solution: Solution, until: int = 0
+    instance: Instance, solution: Solution, until: int = 0, fills: Sequence[str] = ()
 ) -> ScheduleChart:
     """The chart of a solution that the validator has completed.
 
     The time axis reaches at least ``until``, so that several charts can share one.
+    ``fills`` gives each job a colour in place of its mode's.
     """
     modes = chosen_modes(instance, solution)
     starts = solution.starts
@@ -55,7 +57,7 @@ def schedule_chart(
         deadline = None
     axis = TimeAxis(max(end, deadline or 0))
 
-    panels = [_job_panel(instance, solution, modes, axis)]
+    panels = [_job_panel(instance, solution, modes, axis, fills)]
     if instance.energy_resource is not None:
         power = profiles.power_steps(instance, modes, starts)
         panels += profiles.power_panels(instance, power, axis)
@@ -118,9 +120,10 @@ def _legend(instance: Instance) -> list[tuple[str, str]]:
 
 
 def _time_caption(instance: Instance) -> str:
-    caption = "time in periods"
+    caption = f"time in {instance.period_name}s"
     tariff = instance.tariff
-    if tariff and (seconds := tariff.period_seconds):
+    seconds = tariff.period_seconds if tariff else None
+    if seconds and instance.period_name not in SECONDS:
         unit = next(unit for unit, size in _TIME_UNITS.items() if seconds % size == 0)
         caption += f" of {seconds // _TIME_UNITS[unit]} {unit}"
     if tariff and tariff.start:
@@ -131,7 +134,11 @@ def _time_caption(instance: Instance) -> str:
 
 
 def _job_panel(
-    instance: Instance, solution: Solution, modes: Sequence[Mode], axis: TimeAxis
+    instance: Instance,
+    solution: Solution,
+    modes: Sequence[Mode],
+    axis: TimeAxis,
+    fills: Sequence[str],
 ) -> Panel:
     """A row for each real job, in the order of their starts."""
     starts = solution.starts
@@ -161,7 +168,7 @@ def _job_panel(
             y=row_height * (row + 0.15),
             width=max(axis.x(finish) - axis.x(start), _THINNEST_BAR),
             height=max(0.7 * row_height, 1),
-            fill=mode_colour(number - 1, mode_count),
+            fill=fills[job] if fills else mode_colour(number - 1, mode_count),
             hint=hint,
         )
         panel.boxes.append(bar if panel.rows else bar._replace(outline=_HAIRLINE))

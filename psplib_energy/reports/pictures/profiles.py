@@ -65,12 +65,12 @@ def power_panels(
     unit = instance.energy_unit.name or "energy"
     caps = [quota for quota in instance.quotas if quota.length == 1]
     height = _TALL if instance.metered else _LOW
-    panel = Panel("power", "Power", f"{unit} per period", height)
+    panel = Panel("power", "Power", f"{unit} per {instance.period_name}", height)
     _meter(panel, instance, summed(power), caps, axis)
     panels = [panel]
     for quota in instance.quotas:
         if quota.length > 1:
-            note = f"{unit} per {quota.length:,} periods"
+            note = f"{unit} per {quota.length:,} {instance.period_name}s"
             panel = Panel("quota", "Quota", note, _TALL)
             _meter(panel, instance, per_interval(power, quota.length), [quota], axis)
             panels.append(panel)

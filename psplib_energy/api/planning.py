@@ -1,0 +1,101 @@
+"""From a task list to a decision, and to the files that present it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from psplib_energy.api.reading import read
+from psplib_energy.formats.files.sources import PathLike
+from psplib_energy.formats.instances import instance_json
+from psplib_energy.formats.solutions import schedule_table, solution_json
+from psplib_energy.formats.stored import plan_folder
+from psplib_energy.generator.over_time import SETTINGS, OverTime
+from psplib_energy.model import Instance
+from psplib_energy.solvers.decision.brief import Brief, prepare
+from psplib_energy.solvers.decision.outcome import Plan
+
+TIME_LIMIT = 10.0
+_READING = ("capacities", "sheet", "energy_resource")
+_CONVERTING = ("levels", "energy_range", "energies", "budget")
+
+
+def plan(
+    project: Instance | PathLike,
+    output: PathLike | None = None,
+    *,
+    objective: str | None = None,
+    alpha: float = 0.5,
+    time_limit: float = TIME_LIMIT,
+    seed: int = 0,
+    **options: Any,
+) -> Plan:
+    """Schedule a project, and tell what that saves and how good it is.
+
+    A project that has no schedule gives a `Plan` that says why, not an exception. On
+    Ctrl-C the plan is the best so far.
+
+    Parameters
+    ----------
+    project
+        A task list or any other instance, or its file.
+    output
+        A folder for the instance, the schedule and the report.
+    objective, alpha
+        As in `solve`. With a deadline and no tariff, the default is ``energy``.
+    time_limit
+        Seconds for the schedule, its baseline, its bound and the curve together.
+    seed
+        Of the search, and of the energies if the project has none.
+    **options
+        Those of `read`, such as ``capacities``, and of `convert`, such as ``deadline``,
+        ``quotas``, ``tariff`` and ``levels``.
+    """
+    if unknown := options.keys() - {*_READING, *_CONVERTING, *SETTINGS}:
+        raise TypeError(f"plan() has no argument {min(unknown)!r}")
+
+    def given(names: tuple[str, ...]) -> dict[str, Any]:
+        return {name: options[name] for name in names if options.get(name) is not None}
+
+    if not isinstance(project, Instance):
+        if output is not None:
+            plan_folder.check_apart(project, output)
+        project = read(project, **given(_READING))
+    elif reading := given(_READING):
+        raise TypeError(f"{min(reading)!r} applies to a file, not to an Instance")
+    brief = prepare(project, OverTime(**given(SETTINGS)), seed, given(_CONVERTING))
+    return plan_brief(brief, output, objective, alpha, time_limit, seed)
+
+
+def plan_brief(
+    brief: Brief,
+    output: PathLike | None,
+    objective: str | None,
+    alpha: float,
+    time_limit: float,
+    seed: int,
+) -> Plan:
+    """`plan` for a project that is converted already."""
+    from psplib_energy.solvers.decision.search import decide
+
+    if output is None:
+        return decide(brief, objective, alpha, time_limit, seed)
+    with plan_folder.writing(output) as contents:
+        decided = decide(brief, objective, alpha, time_limit, seed)
+        contents.update(_files(decided, brief))
+    return decided
+
+
+def _files(decided: Plan, brief: Brief) -> Mapping[str, str | bytes]:
+    from psplib_energy.reports.planning.report import plan_report
+
+    instance, solution = decided.instance, decided.solution
+    files: dict[str, str | bytes] = {
+        plan_folder.INSTANCE: instance_json.render(instance),
+        plan_folder.REPORT: plan_report(decided, brief),
+    }
+    if solution is None:
+        return files
+    return files | {
+        plan_folder.SOLUTION: solution_json.render([(solution, instance)]),
+        plan_folder.SCHEDULE_CSV: schedule_table.render_csv(instance, solution),
+        plan_folder.SCHEDULE_XLSX: schedule_table.render_workbook(instance, solution),
+    }

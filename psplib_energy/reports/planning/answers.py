@@ -1,0 +1,240 @@
+"""The planner's questions, each answered by one figure, and what those rest on."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from typing import NamedTuple
+
+from psplib_energy.model import Solution
+from psplib_energy.model.certificate import CERTIFICATE
+from psplib_energy.model.objective import ENERGY_COST
+from psplib_energy.model.result import INFEASIBLE
+from psplib_energy.reports.planning.wording import Wording, capitalised, number, percent
+from psplib_energy.reports.tables.overview import plural
+from psplib_energy.solvers.decision.brief import Brief
+from psplib_energy.solvers.decision.outcome import Baseline, Plan
+
+GOOD, WARNING = "good", "warning"
+
+_MOST_REASONS = 5
+_GOALS = {
+    "energy": "the least energy",
+    ENERGY_COST: "the least energy cost",
+    "makespan": "the earliest finish",
+    "efficiency": "the least product of time and energy",
+    "weighted": "the least weighted sum of time and energy",
+}
+
+
+class Answer(NamedTuple):
+    """A figure under its label. Its tone is empty, `GOOD` or `WARNING`."""
+
+    label: str
+    figure: str
+    detail: str
+    tone: str = ""
+
+
+def goal(plan: Plan) -> str:
+    """What was asked for, in one sentence."""
+    instance = plan.instance
+    tasks = plural(len(instance.jobs) - 2, "task")
+    text = f"{tasks}, planned for {_GOALS[plan.objective]}"
+    if instance.deadline is not None:
+        text += f" within {Wording(instance).time(instance.deadline)}"
+    if quotas := instance.quotas:
+        single = "a power cap" if quotas[0].length == 1 else "a quota"
+        text += f", under {single if len(quotas) == 1 else f'{len(quotas)} quotas'}"
+    return f"{text}."
+
+
+def answers(plan: Plan) -> list[Answer]:
+    """When it ends, what it uses, what it saves and how good it is; or why not."""
+    words = Wording(plan.instance)
+    if plan.solution is None:
+        return _without_schedule(plan, words)
+    found = [_end(plan.solution, words)]
+    if plan.instance.e_max:
+        found.append(_use(plan.solution, words))
+    if plan.baseline:
+        found.append(_saving(plan.solution, plan.baseline, words))
+    return [*found, _quality(plan, words)]
+
+
+def _end(solution: Solution, words: Wording) -> Answer:
+    makespan, deadline = solution.starts[-1], words.instance.deadline
+    if deadline is None:
+        detail = "no deadline was set"
+    elif makespan == deadline:
+        detail = "just on the deadline"
+    else:
+        detail = f"{words.time(deadline - makespan)} before the deadline"
+    if day := words.last_day(makespan):
+        detail = f"on {day}, {detail}"
+    return Answer("Ends after", words.time(makespan), detail)
+
+
+def _use(solution: Solution, words: Wording) -> Answer:
+    energy = words.energy(words.energy_of(solution))
+    details = []
+    if in_kilowatt_hours := words.in_kilowatt_hours(solution):
+        details.append(f"which is {in_kilowatt_hours}")
+    if solution.peak_power is not None:
+        peak = words.energy(solution.peak_power)
+        details.append(f"at most {peak} in one {words.instance.period_name}")
+    if solution.energy_cost is None:
+        return Answer("Uses", energy, ", ".join(details) or "over all tasks")
+    cost = words.money(solution.energy_cost)
+    return Answer("Energy costs", cost, ", ".join([f"for {energy}", *details]))
+
+
+def _saving(solution: Solution, baseline: Baseline, words: Wording) -> Answer:
+    timing = f"ends {words.sooner(solution.starts[-1], baseline.makespan)}"
+    if not words.instance.e_max:
+        difference = baseline.makespan - solution.starts[-1]
+        return Answer("Saves", words.time(difference), "against standard speed")
+    text = words.energy
+    own, standard = words.energy_of(solution), words.energy_of(baseline)
+    if solution.energy_cost is not None and baseline.energy_cost is not None:
+        text, own, standard = words.money, solution.energy_cost, baseline.energy_cost
+    if own == standard:
+        return Answer("Saves", "nothing", f"against standard speed, and {timing}")
+    figure = text(abs(standard - own))
+    detail = f"than at standard speed, and {timing}"
+    detail = f"{'less' if own < standard else 'more'} {detail}"
+    if standard > 0:
+        detail = f"{percent(100 * abs(standard - own) / standard)} {detail}"
+    if own < standard:
+        return Answer("Saves", figure, detail, GOOD)
+    return Answer("Needs extra", figure, detail, WARNING)
+
+
+def _quality(plan: Plan, words: Wording) -> Answer:
+    bound, value = plan.bound or 0, plan.value or 0
+    basis = f"by {_basis(plan)}"
+    if plan.optimal:
+        return Answer("Best possible?", "Yes", f"no schedule is better, {basis}", GOOD)
+    figure = f"Within {percent(plan.gap or 0, ROUND_CEILING)}"
+    if plan.objective == ENERGY_COST:
+        limit = f"none costs less than {words.money(bound, ROUND_FLOOR)}"
+        if bound <= 0:  # a share of it would say nothing
+            figure = f"Within {words.money(value - bound, ROUND_CEILING)}"
+    elif plan.objective == "energy":
+        limit = f"none uses less than {words.energy(bound, ROUND_FLOOR)}"
+    elif plan.objective == "makespan":
+        limit = f"none ends in less than {words.time(int(bound))}"
+    elif plan.objective == "efficiency":
+        limit = f"η is {value:.4f}, and none has more than "
+        limit += number(bound, 4, ROUND_CEILING)
+    else:
+        figure = f"Within {number(value - bound, 4, ROUND_CEILING)}"
+        limit = f"F is {value:.4f}, and none has less than "
+        limit += number(bound, 4, ROUND_FLOOR)
+    return Answer("Best possible?", figure, f"{limit}, {basis}")
+
+
+def _basis(plan: Plan) -> str:
+    if plan.basis == CERTIFICATE:
+        return "a certificate that was checked exactly"
+    return "a solver's search, without a certificate"
+
+
+def _without_schedule(plan: Plan, words: Wording) -> list[Answer]:
+    deadline = plan.instance.deadline
+    is_proven = plan.status == INFEASIBLE
+    figure = "Impossible" if is_proven else "None found"
+    detail = "no schedule keeps all limits" if is_proven else "within the time limit"
+    if plan.earliest is None or plan.earliest_possible is None or deadline is None:
+        return [Answer("Schedule", figure, detail, WARNING)]
+    found, needed = plan.earliest.starts[-1], plan.earliest_possible
+    if is_proven:
+        detail = f"no schedule ends within {words.time(deadline)}"
+    late = f"{words.time(found - deadline)} after the deadline"
+    proven = "so the schedule found is the shortest"
+    if needed < found:
+        proven = "though it may take longer"
+    return [
+        Answer("Deadline", figure if is_proven else "Not met", detail, WARNING),
+        Answer("Earliest found", words.time(found), late),
+        Answer(
+            "Earliest possible", words.time(needed), f"none can end sooner, {proven}"
+        ),
+    ]
+
+
+def caveats(plan: Plan, brief: Brief) -> list[str]:
+    """What must be read with the answers, a paragraph each."""
+    words = Wording(plan.instance)
+    paragraphs = []
+    if brief.has_drawn_energies:
+        paragraphs.append(
+            "The energies are drawn at random, since the project states none. To plan "
+            "with your own, add a column of kWh."
+        )
+    if plan.solution is None:
+        paragraphs += _why_not(plan)
+    elif plan.baseline:
+        paragraphs.append(_about_baseline(plan.baseline, brief, words))
+    paragraphs.append(_about_modes(brief))
+    if plan.interrupted:
+        paragraphs.append("Planning was interrupted, so this is the best so far.")
+    return paragraphs
+
+
+def _why_not(plan: Plan) -> list[str]:
+    reasons = [f"{capitalised(reason)}." for reason in plan.problems[:_MOST_REASONS]]
+    if (more := len(plan.problems) - _MOST_REASONS) > 0:
+        reasons.append(f"--json lists {plural(more, 'more reason')}.")
+    remedies = []
+    if plan.earliest:
+        remedies.append(f"plan with --deadline {plan.earliest.starts[-1]}")
+    if plan.status != INFEASIBLE:
+        remedies.append("give a longer --time-limit")
+    eased = "the quota or a capacity" if plan.instance.quotas else "the limits"
+    return [*reasons, f"{capitalised(', or '.join([*remedies, f'ease {eased}']))}."]
+
+
+def _about_baseline(baseline: Baseline, brief: Brief, words: Wording) -> str:
+    instance = words.instance
+    speed = "in its mode of middle duration" if brief.listed else "as you listed it"
+    if brief.listed and brief.modelled:
+        speed = "as you listed it (of several modes, the one of middle duration)"
+    figures = [words.time(baseline.makespan)]
+    if instance.e_max:
+        figures.append(words.energy(words.energy_of(baseline)))
+    if baseline.energy_cost is not None:
+        figures.append(words.money(baseline.energy_cost))
+    blind = ", whatever the price" if instance.tariff else ""
+    sentences = [
+        f"Standard speed is every task {speed}, in the shortest schedule that we "
+        f"found{blind}: {', '.join(figures)}."
+    ]
+    if baseline.cannot_keep_deadline:
+        sentences.append("No schedule at that speed can keep the deadline.")
+    elif "deadline" in baseline.breaks:
+        sentences.append("That misses the deadline.")
+    if "quota" in baseline.breaks:
+        sentences.append("That speed cannot keep the quota, so it goes without.")
+    if "budget" in baseline.breaks:
+        sentences.append("It exceeds the budget.")
+    if instance.tariff and baseline.energy_cost is None:
+        sentences.append("The prices end before it does, so energies are compared.")
+    if baseline.retimed_cost not in (None, baseline.energy_cost):
+        retimed = words.money(baseline.retimed_cost or 0)
+        sentences.append(f"Better timing alone brings that to {retimed}.")
+    return " ".join(sentences)
+
+
+def _about_modes(brief: Brief) -> str:
+    if not brief.modelled:
+        if brief.listed:
+            return "All modes are those that the project lists."
+        return "Each task has one speed, so only the start times were chosen."
+    whose = "Faster and slower modes"
+    if brief.listed:
+        whose = (
+            f"You listed the modes of {plural(len(brief.listed), 'task')}. Those of "
+            f"the other {len(brief.modelled):,}"
+        )
+    return (
+        f"{whose} come from the t(c) model, not from your data. Check that your tasks "
+        "can change speed like that, or list their modes yourself."
+    )
