@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from psplib_energy.model.errors import notes
-from psplib_energy.solvers.exact.bounds import relax
+from psplib_energy.solvers.exact import bounds
 from psplib_energy.solvers.exact.front_points import Curve, FrontPoint, Step
 from psplib_energy.solvers.parts.cp_model import PROVEN, ScheduleModel
 from psplib_energy.solvers.parts.cp_over_time import ModelTooLargeError
@@ -26,7 +26,7 @@ class Prover:
         self.run = run
         self.curve = curve
         self.choices = choices
-        self.envelope, _ = relax(run, choices)
+        self.envelope, _ = bounds.relax(run, choices)
         self._proven: dict[int, float] = {}  # [makespan]: an integer, or infinite
         self._too_long = math.inf  # the least horizon whose model was refused
 
