@@ -4,10 +4,13 @@ Times count in the direction that the meters face. Without quotas nothing is tes
 booked. A job that is tested or booked must finish by `Meters.horizon`.
 """
 
-from psplib_energy.solvers.kernels.arrays import FORWARD, Array, Project, Record
+from numba.cpython.unsafe.numbers import leading_zeros
+
+from psplib_energy.solvers.kernels.arrays import BLOCK, FORWARD, Array, Project, Record
 from psplib_energy.solvers.kernels.compiler import entry, inline, signed, unsigned
 from psplib_energy.solvers.kernels.meters import Meters
 from psplib_energy.solvers.kernels.profile import earliest_start
+from psplib_energy.solvers.kernels.vectors import conflicts
 
 
 @inline
@@ -38,6 +41,13 @@ def _room(meters: Meters, quota: Record, interval: int) -> int:
     """What an interval has left."""
     limit = meters.limits[unsigned(quota.first_limit + interval)]
     return limit - meters.drawn[unsigned(quota.first_drawn + interval)]
+
+
+@inline
+def room_at(meters: Meters, number: int, period: int) -> int:
+    """What a quota has left in the interval that holds ``period``."""
+    quota = meters.quotas[number]
+    return _room(meters, quota, _interval_at(quota, period))
 
 
 @inline
@@ -101,22 +111,57 @@ def keeps_quotas(meters: Meters, mode: int, duration: int, start: int) -> bool:
 
 
 @inline
-def earliest_fit(
-    project: Project, profile: Array, meters: Meters, mode: int, start: int
-) -> int:
-    """The first time from ``start`` on at which a mode fits resources and quotas.
+def _earliest_free(project: Project, profile: Array, mode: int, start: int) -> int:
+    """`earliest_start` for a job of any length, a block at a time.
 
-    If it cannot finish by the horizon, the result is horizon + 1.
+    A job that waits for energy asks again and again, so long jobs must be quick too.
+    Its blocks are tested from the last one down, where a conflict moves it furthest.
+    """
+    duration = untested = project.duration[mode]
+    while untested > 0:
+        offset = max(untested - BLOCK, 0)
+        blocked = 0
+        for word in range(len(project.words)):
+            demand, guards = project.demand[word, mode], project.words[word].guards
+            blocked |= conflicts(profile, word, start + offset, demand, guards)
+        blocked &= (1 << (untested - offset)) - 1
+        if blocked:
+            start += offset + 64 - leading_zeros(blocked)
+            untested = duration
+        else:
+            untested = offset
+    return start
+
+
+@inline
+def fit_by(
+    project: Project, profile: Array, meters: Meters, mode: int, start: int, latest: int
+) -> int:
+    """The first start from ``start`` to ``latest`` that fits resources and quotas.
+
+    If there is none, the result is horizon + 1.
     """
     duration = project.duration[mode]
-    while start + duration <= meters.horizon:
-        free = earliest_start(project, profile, mode, start)
-        if free + duration > meters.horizon:
+    while start <= latest:
+        if duration > BLOCK or len(project.words) > 1:
+            free = _earliest_free(project, profile, mode, start)
+        else:
+            free = earliest_start(project, profile, mode, start)
+        if free > latest:
             break
         start = earliest_allowed(meters, mode, duration, free)
         if start == free:
             return start
     return meters.horizon + 1
+
+
+@inline
+def earliest_fit(
+    project: Project, profile: Array, meters: Meters, mode: int, start: int
+) -> int:
+    """`fit_by` the horizon."""
+    latest = meters.horizon - project.duration[mode]
+    return fit_by(project, profile, meters, mode, start, latest)
 
 
 @inline

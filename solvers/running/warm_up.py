@@ -22,6 +22,7 @@ class _Kind(NamedTuple):
 
     has_deadline: bool = False
     has_quotas: bool = False
+    is_single_mode: bool = False  # told apart only under quotas
     objective: str = "efficiency"
 
 
@@ -34,7 +35,9 @@ def warm_up(solver: str, like: Task | None = None) -> None:
     kind = _Kind()
     if like:
         instance, objective = like.instance, like.objective.name
-        kind = _Kind(instance.deadline is not None, bool(instance.quotas))
+        has_quotas = bool(instance.quotas)
+        is_single_mode = has_quotas and all(len(j.modes) == 1 for j in instance.jobs)
+        kind = _Kind(instance.deadline is not None, has_quotas, is_single_mode)
         if objective in ("energy", "energy-cost"):
             kind = kind._replace(objective=objective)
     with _compiling:
@@ -58,6 +61,9 @@ def _toy_task(solver: str, kind: _Kind) -> Task:
         quotas=(Quota(2, (9, 4)),) if kind.has_quotas else (),
         tariff=Tariff((2, 1, 3)) if objective == "energy-cost" else None,
     )
+    if kind.is_single_mode:
+        jobs = tuple(job._replace(modes=job.modes[:1]) for job in toy.jobs)
+        toy = replace(toy, jobs=jobs)
     supports = METHODS[solver].supports
     if objective not in supports.objectives:
         objective = supports.objectives[0]

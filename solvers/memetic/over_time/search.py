@@ -41,6 +41,11 @@ from psplib_energy.solvers.memetic.over_time.steering import (
     meet_deadline,
     rate_range,
 )
+from psplib_energy.solvers.memetic.over_time.sweeping import (
+    BRED_SHARE,
+    Sweeper,
+    can_be_swept,
+)
 from psplib_energy.solvers.memetic.plan import (
     CHILD_WEIGHT,
     PARALLEL_CHILDREN,
@@ -170,6 +175,11 @@ def search_over_time(engine: Engine, cost_bound: int) -> None:
         plan = plan._replace(cost_bound=cost_bound)
         _evolve(project, space, meters, prices, pool, plan, setting, most_children)
 
+    def breed(schedules: int) -> None:
+        usual_size = population_size(project.real_jobs, schedules)
+        pool = pool_with_delays(project, run.parameters["population"] or usual_size)
+        evolve(pool, plan_round(engine, schedules), _UNLIMITED)
+
     def rank_of_a_seed() -> int:
         pool = pool_with_delays(project, 1)
         evolve(pool, plan_round(engine, 1)._replace(seed_noise=0.0), 1)
@@ -185,10 +195,19 @@ def search_over_time(engine: Engine, cost_bound: int) -> None:
     counters.budget -= reserve
     if run.instance.deadline is not None or run.objective.name == "energy":
         meet_deadline(engine, prices, setting.rates, rank_of_a_seed, is_finished)
+    sweeper = Sweeper(engine) if can_be_swept(run.instance) else None
     for schedules in engine.rounds(cost_bound=cost_bound):
-        usual_size = population_size(project.real_jobs, schedules)
-        pool = pool_with_delays(project, run.parameters["population"] or usual_size)
-        evolve(pool, plan_round(engine, schedules), _UNLIMITED)
+        if sweeper:
+            # Breeding comes first, and its makespan shows whether energy is scarce.
+            bred = int(BRED_SHARE * schedules)
+            held_back = (schedules - bred) * project.real_jobs
+            counters.budget -= held_back
+            breed(bred)
+            counters.budget += held_back
+            if width := sweeper.width(schedules):
+                sweeper.search(width, cost_bound)
+        if not is_finished():
+            breed(schedules)
     counters.budget += reserve
     if reserve and engine.has_schedule:
         start_early(project, space, meters, engine.order.copy(), indices(project.jobs))
