@@ -57,10 +57,11 @@ def test_powers_without_a_common_scale_are_rounded_to_the_safe_side():
     primes = [n for n in range(2, 110) if all(n % d for d in range(2, n))]
     total = sum(Fraction(1, prime) for prime in primes)
     jobs = [[(prime, 1)] for prime in primes]
-    barely_too_low = Quota(1, (total - Fraction(1, 10**40),))
+    rounded_down = Fraction(int(total * 10**18), 10**18)
+    barely_too_low = Quota(1, (rounded_down,))
     starts = shortest(project(*jobs, quotas=(barely_too_low,))).solution.starts
     assert max(starts[1:-1]) > 0
-    ample = Quota(1, (total + Fraction(1, 10**9),))
+    ample = Quota(1, (rounded_down + Fraction(1, 10**9),))
     assert set(shortest(project(*jobs, quotas=(ample,))).solution.starts[:-1]) == {0}
 
 

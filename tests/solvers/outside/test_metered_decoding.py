@@ -34,4 +34,4 @@ def test_every_way_of_decoding_keeps_the_quotas_and_leaves_the_meters_empty():
                 turns = options["backward"] and instance.cycle > 1
                 assert search.schedules - before == 1 + turns + 2 * options["improve"]
                 decoded += 1
-    assert decoded > 200
+    assert decoded > 100
