@@ -1,6 +1,7 @@
 """The draw of standard energies. It depends on a project's content and a seed alone."""
 
 import hashlib
+import struct
 from collections.abc import Sequence
 
 from psplib_energy.model import Instance
@@ -10,7 +11,9 @@ _BYTES_PER_JOB = 8
 
 def _content(project: Instance, durations: Sequence[int]) -> str:
     """The project's numbers as text, without its name and its non-renewables."""
-    numbers = [len(project.jobs), len(project.capacities), *project.capacities]
+    numbers = [project.job_count, len(project.capacities), *project.capacities]
+    if project.grid and isinstance(durations, bytes):
+        return " ".join([*map(str, numbers), project.grid.standard_text(durations)])
     for (modes, successors), duration in zip(project.jobs, durations, strict=True):
         numbers.append(duration)
         numbers += modes[0].demands
@@ -26,9 +29,9 @@ def draw_energies(
     key = f"{seed}:{_content(project, durations)}".encode("ascii")
     stream = hashlib.shake_256(key).digest(_BYTES_PER_JOB * len(durations))
     low, high = span
-    energies = []
-    for job, duration in enumerate(durations):
-        first = _BYTES_PER_JOB * job
-        drawn = int.from_bytes(stream[first : first + _BYTES_PER_JOB], "big")
-        energies.append(low + drawn % (high - low + 1) if duration else 0)
-    return energies
+    choices = high - low + 1
+    drawn = struct.unpack(f">{len(durations)}Q", stream)  # big-endian, 8 bytes each
+    return [
+        low + number % choices if duration else 0
+        for number, duration in zip(drawn, durations, strict=True)
+    ]

@@ -34,7 +34,7 @@ def other_project_type(instance: Instance, solution: Solution) -> str | None:
 
 def has_two_readings(instance: Instance, solution: Solution) -> bool:
     """Whether it has n − 2 entries: the real jobs, or all jobs but the last two."""
-    real_jobs = len(instance.jobs) - 2
+    real_jobs = instance.job_count - 2
     if len(solution.starts) != real_jobs or not real_jobs:
         return False
     from_one = list(range(1, real_jobs + 1))
@@ -49,7 +49,7 @@ def looks_cut_off(
         return True
     jobs = solution.jobs or range(1, len(solution.starts) + 1)
     mode_numbers = solution.modes or (1,) * len(jobs)
-    if len(mode_numbers) not in (len(jobs), len(instance.jobs)):
+    if len(mode_numbers) not in (len(jobs), instance.job_count):
         return False
     rows = sorted(zip(jobs, mode_numbers, solution.starts, strict=False))
     modes = []

@@ -11,7 +11,7 @@ def complete(instance: Instance, solution: Solution) -> tuple[list[int], list]:
 
     The sink's start is None if the solution leaves it out.
     """
-    count = len(instance.jobs)
+    count = instance.job_count
     modes = list(solution.modes)
     starts: list[int | None] = list(solution.starts)
     if solution.jobs is not None:
@@ -25,7 +25,7 @@ def complete(instance: Instance, solution: Solution) -> tuple[list[int], list]:
     if len(starts) < count:
         starts = [0, *starts, None]
     _check_modes(instance, modes)
-    largest = max(abs(start or 0) for start in starts)
+    largest = max(map(abs, filter(None, starts)), default=0)
     limits.check_range("the size of a start time", largest, 0, limits.START)
     return modes, starts
 
@@ -39,7 +39,7 @@ def _implied_modes(instance: Instance) -> list[int]:
             "Count modes from 1, "
             "and check that it is not a solution of the single-mode project.",
         )
-    return [1] * len(instance.jobs)
+    return [1] * instance.job_count
 
 
 def _check_length(what: str, length: int, count: int) -> None:
@@ -57,10 +57,11 @@ def _check_modes(instance: Instance, modes: list[int]) -> None:
             f"job {modes.index(0) + 1} has mode 0: modes seem to be counted from 0",
             "Count them from 1.",
         )
+    pairs = zip(modes, instance.mode_counts, strict=True)
     unknown = [
-        f"job {number} has no mode {mode} (it has {len(job.modes)})"
-        for number, (job, mode) in enumerate(zip(instance.jobs, modes, strict=True), 1)
-        if not 1 <= mode <= len(job.modes)
+        f"job {number} has no mode {mode} (it has {count})"
+        for number, (mode, count) in enumerate(pairs, 1)
+        if not 1 <= mode <= count
     ]
     if unknown:
         raise InputError("; ".join(unknown))

@@ -1,6 +1,8 @@
 """Every way in which a complete schedule breaks its instance's constraints."""
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from operator import add, itemgetter, le, neg
 
 from psplib_energy.model import Instance, Mode
 from psplib_energy.validators.metering import exceeded_quotas
@@ -31,16 +33,32 @@ def _early_starts(
     instance: Instance, modes: Sequence[Mode], starts: Sequence[int]
 ) -> Iterator[str]:
     """Jobs that start before a predecessor has finished."""
-    for job, successors in enumerate(instance.successors[: len(starts)]):
+    count = len(starts)
+    for job, successors in enumerate(instance.arcs[:count]):
         finish = starts[job] + modes[job].duration
         for successor in successors:
-            if successor < len(starts) and starts[successor] < finish:
+            if successor < count and starts[successor] < finish:
                 start = starts[successor]
                 yield (
                     f"precedence: {instance.job_label(successor)} starts at {start}, "
                     f"but its predecessor {instance.job_label(job)} "
                     f"finishes at {finish} ({finish - start} too early)"
                 )
+
+
+def _peak_loads(modes: Sequence[Mode], starts: Sequence[int]) -> list[int]:
+    """The most that is used at once of each renewable resource.
+
+    The sort is stable, so at any one time all finishes come before all starts. The load
+    then falls and rises to its true value, and never passes it on the way.
+    """
+    durations, demands, _ = zip(*modes, strict=True)
+    times = [*map(add, starts, durations), *starts]
+    in_order = itemgetter(*sorted(range(len(times)), key=times.__getitem__))
+    return [
+        max(accumulate(in_order((*map(neg, amounts), *amounts))))
+        for amounts in zip(*demands, strict=True)
+    ]
 
 
 def _overloads(
@@ -50,6 +68,8 @@ def _overloads(
 
     Sweeping over starts and finishes makes the cost independent of the times' size.
     """
+    if not modes or all(map(le, _peak_loads(modes, starts), instance.capacities)):
+        return
     events = []
     for job, mode in enumerate(modes):
         if mode.duration:
@@ -83,7 +103,7 @@ def _overloads(
 def _exceeded_limits(instance: Instance, modes: Sequence[Mode]) -> Iterator[str]:
     """Non-renewable resources of which the modes use too much."""
     for resource, limit in enumerate(instance.limits):
-        used = sum(mode.consumption[resource] for mode in modes)
+        used = sum([mode.consumption[resource] for mode in modes])
         if used > limit:
             is_energy = resource == instance.energy_resource
             kind = "energy budget" if is_energy else "non-renewable resource"
@@ -105,7 +125,7 @@ def _late_finishes(
         start + mode.duration for start, mode in zip(starts, modes, strict=True)
     ]
     late = [job for job, finish in enumerate(finishes) if finish > deadline]
-    real_jobs = [job for job in late if job < len(instance.jobs) - 1]
+    real_jobs = [job for job in late if job < instance.job_count - 1]
     for job in real_jobs or late:
         yield (
             f"deadline: {instance.job_label(job)} finishes at {finishes[job]}, "

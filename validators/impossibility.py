@@ -22,6 +22,8 @@ def infeasibility(instance: Instance) -> Iterator[str]:
 
 
 def _jobs_too_large(instance: Instance) -> Iterator[str]:
+    if instance.grid and instance.grid.fits(instance.capacities):
+        return
     for job, (modes, _) in enumerate(instance.jobs):
         if not any(map(instance.can_run, modes)):
             reason = _first_excess(instance, modes[0].demands)

@@ -1,7 +1,7 @@
 """The verdict on instances: executable modes, stated values and the energy model."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 
 from psplib_energy.formats.files.sources import Source, natural_key
 from psplib_energy.formats.instances.instance_files import (
@@ -77,7 +77,8 @@ def check_instance(file: InstanceFile) -> Validation:
 
 
 def _with_problems(verdict: Validation, problems: Iterable[str]) -> Validation:
-    return replace(verdict, problems=(*verdict.problems, *problems))
+    added = tuple(problems)
+    return replace(verdict, problems=verdict.problems + added) if added else verdict
 
 
 def mark_clashes(verdicts: Iterable[Validation]) -> list[Validation]:
@@ -115,7 +116,7 @@ def _check_manifest(source: Source, verdicts: list[Validation]) -> None:
         if _lies_directly_in(folder, verdict.place):
             entry = unseen.pop(verdict.instance, None)
             if verdict.fingerprint is not None:
-                problems = manifest_problems(asdict(verdict), entry)
+                problems = manifest_problems(vars(verdict), entry)
                 verdicts[index] = _with_problems(verdict, problems)
     missing = ("listed in the manifest, but its file is missing",)
     verdicts.extend(Validation(name, source.place, missing) for name in unseen)

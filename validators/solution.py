@@ -108,7 +108,7 @@ def _settle_reading(
 
     They are either the real jobs without the dummies, or a file that was cut off.
     """
-    count = len(instance.jobs)
+    count = instance.job_count
     misfits = as_real_jobs.fault in (INFEASIBLE, MALFORMED)
     if misfits:
         is_malformed = as_real_jobs.fault == MALFORMED
@@ -135,7 +135,7 @@ def _settle_reading(
 
 
 def _latest_finish(modes: Sequence[Mode], starts: Sequence[int]) -> int:
-    return max(start + mode.duration for start, mode in zip(starts, modes, strict=True))
+    return max([start + mode.duration for start, mode in zip(starts, modes, strict=True)])
 
 
 def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Score:
@@ -144,16 +144,13 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
         mode_numbers, starts = complete(instance, solution)
     except InputError as error:
         return Score(instance.name, (str(error),), fault=MALFORMED)
-    modes = [
-        job.modes[number - 1]
-        for job, number in zip(instance.jobs, mode_numbers, strict=True)
-    ]
+    modes = instance.chosen_modes(mode_numbers)
     if starts[-1] is None:
         starts[-1] = _latest_finish(modes[:-1], starts[:-1])
     makespan = _latest_finish(modes, starts)
     energy = None
-    if instance.energy_resource is not None:
-        energy = sum(map(instance.energy_of, modes))
+    if (resource := instance.energy_resource) is not None:
+        energy = sum([mode.consumption[resource] for mode in modes])
 
     broken = list(violations(instance, modes, starts))
     problems = broken + wrong_claims(instance, solution, makespan, energy)

@@ -36,7 +36,7 @@ def header_problems(file: InstanceFile, instance: Instance) -> Iterator[str]:
         actual |= {
             "horizon": instance.horizon,
             "MPM-Time": instance.lb0,
-            "#jobs": len(instance.jobs) - 2,
+            "#jobs": instance.job_count - 2,
         }
     for key, value in actual.items():
         if key in file.stated and not _agrees(file.stated[key].text, value):

@@ -2,13 +2,16 @@
 
 import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import ClassVar
 
 from psplib_energy.model import network, over_time, soundness, time_units
 from psplib_energy.model.energy_model import EnergyModel
 from psplib_energy.model.job import Job, Mode, normalised
+from psplib_energy.model.job_grid import JobGrid, greatest, least
 from psplib_energy.model.quota import Quota
 from psplib_energy.model.tariff import Tariff
 from psplib_energy.model.units import EnergyUnit
@@ -63,8 +66,15 @@ class Instance:
     energy_unit: EnergyUnit = field(default=EnergyUnit())
     time_unit: str = ""
 
+    # For the package's own use. A reader may give a grid for `jobs`, which are then
+    # made on first use. What a whole set is asked for does without them.
+    grid: ClassVar[JobGrid | None] = None
+
     def __post_init__(self) -> None:
-        object.__setattr__(self, "jobs", tuple(map(normalised, self.jobs)))
+        if isinstance(self.jobs, JobGrid):
+            vars(self)["grid"] = vars(self).pop("jobs")
+        else:
+            object.__setattr__(self, "jobs", tuple(map(normalised, self.jobs)))
         for name in ("capacities", "limits", "quotas", "job_names", "resource_names"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         soundness.check(self)
@@ -77,7 +87,33 @@ class Instance:
     @cached_property
     def successors(self) -> tuple[tuple[int, ...], ...]:
         """Each job's direct successors, 0-based."""
+        if self.grid:
+            return tuple(map(tuple, self.grid.successors()))
         return tuple(job.successors for job in self.jobs)
+
+    @property
+    def arcs(self) -> network.Arcs:
+        """The same as `successors`, for one pass: a grid keeps no tuples for it."""
+        return self.grid.successors() if self.grid else self.successors
+
+    @property
+    def job_count(self) -> int:
+        """The number of jobs, the two dummies included."""
+        return len(self.grid or self.jobs)
+
+    @property
+    def mode_counts(self) -> list[int]:
+        """Each job's number of modes."""
+        if self.grid:
+            return self.grid.mode_counts()
+        return [len(job.modes) for job in self.jobs]
+
+    def chosen_modes(self, numbers: Sequence[int]) -> list[Mode]:
+        """Each job's mode with this 1-based number, which must exist."""
+        if self.grid:
+            return self.grid.chosen(numbers)
+        pairs = zip(self.jobs, numbers, strict=True)
+        return [job.modes[number - 1] for job, number in pairs]
 
     @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:
@@ -92,17 +128,25 @@ class Instance:
     @cached_property
     def multi_mode(self) -> bool:
         """Whether any job has a choice of modes."""
-        return any(len(job.modes) > 1 for job in self.jobs)
+        return max(self.mode_counts) > 1
 
     @cached_property
     def lb0(self) -> int:
         """The critical path with each job's shortest duration."""
-        shortest = [min(job.modes).duration for job in self.jobs]
-        return network.earliest_starts(self.successors, self.order, shortest)[-1]
+        order: Sequence[int]
+        if self.grid:
+            shortest = least(self.grid.durations())
+            order = range(self.job_count)
+        else:
+            shortest = [min(job.modes).duration for job in self.jobs]
+            order = self.order
+        return network.earliest_starts(self.arcs, order, shortest)[-1]
 
     @cached_property
     def horizon(self) -> int:
         """T, the sum of each job's longest duration, as it enters F(α) and files."""
+        if self.grid:
+            return sum(greatest(self.grid.durations()))
         return sum(max(job.modes).duration for job in self.jobs)
 
     @property
@@ -186,6 +230,9 @@ class Instance:
         resource = self.energy_resource
         if resource is None:
             return None, None
+        if self.grid:
+            by_mode = self.grid.consumption(resource)
+            return sum(least(by_mode)), sum(greatest(by_mode))
         energies = [
             [mode.consumption[resource] for mode in job.modes] for job in self.jobs
         ]
@@ -210,26 +257,16 @@ class Instance:
     def fingerprint(self) -> str:
         """A digest of the content, independent of name and file format."""
         marked = 0 if self.energy_resource is None else self.energy_resource + 1
-        numbers = [
-            len(self.jobs),
+        head = [
+            self.job_count,
             len(self.capacities),
             len(self.limits),
             marked,
             *self.capacities,
             *self.limits,
         ]
-        for modes, successors in self.jobs:
-            numbers.append(len(modes))
-            for duration, demands, consumption in modes:
-                numbers.append(duration)
-                numbers += demands
-                numbers += consumption
-            numbers.append(len(successors))
-            for successor in successors:
-                numbers.append(successor + 1)
-        # One format call joins all the integers at once.
-        text = "%d " * len(numbers) % tuple(numbers)
-        text = text[:-1] + over_time.fingerprint_text(self)
+        jobs = self.grid.text() if self.grid else _jobs_text(self.jobs)
+        text = f"{_joined(head)} {jobs}{over_time.fingerprint_text(self)}"
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     def job_name(self, job: int) -> str:
@@ -264,3 +301,35 @@ class Instance:
         A mode of duration 0 occupies no period.
         """
         return not mode.duration or all(map(int.__le__, mode.demands, self.capacities))
+
+
+def _jobs_of_grid(instance: Instance) -> tuple[Job, ...]:
+    assert instance.grid is not None
+    return instance.grid.jobs()
+
+
+# Attached only now, or the dataclass would take it for the field's default. An instance
+# that was given its jobs never reaches it.
+_lazy_jobs = cached_property(_jobs_of_grid)
+_lazy_jobs.__set_name__(Instance, "jobs")
+Instance.jobs = _lazy_jobs  # type: ignore[assignment, misc]
+
+
+def _joined(numbers: Sequence[int]) -> str:
+    """One format call joins all the integers at once."""
+    return ("%d " * len(numbers) % tuple(numbers))[:-1]
+
+
+def _jobs_text(jobs: Sequence[Job]) -> str:
+    """The jobs as they enter the fingerprint."""
+    numbers = []
+    for modes, successors in jobs:
+        numbers.append(len(modes))
+        for duration, demands, consumption in modes:
+            numbers.append(duration)
+            numbers += demands
+            numbers += consumption
+        numbers.append(len(successors))
+        for successor in successors:
+            numbers.append(successor + 1)
+    return _joined(numbers)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from psplib_energy.model.energy_model import exact_decimal
@@ -47,6 +48,11 @@ def gap(cost: float, reference: float) -> float:
     """
     base = reference if reference > 0 else max(abs(cost), abs(reference), 1)
     return (cost - reference) / base
+
+
+@lru_cache(maxsize=16, typed=True)
+def _weight(alpha: float) -> Fraction:
+    return Fraction(exact_decimal("alpha", alpha, "0", "1"))
 
 
 def _default_name(instance: Instance) -> str:
@@ -109,7 +115,7 @@ class Objective:
             raise InputError(
                 f"there is no objective {excerpt(name)}", choose_from(name, OBJECTIVES)
             )
-        weight = Fraction(exact_decimal("alpha", round(alpha, 6), "0", "1"))
+        weight = _weight(round(alpha, 6))
         if name == "makespan":
             return cls(name, alpha, ideal=instance.lb0, scale=1, time=1)
         if e_min is None or e_max is None:

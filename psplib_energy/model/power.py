@@ -25,8 +25,7 @@ class Segment(NamedTuple):
 
 def chosen_modes(instance: Instance, solution: Solution) -> list[Mode]:
     """Each job's mode in a solution that the validator has completed."""
-    pairs = zip(instance.jobs, solution.modes, strict=True)
-    return [job.modes[number - 1] for job, number in pairs]
+    return instance.chosen_modes(solution.modes)
 
 
 def scaled_profile(

@@ -64,6 +64,8 @@ class Solution:
 
         For the package's own use.
         """
+        if origin == self.origin:
+            return self
         solution = copy.copy(self)
         object.__setattr__(solution, "origin", origin)
         return solution

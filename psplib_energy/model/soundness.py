@@ -17,13 +17,17 @@ if TYPE_CHECKING:
 def check(instance: "Instance") -> None:
     """Refuse an instance that is malformed or past a limit, and name the offender."""
     _check_sizes(instance)
-    _check_modes(instance)
-    _check_network(instance)
+    grid = instance.grid
+    resources = (len(instance.capacities), len(instance.limits))
+    # A grid is sound in itself, but may have been made for other resources.
+    if grid is None or (grid.renewable, grid.nonrenewable) != resources:
+        _check_modes(instance)
+        _check_network(instance)
     _check_names(instance)
 
 
 def _check_sizes(instance: "Instance") -> None:
-    check_range("the number of jobs", len(instance.jobs), 2, limits.JOBS + 2)
+    check_range("the number of jobs", instance.job_count, 2, limits.JOBS + 2)
     for kind, amounts in (("R", instance.capacities), ("N", instance.limits)):
         check_range("the number of resources", len(amounts), 0, limits.RESOURCES)
         for number, amount in enumerate(amounts, 1):
@@ -40,7 +44,7 @@ def _check_sizes(instance: "Instance") -> None:
 
 def _check_names(instance: "Instance") -> None:
     for kind, names, count in (
-        ("job", instance.job_names, len(instance.jobs)),
+        ("job", instance.job_names, instance.job_count),
         ("renewable resource", instance.resource_names, len(instance.capacities)),
     ):
         if names and len(names) != count:

@@ -47,7 +47,8 @@ def decode(data: bytes, place: str = "") -> str:
             "this is a binary file", "Save it as plain text or CSV."
         )
     text = text.replace("\ufeff", "")  # byte order marks
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:  # far quicker than the search for a pair
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\xa0", " ")  # no-break spaces
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from psplib_energy.model import (
     EnergyModel,
@@ -16,6 +16,7 @@ from psplib_energy.model import (
     network,
 )
 from psplib_energy.model.job import check_successors, is_dummy
+from psplib_energy.model.job_grid import JobGrid
 
 
 class Stated(NamedTuple):
@@ -37,7 +38,7 @@ class Draft:
     ``job_names`` is empty, or has a name for each of ``jobs``.
     """
 
-    jobs: list[Job]
+    jobs: list[Job] | JobGrid
     capacities: tuple[int, ...]
     limits: tuple[int, ...] = ()
     energy_resource: int | None = None
@@ -56,10 +57,12 @@ class Draft:
 
     def complete(self, name: str) -> Instance:
         """Add a missing source or sink and tie loose jobs to them, with notes."""
+        if isinstance(self.jobs, JobGrid):  # which lacks nothing
+            return self._instance(name, self.jobs, self.job_names)
         jobs = list(self.jobs)
         limits.check_range("the number of jobs", len(jobs), 1, limits.JOBS + 2)
         preceded = {successor for job in jobs for successor in job.successors}
-        self._check_arcs(preceded)
+        self._check_arcs(jobs, preceded)
         dummy_modes = (Mode(0, (0,) * len(self.capacities), (0,) * len(self.limits)),)
         has_source = is_dummy(jobs[0]) and 0 not in preceded
         has_sink = len(jobs) > 1 and is_dummy(jobs[-1]) and not jobs[-1].successors
@@ -89,9 +92,12 @@ class Draft:
         job_names = tuple(self.job_names)
         if job_names:
             job_names = ("",) * (not has_source) + job_names + ("",) * (not has_sink)
+        return self._instance(name, tuple(jobs), job_names)
+
+    def _instance(self, name: str, jobs: Any, job_names: tuple[str, ...]) -> Instance:
         return Instance(
             self.name or name,
-            tuple(jobs),
+            jobs,
             self.capacities,
             self.limits,
             self.energy_resource,
@@ -106,15 +112,15 @@ class Draft:
             self.time_unit,
         )
 
-    def _check_arcs(self, preceded: set[int]) -> None:
+    def _check_arcs(self, jobs: list[Job], preceded: set[int]) -> None:
         """Refuse an arc to a job that does not exist, and note repeated ones."""
-        count = len(self.jobs)
+        count = len(jobs)
         if preceded and not 0 <= min(preceded) <= max(preceded) < count:
-            for number, job in enumerate(self.jobs, 1):
+            for number, job in enumerate(jobs, 1):
                 check_successors(number, job.successors, count)
         repeating = [
             number
-            for number, job in enumerate(self.jobs, 1)
+            for number, job in enumerate(jobs, 1)
             if len(set(job.successors)) < len(job.successors)
         ]
         if repeating:

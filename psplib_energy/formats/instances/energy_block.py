@@ -1,6 +1,7 @@
 """The ENERGY INFORMATION block, which makes a PSPLIB file an energy instance."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from psplib_energy.formats.files.text import tokens, whole
@@ -112,10 +113,19 @@ def _energy_model(values: dict[str, Stated]) -> EnergyModel:
             whole(low, what, standard.line),
             whole(high, what, standard.line),
         )
-    written = tokens(values["levels"].text)
-    levels: Any = tuple(level.rstrip(",").replace(",", ".") for level in written)
     with located(line=values["levels"].line):
-        return EnergyModel(levels, seed, energy_range)
+        return _shared_model(values["levels"].text, seed, energy_range)
+
+
+@lru_cache(maxsize=16)
+def _shared_model(
+    written: str, seed: int | None, energy_range: tuple[int, int] | None
+) -> EnergyModel:
+    """One object for all the files of a set."""
+    levels: Any = tuple(
+        level.rstrip(",").replace(",", ".") for level in tokens(written)
+    )
+    return EnergyModel(levels, seed, energy_range)
 
 
 def lines(instance: Instance) -> list[str]:

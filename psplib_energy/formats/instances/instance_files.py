@@ -12,6 +12,7 @@ from psplib_energy.formats.instances import (
     minizinc,
     number_stream,
     psplib,
+    psplib_quick,
     psplib_writer,
     relatives,
 )
@@ -85,7 +86,7 @@ def parse(text: str, suffix: str = "", options: TaskListOptions = NO_OPTIONS) ->
     if document := json_text(text):
         return _despite(options, instance_json.parse(document))
     if psplib.recognises(text):
-        return _despite(options, psplib.parse(text))
+        return _despite(options, psplib_quick.parse(text) or psplib.parse(text))
     if draft := task_list.from_text(text, options):
         return draft
     relatives.refuse(text)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -21,9 +22,11 @@ from psplib_energy.formats.instances.psplib_blocks import (
 from psplib_energy.model import InputError, Job, Mode, limits
 from psplib_energy.model.errors import excerpt, located
 from psplib_energy.model.job import check_mode, check_successors
+from psplib_energy.model.job_grid import JobGrid
 
 Label = tuple[str, int]  # ("R", 1)
 Picker = Callable[[tuple[int, ...]], tuple[int, ...]]
+JobReader = Callable[[dict[str, Block], int, dict[str, int]], list[Job] | JobGrid]
 
 _SIGNATURE = re.compile(
     r"precedence\s{0,9}relations|supersource|file with basedata", re.IGNORECASE
@@ -60,7 +63,17 @@ def recognises(text: str) -> bool:
     return _SIGNATURE.search(text) is not None
 
 
-def parse(text: str) -> Draft:
+def _jobs(blocks: dict[str, Block], count: int, counts: dict[str, int]) -> list[Job]:
+    """The ``count`` jobs; ``counts`` has the number of resources of each kind."""
+    precedences = _precedences(blocks[PRECEDENCE], count)
+    modes = _modes(blocks[REQUESTS], count, counts)
+    return [
+        _job(number, precedences[number], modes.get(number, {}))
+        for number in range(1, count + 1)
+    ]
+
+
+def parse(text: str, read_jobs: JobReader = _jobs) -> Draft:
     """The project in a text that `recognises` accepts."""
     notes: list[str] = []
     _refuse_several_projects(text)
@@ -79,12 +92,7 @@ def parse(text: str) -> Draft:
         )
 
     _refuse_profiles(blocks[AVAILABILITY], sum(counts.values()), header)
-    precedences = _precedences(blocks[PRECEDENCE], count)
-    modes = _modes(blocks[REQUESTS], count, counts)
-    jobs = [
-        _job(number, precedences[number], modes.get(number, {}))
-        for number in range(1, count + 1)
-    ]
+    jobs = read_jobs(blocks, count, counts)
     capacities, totals = _availabilities(blocks[AVAILABILITY], counts, text)
 
     draft = Draft(jobs, capacities, totals, notes=notes)
@@ -248,13 +256,20 @@ def _refuse_stray_text(block: Block) -> None:
             )
 
 
+@lru_cache(maxsize=16)
+def _labels_in(caption: str) -> tuple[Label, ...]:
+    matches = _LABEL.findall(caption.upper())
+    return tuple((kind, int(number)) for kind, number in matches)
+
+
 def _labels(block: Block, counts: dict[str, int], expected: list[Label]) -> list[Label]:
     """The resource columns as the block heads them; ``expected`` if it does not."""
     for line, caption in block.captions:
-        matches = _LABEL.findall(caption.upper())
-        labels = [(kind, int(number)) for kind, number in matches]
+        labels = list(_labels_in(caption))
         if not labels:
             continue
+        if labels == expected:
+            break
         single_columns = sum(kind != "D" for kind, _ in labels)
         if set(labels) != set(expected) or single_columns != counts["R"] + counts["N"]:
             written = " ".join(f"{kind}{number}" for kind, number in labels)
@@ -269,21 +284,28 @@ def _labels(block: Block, counts: dict[str, int], expected: list[Label]) -> list
     return expected
 
 
+def _usual_labels(counts: dict[str, int]) -> list[Label]:
+    return [(kind, number) for kind in "RND" for number in range(1, counts[kind] + 1)]
+
+
+def has_plain_columns(block: Block, counts: dict[str, int]) -> bool:
+    """Whether the columns are the renewable resources in order, then the others."""
+    expected = _usual_labels(counts)
+    return _labels(block, counts, expected) == expected and not counts["D"]
+
+
 def _columns(block: Block, counts: dict[str, int]) -> _Columns:
     """The resource columns of a block.
 
     A doubly constrained resource has one column that serves as both kinds, or two:
     per period, then in total.
     """
-    expected = [
-        (kind, number) for kind in "RND" for number in range(1, counts[kind] + 1)
-    ]
-    labels = _labels(block, counts, expected)
-    if labels == expected and not counts["D"]:
+    if has_plain_columns(block, counts):
         split = counts["R"]
-        return _Columns(
-            len(labels), itemgetter(slice(split)), itemgetter(slice(split, None))
-        )
+        width = split + counts["N"]
+        return _Columns(width, itemgetter(slice(split)), itemgetter(slice(split, None)))
+    expected = _usual_labels(counts)
+    labels = _labels(block, counts, expected)
     last_column = {label: column for column, label in enumerate(labels)}
     renewable = [
         labels.index((kind, number)) for kind, number in expected if kind != "N"

@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import compress
 
 from psplib_energy.formats.files.text import starts_with_number
 from psplib_energy.formats.instances.draft import Stated, some
@@ -16,6 +18,7 @@ ENERGY = "ENERGY INFORMATION"
 _NOT_LETTER = re.compile("[^a-z]")
 
 
+@lru_cache(maxsize=256)  # the files of a set share most of their headings and keys
 def letters(text: str) -> str:
     """A heading or key, less its case, spacing and punctuation."""
     return _NOT_LETTER.sub("", text.lower())
@@ -71,7 +74,8 @@ def split_blocks(text: str, notes: list[str]) -> dict[str, Block]:
     """The known blocks by name. Unknown ones are skipped with a note."""
     blocks = {HEADER: Block()}
     block: Block | None = None
-    for line, raw in enumerate(text.split("\n"), 1):
+    lines = text.split("\n")
+    for line, raw in compress(enumerate(lines, 1), lines):  # the empty ones left out
         row = raw.strip(" \t;")
         if not row or row[0] == "#":
             if row.startswith(KEPT_NOTE):
