@@ -27,6 +27,9 @@ _FIRST_SEARCH_SHARE = 0.15
 _EARLIEST_SHARE = 0.4
 _PROOF_SHARE = 0.5
 
+# A cost has such fine steps that the LP's rounding keeps its bound from meeting it.
+_COST_PRECISION = 10_000  # one part in so many is near enough
+
 
 def default_objective(instance: Instance) -> str:
     """With a deadline, time is settled and what is left to save is energy."""
@@ -98,8 +101,11 @@ class _Planner:
                 return failure
 
         known = self._cost(self._best())
-        proof = steps.prove(run, self.instance, run.objective, _PROOF_SHARE, known)
-        if known != proof.cost and run.remaining():
+        enough = known
+        if run.objective.depends_on_starts:
+            enough -= abs(known) // _COST_PRECISION
+        proof = steps.prove(run, self.instance, run.objective, _PROOF_SHARE, enough)
+        if proof.cost is not None and proof.cost < enough and run.remaining():
             self._keep(steps.seek(run, self.searched, run.objective, share=1))
         return self._with_schedule(proof)
 
@@ -198,5 +204,5 @@ class _Planner:
             plan,
             earliest=check_solution(open_ended, unchecked).solution,
             earliest_possible=needed,
-            basis=proof.basis,
+            basis=proof.basis if needed == proof.cost else None,
         )

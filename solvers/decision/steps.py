@@ -4,6 +4,7 @@ import importlib.util
 from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import replace
+from operator import sub
 from typing import NamedTuple
 
 from psplib_energy.model import InputError, Instance, Objective, Solution
@@ -18,6 +19,7 @@ from psplib_energy.validators.impossibility import infeasibility
 
 _SMALL_PROJECT = 40  # jobs, up to which a short search needs less than its time
 _SCHEDULES_PER_PAIR = 100  # of jobs, in such a search
+_MOST_PRICED_WINDOWS = 5_000_000
 
 
 class Proof(NamedTuple):
@@ -74,27 +76,43 @@ def prove(
             certificate = certifying.certify(part, enough=known)
             return Proof(certificate.cost_bound, CERTIFICATE)
         plain = Proof(proven_cost(instance, objective, [], [Case()]), CERTIFICATE)
-        if plain.cost is None or plain.cost >= known or not _relax(part):
+        if plain.cost is None or plain.cost >= known:
             return plain
+        if objective.depends_on_starts:
+            part.prove(cheapest_alone(instance, objective))
+        else:
+            _relax(part)
         if part.infeasible:
             return Proof(None, SEARCH)
         return Proof(part.cost_bound, SEARCH) if part.cost_bound > plain.cost else plain
 
 
-def _relax(run: Run) -> bool:
-    """Run the quick LPs, which need no table of periods. False if they do not apply.
+def cheapest_alone(instance: Instance, objective: Objective) -> int:
+    """The cost if each job had the cheapest periods before the deadline to itself."""
+    tariff, deadline = instance.tariff, instance.deadline or 0
+    durations = {mode.duration for job in instance.jobs for mode in job.modes}
+    if tariff is None or len(durations) * deadline > _MOST_PRICED_WINDOWS:
+        return objective.ideal
+    before = [tariff.total(0, time) for time in range(deadline + 1)]
+    least_total = {
+        duration: min(map(sub, before[duration:], before), default=0)
+        for duration in durations
+    }
+    return sum(
+        min(instance.scaled_power(mode) * least_total[mode.duration] for mode in modes)
+        for modes, _ in instance.jobs
+    )
 
-    They ignore quotas, so that their bound still holds, but know nothing of prices.
-    """
-    has_ortools = importlib.util.find_spec("ortools") is not None
-    if not (has_ortools and run.remaining()) or run.objective.depends_on_starts:
-        return False
+
+def _relax(run: Run) -> None:
+    """Run the quick LP if OR-Tools is there. It ignores quotas, and so still holds."""
+    if importlib.util.find_spec("ortools") is None or not run.remaining():
+        return
     from psplib_energy.solvers.exact.bounds import relax
 
     choices = reduce_modes(run.instance, run.objective.name != "makespan")
     if choices:
         relax(run, choices, tighten=False)
-    return bool(choices)
 
 
 def plainly_needed(instance: Instance, enough: int) -> int:

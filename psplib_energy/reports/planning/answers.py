@@ -4,7 +4,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import NamedTuple
 
 from psplib_energy.model import Solution
-from psplib_energy.model.certificate import CERTIFICATE
+from psplib_energy.model.certificate import CERTIFICATE, SEARCH
 from psplib_energy.model.objective import ENERGY_COST
 from psplib_energy.model.result import INFEASIBLE
 from psplib_energy.reports.planning.wording import Wording, capitalised, number, percent
@@ -38,6 +38,8 @@ def goal(plan: Plan) -> str:
     instance = plan.instance
     tasks = plural(len(instance.jobs) - 2, "task")
     text = f"{tasks}, planned for {_GOALS[plan.objective]}"
+    if plan.solution is None:
+        text = f"{tasks} to be done"
     if instance.deadline is not None:
         text += f" within {Wording(instance).time(instance.deadline)}"
     if quotas := instance.quotas:
@@ -87,7 +89,10 @@ def _use(solution: Solution, words: Wording) -> Answer:
 
 
 def _saving(solution: Solution, baseline: Baseline, words: Wording) -> Answer:
-    timing = f"ends {words.sooner(solution.starts[-1], baseline.makespan)}"
+    timing = f"and ends {words.sooner(solution.starts[-1], baseline.makespan)}"
+    if "deadline" in baseline.breaks:
+        lateness = baseline.makespan - (words.instance.deadline or 0)
+        timing = f"which misses the deadline by {words.time(lateness)}"
     if not words.instance.e_max:
         difference = baseline.makespan - solution.starts[-1]
         return Answer("Saves", words.time(difference), "against standard speed")
@@ -96,10 +101,9 @@ def _saving(solution: Solution, baseline: Baseline, words: Wording) -> Answer:
     if solution.energy_cost is not None and baseline.energy_cost is not None:
         text, own, standard = words.money, solution.energy_cost, baseline.energy_cost
     if own == standard:
-        return Answer("Saves", "nothing", f"against standard speed, and {timing}")
+        return Answer("Saves", "nothing", f"against standard speed, {timing}")
     figure = text(abs(standard - own))
-    detail = f"than at standard speed, and {timing}"
-    detail = f"{'less' if own < standard else 'more'} {detail}"
+    detail = f"{'less' if own < standard else 'more'} than at standard speed, {timing}"
     if standard > 0:
         detail = f"{percent(100 * abs(standard - own) / standard)} {detail}"
     if own < standard:
@@ -134,7 +138,9 @@ def _quality(plan: Plan, words: Wording) -> Answer:
 def _basis(plan: Plan) -> str:
     if plan.basis == CERTIFICATE:
         return "a certificate that was checked exactly"
-    return "a solver's search, without a certificate"
+    if plan.basis == SEARCH:
+        return "a calculation that leaves no certificate"
+    return "the work that a capacity or quota must hold"
 
 
 def _without_schedule(plan: Plan, words: Wording) -> list[Answer]:
@@ -148,15 +154,13 @@ def _without_schedule(plan: Plan, words: Wording) -> list[Answer]:
     if is_proven:
         detail = f"no schedule ends within {words.time(deadline)}"
     late = f"{words.time(found - deadline)} after the deadline"
-    proven = "so the schedule found is the shortest"
+    proven = f"none can end sooner, by {_basis(plan)}"
     if needed < found:
-        proven = "though it may take longer"
+        proven += "; it may need longer"
     return [
         Answer("Deadline", figure if is_proven else "Not met", detail, WARNING),
         Answer("Earliest found", words.time(found), late),
-        Answer(
-            "Earliest possible", words.time(needed), f"none can end sooner, {proven}"
-        ),
+        Answer("Earliest possible", words.time(needed), proven),
     ]
 
 

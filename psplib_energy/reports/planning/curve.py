@@ -7,7 +7,7 @@ from typing import NamedTuple
 from psplib_energy.reports.planning.wording import number
 
 _MARGIN = 0.08  # of the range of the values, on each side
-_MOST_STEPS = 6
+_MOST_STEPS = 7
 
 
 class Scale(NamedTuple):

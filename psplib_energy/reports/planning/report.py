@@ -33,7 +33,7 @@ def plan_report(plan: Plan, brief: Brief) -> str:
         answers=answers(plan),
         caveats=caveats(plan, brief),
         choices=offered,
-        curve=_curve(plan, offered, words) if len(offered) > 1 else None,
+        curve=_curve(plan, offered, words) if offered and plan.instance.e_max else None,
         earliest=earliest,
         period=plan.instance.period_name,
         model=_model_example(brief, words),

@@ -1,0 +1,143 @@
+"""What `plan` needs beyond its time limit, on a large task list.
+
+    python benchmarks/planning.py [--tasks 2000] [--time-limit 10]
+
+Each case runs the whole command in a new process, after one run that compiles. The CPU
+seconds before the limit's clock starts and after it runs out are counted, so that the
+figure holds on a busy machine too.
+"""
+
+import argparse
+import contextlib
+import io
+import json
+import random
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from datetime import datetime, timedelta
+from pathlib import Path
+
+CAPACITIES = {"Crew": 40, "Crane": 6, "Oven": 10}
+HOURS_PRICED = 366 * 24
+CASES = {
+    "no deadline": "",
+    "deadline": "--deadline 1x",
+    "deadline, quota": "--deadline 1.2x --quota 8:2x,1x,2x",
+    "deadline, price file": "--deadline 1.2x --tariff prices.csv",
+    "impossible deadline": "--deadline 0.3x",
+}
+
+
+def write_inputs(folder: Path, tasks: int) -> None:
+    """A task list in hours, and a year of hourly prices."""
+    draw = random.Random(0)
+    rows = [f"Task,Duration,Predecessors,{','.join(CAPACITIES)},kWh"]
+    for task in range(tasks):
+        earlier = range(max(0, task - 60), task)
+        before = draw.sample(earlier, min(len(earlier), draw.randint(0, 3)))
+        links = ";".join(f"Task {other}" for other in before)
+        demands = ",".join(str(draw.randint(0, c // 5)) for c in CAPACITIES.values())
+        hours, energy = draw.randint(1, 12), draw.randint(10, 5000) / 10
+        rows.append(f'Task {task},{hours} h,"{links}",{demands},{energy}')
+    rows.append(f"capacity,,,{','.join(map(str, CAPACITIES.values()))},")
+    (folder / "tasks.csv").write_text("\n".join(rows))
+    rows = ["time,price (EUR/MWh)"]
+    for hour in range(HOURS_PRICED):
+        stamp = datetime(2024, 1, 1) + timedelta(hours=hour)
+        rows.append(f"{stamp:%Y-%m-%dT%H:%M},{draw.uniform(20, 140):.2f}")
+    (folder / "prices.csv").write_text("\n".join(rows))
+
+
+def measure_here(arguments: list[str]) -> None:
+    """Run the command in this process, and print its figures as JSON."""
+    from psplib_energy.cli.app import main
+    from psplib_energy.solvers.decision import search
+
+    marks = []  # CPU seconds when the clock starts, and when it runs out
+
+    def mark() -> None:
+        marks.append(time.process_time())
+
+    plan = search._Planner.plan
+
+    def marked_plan(planner):
+        mark()
+        timer = threading.Timer(planner.run.remaining(), mark)
+        timer.start()
+        outcome = plan(planner)
+        timer.cancel()
+        mark()
+        return outcome
+
+    search._Planner.plan = marked_plan
+    sys.argv = ["psplib-energy", "plan", *arguments, "--json"]
+    printed = io.StringIO()
+    with contextlib.redirect_stdout(printed), contextlib.suppress(SystemExit):
+        main()
+    (row,) = json.loads(printed.getvalue())["instances"]
+    print(
+        json.dumps(row | {"before": marks[0], "after": time.process_time() - marks[1]})
+    )
+
+
+def measure(folder: Path, options: str, seconds: float) -> list[str]:
+    arguments = f"tasks.csv -o plan --time-limit {seconds} {options}".split()
+    started = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, Path(__file__).resolve(), "--here", *arguments],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+    )
+    wall = time.perf_counter() - started
+    if done.returncode:
+        sys.exit(done.stderr)
+    row = json.loads(done.stdout)
+    outcome = f"earliest {row.get('earliest_possible')} to {row.get('earliest_found')}"
+    if row["valid"]:
+        outcome = f"gap {row['gap_to_bound']:.1f}%, {len(row['curve'])} points"
+    times = (row["before"], row["after"], row["before"] + row["after"], wall)
+    megabytes = (folder / "plan/report.html").stat().st_size / 1e6
+    return [*(f"{own:.1f}" for own in (*times, megabytes)), outcome]
+
+
+def main() -> None:
+    from measure import show
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tasks", type=int, default=2000)
+    parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--compiled", action="store_true", help="skip the first runs")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        write_inputs(folder, tasks=10)
+        for case in [] if options.compiled else CASES.values():
+            measure(folder, case, seconds=0.1)
+        write_inputs(folder, options.tasks)
+        show(
+            f"{options.tasks:,} tasks, time limit {options.time_limit:g} s",
+            [
+                "case",
+                "CPU before",
+                "CPU after",
+                "sum",
+                "wall s",
+                "report MB",
+                "outcome",
+            ],
+            (
+                [name, *measure(folder, case, options.time_limit)]
+                for name, case in CASES.items()
+            ),
+        )
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--here"]:
+        measure_here(sys.argv[2:])
+    else:
+        main()
