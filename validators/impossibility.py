@@ -67,7 +67,7 @@ def _deadline_too_early(instance: Instance) -> Iterator[str]:
     if deadline < instance.lb0:
         yield (
             f"the deadline is {deadline}, but the critical path takes {instance.lb0} "
-            "periods even in the fastest modes"
+            f"{instance.period_name}s even in the fastest modes"
         )
     for resource, capacity in enumerate(instance.capacities):
         work = sum(
@@ -77,8 +77,9 @@ def _deadline_too_early(instance: Instance) -> Iterator[str]:
         if capacity and work > capacity * deadline:
             yield (
                 f"the deadline is {deadline}, but the jobs need at least {work} "
-                f"unit-periods of {instance.resource_name(resource)}, which take "
-                f"{-(-work // capacity)} periods at its capacity of {capacity}"
+                f"unit-{instance.period_name}s of {instance.resource_name(resource)}, which take "
+                f"{-(-work // capacity)} {instance.period_name}s at its capacity of "
+                f"{capacity}"
             )
 
 
@@ -129,19 +130,21 @@ def _jobs_without_a_place(instance: Instance, check_deadline: bool) -> Iterator[
     if check_deadline and deadline is not None and ready[-1] > deadline:
         yield (
             f"the deadline is {deadline}, but the critical path takes {ready[-1]} "
-            "periods once each job waits for intervals whose limits can hold it"
+            f"{instance.period_name}s once each job waits for intervals whose limits "
+            "can hold it"
         )
 
 
 def _fits_nowhere(instance: Instance, job: int, modes: Sequence[Mode]) -> str:
     gentlest = min(modes, key=instance.scaled_power)
     power = Fraction(instance.energy_of(gentlest), gentlest.duration)
+    period = instance.period_name
     quotas = "a quota" if len(instance.quotas) > 1 else _the_quota(instance, 0)
     return (
         f"{instance.job_label(job)} breaks {quotas} in every mode, wherever it starts "
         f"and even alone: at its lowest power it draws "
-        f"{instance.energy_unit.text(power)} per period for {gentlest.duration}"
-        + (" periods" if gentlest.duration > 1 else " period")
+        f"{instance.energy_unit.text(power)} per {period} for {gentlest.duration} "
+        + (f"{period}s" if gentlest.duration > 1 else period)
     )
 
 

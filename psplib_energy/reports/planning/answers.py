@@ -80,8 +80,7 @@ def _use(solution: Solution, words: Wording) -> Answer:
     if in_kilowatt_hours := words.in_kilowatt_hours(solution):
         details.append(f"which is {in_kilowatt_hours}")
     if solution.peak_power is not None:
-        peak = words.energy(solution.peak_power)
-        details.append(f"at most {peak} in one {words.instance.period_name}")
+        details.append(f"with a peak of {words.power(solution.peak_power)}")
     if solution.energy_cost is None:
         return Answer("Uses", energy, ", ".join(details) or "over all tasks")
     cost = words.money(solution.energy_cost)
@@ -94,8 +93,10 @@ def _saving(solution: Solution, baseline: Baseline, words: Wording) -> Answer:
         lateness = baseline.makespan - (words.instance.deadline or 0)
         timing = f"which misses the deadline by {words.time(lateness)}"
     if not words.instance.e_max:
-        difference = baseline.makespan - solution.starts[-1]
-        return Answer("Saves", words.time(difference), "against standard speed")
+        saved = baseline.makespan - solution.starts[-1]
+        label = "Saves" if saved >= 0 else "Needs extra"
+        figure = words.time(abs(saved)) if saved else "nothing"
+        return Answer(label, figure, "against standard speed")
     text = words.energy
     own, standard = words.energy_of(solution), words.energy_of(baseline)
     if solution.energy_cost is not None and baseline.energy_cost is not None:
@@ -192,8 +193,8 @@ def _why_not(plan: Plan) -> list[str]:
         remedies.append(f"plan with --deadline {plan.earliest.starts[-1]}")
     if plan.status != INFEASIBLE:
         remedies.append("give a longer --time-limit")
-    eased = "the quota or a capacity" if plan.instance.quotas else "the limits"
-    return [*reasons, f"{capitalised(', or '.join([*remedies, f'ease {eased}']))}."]
+    remedies.append("ease the quota" if plan.instance.quotas else "ease the limits")
+    return [*reasons, f"{capitalised(', or '.join(remedies))}."]
 
 
 def _about_baseline(baseline: Baseline, brief: Brief, words: Wording) -> str:
@@ -236,7 +237,7 @@ def _about_modes(brief: Brief) -> str:
     if brief.listed:
         whose = (
             f"You listed the modes of {plural(len(brief.listed), 'task')}. Those of "
-            f"the other {len(brief.modelled):,}"
+            "the others"
         )
     return (
         f"{whose} come from the t(c) model, not from your data. Check that your tasks "

@@ -44,8 +44,17 @@ class Wording:
 
     def energy(self, value: float, rounding: str = ROUND_HALF_EVEN) -> str:
         """An energy that is in the user's unit already."""
-        unit = self.instance.energy_unit.name or "units"
+        unit = self.instance.energy_unit.name or ("unit" if value == 1 else "units")
         return f"{number(value, 1, rounding)} {unit}"
+
+    def power(self, value: float) -> str:
+        """An energy per period, in kW or the like where that is the same number."""
+        unit, period = self.instance.energy_unit.name, self.instance.period_name
+        if "·" in unit:
+            return f"{number(value)} {unit.partition('·')[0]}"
+        if unit.endswith("Wh") and period == "hour":
+            return f"{number(value)} {unit.removesuffix('h')}"
+        return f"{self.energy(value)} per {period}"
 
     def money(self, value: float, rounding: str = ROUND_HALF_EVEN) -> str:
         digits = number(value, 2, rounding)

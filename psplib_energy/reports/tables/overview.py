@@ -32,6 +32,10 @@ _YES_NO_KEYS = ("valid", "optimal", "proven")
 _ORIGIN_KEYS = ("author", "method", "budget")
 _INTEGER_KEYS = ("jobs", "modes", "makespan", "deadline")
 _ENERGY_KEYS = ("e_min", "e_max", "energy")
+_UNITS = {  # a column of units shows only beside an amount
+    "energy_unit": (*_ENERGY_KEYS, "energy_bound"),
+    "cost_unit": ("energy_cost", "energy_cost_bound"),
+}
 _ENERGY = ".15g"  # whole, or with the decimals of the user's unit
 
 COLUMNS = {
@@ -93,7 +97,10 @@ class Overview:
     def table(self) -> Table:
         """The rows to show. An unreadable one shows among the problems only."""
         rows = [row for row in self.rows if row.get("status") != "unreadable"]
-        return Table.of_filled((COLUMNS[key] for key in self.keys.split()), rows)
+        keys = self.keys.split()
+        filled = {key for key in keys if any(row.get(key) is not None for row in rows)}
+        idle = {unit for unit, amounts in _UNITS.items() if filled.isdisjoint(amounts)}
+        return Table.of_filled((COLUMNS[key] for key in keys if key not in idle), rows)
 
     @property
     def problems(self) -> list[tuple[str, str]]:
