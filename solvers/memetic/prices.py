@@ -5,6 +5,7 @@ job's duration delays the project only as often as the job is critical. So a mod
 priced cost is ``energy + rate · criticality · duration``.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,10 @@ def _expenses(project: Project) -> Array:
 
 
 def blank_prices(
-    instance: Instance, choices: list[list[int]], project: Project, space: Workspace
+    instance: Instance,
+    choices: Sequence[Sequence[int]],
+    project: Project,
+    space: Workspace,
 ) -> Prices:
     """Prices at which no job is critical yet."""
     demands = demand_table(instance, numbered_modes(instance, choices))
