@@ -1,0 +1,96 @@
+"""The report of a plan, in a real browser."""
+
+import csv
+
+import openpyxl
+import pytest
+from browser import PHONE, chromium, fits_the_screen, phone
+
+import psplib_energy as pe
+
+NAMES = [
+    "=cmd()",
+    "<b>bold</b>",
+    "</script><script>alert(1)</script>",
+    "حفر الأساس",
+    "屋根の工事",
+    '"><img src=x onerror=alert(1)> ' + "long " * 20 + "name",
+]
+
+
+@pytest.fixture(scope="module")
+def planned(tmp_path_factory):
+    """The plan of a chain of tasks, and its folder."""
+    folder = tmp_path_factory.mktemp("plan")
+    path = folder / "a&b 'c'.csv"
+    with open(path, "w", encoding="utf-8", newline="") as stream:
+        rows = csv.writer(stream)
+        rows.writerow(["ID", "Task", "Duration", "Predecessors", "<i>Crew", "kWh"])
+        for number, name in enumerate(NAMES, 1):
+            rows.writerow([number, name, "4 days", number - 1 or "", 1, 10 * number])
+    plan = pe.plan(path, folder, capacities={"<i>Crew": 1}, deadline=26, tariff="3,1")
+    return plan, folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser, planned):
+    with phone(browser) as opened:
+        opened.goto((planned[1] / "report.html").as_uri())
+        yield opened
+
+
+@pytest.mark.parametrize("screen", [PHONE, {"width": 1280, "height": 720}])
+def test_the_first_screen_holds_the_answer(page, screen):
+    page.set_viewport_size(screen)
+    answer = page.locator("#answer")
+    labels = answer.locator("dt").all_inner_texts()
+    assert labels == ["Ends after", "Energy costs", "Saves", "Best possible?"]
+    for words in ("Standard speed is", "24 days", "t(c) model", "certificate"):
+        assert words in answer.inner_text()
+    box = answer.bounding_box()
+    assert box["y"] + box["height"] <= screen["height"]
+    assert fits_the_screen(page)
+
+
+def test_names_stay_text(page):
+    shown = page.locator(".choice:visible")
+    assert shown.locator(".jobs .side bdi").all_text_contents() == NAMES
+    assert "<i>Crew" in shown.inner_text()
+    assert "time in days" in shown.inner_text()
+    assert page.locator("img").count() == 0
+
+
+def test_another_point_is_shown_and_downloaded(page, planned, tmp_path):
+    plan, folder = planned
+    shortest = plan.curve[0]
+    assert shortest.makespan == 18 < plan.solution.makespan
+    page.locator(".point").first.click()
+    shown = page.locator(".choice:visible")
+    assert "18 days" in shown.locator("figcaption").inner_text()
+    assert page.locator("select").input_value().startswith("18 days")
+    for label in ("Excel", "CSV", "JSON"):
+        with page.expect_download() as started:
+            shown.get_by_text(label).click()
+        file = tmp_path / started.value.suggested_filename
+        started.value.save_as(file)
+        (score,) = pe.score(folder / "instance.json", file).scores
+        assert score.solution == shortest
+    cell = openpyxl.load_workbook(tmp_path / "schedule-18.xlsx").active["A2"]
+    assert (cell.value, cell.data_type) == ("=cmd()", "s")
+    assert '"\'=cmd()"' in (tmp_path / "schedule-18.csv").read_text("utf-8")
+
+
+def test_the_list_and_the_keyboard_choose_too(page, planned):
+    curve = planned[0].curve
+    caption = page.locator(".choice:visible figcaption")
+    page.locator("select").select_option(index=1)
+    assert f"{curve[1].makespan} days" in caption.inner_text()
+    assert page.locator(".point").nth(1).get_attribute("aria-pressed") == "true"
+    page.locator(".point").nth(2).press("Enter")
+    assert f"{curve[2].makespan} days" in caption.inner_text()
