@@ -75,7 +75,7 @@ def test_published_prices_and_a_quota(plan, data):
 @pytest.mark.parametrize("deadline", [20, 27])
 def test_an_impossible_deadline_gets_the_earliest_finish(plan, deadline):
     """No plain reason speaks against 27."""
-    row = row_of(plan("--deadline", deadline, "--time-limit", 3, "--json", status=1))
+    row = row_of(plan("--deadline", deadline, "--json", status=1))
     assert row["earliest_possible"] <= row["earliest_found"] == 28
     assert row["status"] == "infeasible"
     assert "Earliest possible" in Path("plan/report.html").read_text("utf-8")
