@@ -75,7 +75,7 @@ def test_only_the_command_line_prints_or_exits():
 
 def test_only_solving_imports_numba(tmp_path):
     code = (
-        "import sys, psplib_energy as pe, psplib_energy.cli\n"
+        "import sys, psplib_energy as pe, psplib_energy.cli.app\n"
         "assert not {'numpy', 'rich', 'requests', 'jinja2'} & set(sys.modules)\n"
         f"instances = {str(SAMPLES / 'v1/set')!r}\n"
         "pe.validate(instances)\n"

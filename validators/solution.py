@@ -135,7 +135,9 @@ def _settle_reading(
 
 
 def _latest_finish(modes: Sequence[Mode], starts: Sequence[int]) -> int:
-    return max([start + mode.duration for start, mode in zip(starts, modes, strict=True)])
+    return max(
+        [start + mode.duration for start, mode in zip(starts, modes, strict=True)]
+    )
 
 
 def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Score:

@@ -1,7 +1,6 @@
 """The command group, and the one place where errors become messages and statuses."""
 
 import errno
-import gc
 import os
 import sys
 from typing import Any, NoReturn
@@ -9,26 +8,7 @@ from typing import Any, NoReturn
 import click
 
 from psplib_energy.cli import spelling, suggesting
-from psplib_energy.cli.commands import (
-    best,
-    bound,
-    check_bound,
-    compare,
-    convert,
-    demo,
-    download,
-    export,
-    front,
-    generate,
-    info,
-    library,
-    plan,
-    plot,
-    reproduce,
-    score,
-    solve,
-    validate,
-)
+from psplib_energy.cli.commands import Commands
 from psplib_energy.cli.console import UNUSABLE, noting, say
 from psplib_energy.model import InputError
 from psplib_energy.model.version import VERSION
@@ -92,6 +72,7 @@ class _App(suggesting.Group):
 
 @click.group(
     cls=_App,
+    commands=Commands(),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="psplib-energy")
@@ -112,32 +93,7 @@ def app() -> None:
     """
 
 
-for _command in (
-    demo.demo,
-    plan.plan,
-    download.download,
-    convert.convert,
-    generate.generate,
-    info.info,
-    validate.validate,
-    score.score,
-    solve.solve,
-    bound.bound,
-    check_bound.check_bound,
-    front.front,
-    best.best,
-    compare.compare,
-    reproduce.reproduce,
-    library.library,
-    plot.plot,
-    export.export,
-):
-    app.add_command(_command)
-
-
-def main() -> None:
-    """Run the command line."""
+def run() -> None:
+    """Run the command that the arguments name."""
     spelling.spell_out_on_streams()
-    # Instances are many small tuples without cycles: frequent collections find nothing.
-    gc.set_threshold(100_000)
     app(prog_name="psplib-energy")

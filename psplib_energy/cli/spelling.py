@@ -6,7 +6,9 @@ Windows-1252 is one, and redirected output gets it on Windows.
 import codecs
 import io
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from psplib_energy.reports.tables.table import Table
 
@@ -67,11 +69,15 @@ def render(table: Table, form: str = "text") -> str:
         return text.encode(encoding, SPELL_OUT).decode(encoding)
 
     columns = [column._replace(title=spelled(column.title)) for column in table.columns]
-    rows = [
-        {
-            key: spelled(cell) if isinstance(cell, str) else cell
+
+    def spelled_row(row: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A copy only if a cell needs it, since a table may be long."""
+        changed = {
+            key: spelled(cell)
             for key, cell in row.items()
+            if isinstance(cell, str) and not cell.isascii()
         }
-        for row in table.rows
-    ]
+        return {**row, **changed} if changed else row
+
+    rows = list(map(spelled_row, table.rows))
     return replace(table, columns=columns, rows=rows).render()

@@ -1,6 +1,5 @@
 """The one exception for input that cannot be used, and the channel for notes."""
 
-import difflib
 import importlib
 import logging
 from collections.abc import Collection, Iterable, Iterator
@@ -66,6 +65,8 @@ def did_you_mean(typed: str, names: Iterable[str]) -> str:
     Letter case is ignored. The text ends in a space, so that it can stand in front of
     any remedy.
     """
+    import difflib
+
     by_lower_case = {name.lower(): name for name in names}
     nearest = difflib.get_close_matches(str(typed).lower(), by_lower_case, n=1)
     return f"Did you mean {by_lower_case[nearest[0]]!r}? " if nearest else ""

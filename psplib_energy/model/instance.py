@@ -11,7 +11,7 @@ from typing import ClassVar
 from psplib_energy.model import network, over_time, soundness, time_units
 from psplib_energy.model.energy_model import EnergyModel
 from psplib_energy.model.job import Job, Mode, normalised
-from psplib_energy.model.job_grid import JobGrid, greatest, least
+from psplib_energy.model.job_grid import JobGrid, extremes
 from psplib_energy.model.quota import Quota
 from psplib_energy.model.tariff import Tariff
 from psplib_energy.model.units import EnergyUnit
@@ -133,9 +133,10 @@ class Instance:
     @cached_property
     def lb0(self) -> int:
         """The critical path with each job's shortest duration."""
+        shortest: Sequence[int]
         order: Sequence[int]
         if self.grid:
-            shortest = least(self.grid.durations())
+            shortest, _ = extremes(self.grid.durations())
             order = range(self.job_count)
         else:
             shortest = [min(job.modes).duration for job in self.jobs]
@@ -146,7 +147,8 @@ class Instance:
     def horizon(self) -> int:
         """T, the sum of each job's longest duration, as it enters F(α) and files."""
         if self.grid:
-            return sum(greatest(self.grid.durations()))
+            _, longest = extremes(self.grid.durations())
+            return sum(longest)
         return sum(max(job.modes).duration for job in self.jobs)
 
     @property
@@ -231,8 +233,8 @@ class Instance:
         if resource is None:
             return None, None
         if self.grid:
-            by_mode = self.grid.consumption(resource)
-            return sum(least(by_mode)), sum(greatest(by_mode))
+            least, greatest = extremes(self.grid.consumption(resource))
+            return sum(least), sum(greatest)
         energies = [
             [mode.consumption[resource] for mode in job.modes] for job in self.jobs
         ]

@@ -12,8 +12,8 @@ added here, and arcs that lead forward form no cycle.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, repeat
-from operator import add, ge
+from itertools import pairwise, repeat
+from operator import add, ge, le
 from typing import Any
 
 from psplib_energy.model import limits
@@ -72,6 +72,7 @@ class JobGrid:
             2 < count < END[0]
             and 1 <= mode_count <= limits.MODES
             and len(real_cells) == (count - 2) * len(dummy)
+            and END not in real_cells
         )
         if not has_shape or not _links_all_jobs(successors):
             return None
@@ -148,38 +149,41 @@ class JobGrid:
 
     def text(self) -> str:
         """The jobs as they enter the fingerprint."""
-        rows = _pieces(self.cells, self.mode_count * self._width)
-        rows[0] = rows[-1] = bytes(self._width)
-        return self._with_arcs(map(_SINGLE.__getitem__, self.mode_counts()), rows)
+        width = self._width
+        row = self.mode_count * width
+        dummy = bytes(width).ljust(row, END)
+        cells = dummy + self.cells[row:-row] + dummy
+        columns = [cells[cell::row] for cell in range(row)]
+        return self._with_arcs([bytes(self.mode_counts()), *columns])
 
     def standard_text(self, durations: bytes) -> str:
         """The jobs as they enter the draw, with these durations."""
-        rows = range(1, len(self.cells), self.mode_count * self._width)
-        demands = [self.cells[first : first + self.renewable] for first in rows]
-        return self._with_arcs(map(_SINGLE.__getitem__, durations), demands)
+        demands = [self.demands(resource)[0] for resource in range(self.renewable)]
+        return self._with_arcs([durations, *demands])
 
-    def _with_arcs(self, firsts: Iterable[bytes], others: Iterable[bytes]) -> str:
-        """Each job's numbers, its number of successors, and those counted from 1."""
+    def _with_arcs(self, columns: list[bytes]) -> str:
+        """Each job's values, its number of successors, and those counted from 1.
+
+        The rows are padded with `END` to one length, and filled a column at a time.
+        """
         successors = self.arcs.translate(_PLUS_ONE).split(END)
-        counts = map(_SINGLE.__getitem__, map(len, successors))
-        parts = zip(firsts, others, counts, successors, strict=True)
-        return _decimal(b"".join(chain.from_iterable(parts)))
+        counts = bytes(map(len, successors))
+        columns = [*columns, counts]
+        length = len(columns) + max(counts)
+        rows = map(bytes.rjust, successors, repeat(length), repeat(END))
+        numbers = bytearray().join(rows)
+        for index, column in enumerate(columns):
+            numbers[index::length] = column
+        return _decimal(numbers.translate(None, delete=END))
 
 
-def least(by_mode: Sequence[Sequence[int]]) -> Sequence[int]:
-    """Each job's least value over its modes. A call of min() per job is far slower."""
-    lowest, *others = by_mode
-    for other in others:
-        lowest = [a if a < b else b for a, b in zip(lowest, other, strict=True)]
-    return lowest
-
-
-def greatest(by_mode: Sequence[Sequence[int]]) -> Sequence[int]:
-    """Each job's greatest value over its modes."""
-    highest, *others = by_mode
-    for other in others:
-        highest = [a if a > b else b for a, b in zip(highest, other, strict=True)]
-    return highest
+def extremes(by_mode: Sequence[bytes]) -> tuple[bytes, bytes]:
+    """Each job's least value over its modes, and each job's greatest."""
+    ranked = sorted(by_mode)
+    # Under the energy model, the modes rank alike in every job.
+    if all(all(map(le, lower, higher)) for lower, higher in pairwise(ranked)):
+        return ranked[0], ranked[-1]
+    return bytes(map(min, *ranked)), bytes(map(max, *ranked))
 
 
 def _links_all_jobs(successors: Sequence[bytes]) -> bool:
@@ -204,11 +208,7 @@ def _rows(columns: Sequence[bytes]) -> Iterable[tuple[int, ...]]:
     return zip(*columns, strict=True) if columns else repeat(())
 
 
-def _pieces(data: bytes, length: int) -> list[bytes]:
-    return [data[first : first + length] for first in range(0, len(data), length)]
-
-
-def _decimal(numbers: bytes) -> str:
+def _decimal(numbers: bytearray) -> str:
     """``" ".join(map(str, numbers))``, written one decimal place at a time."""
     text = bytearray(b" " * (4 * len(numbers)))
     for place, digits in enumerate((_HUNDREDS, _TENS, _ONES)):

@@ -1,5 +1,6 @@
 """The ``score`` command."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import click
@@ -14,6 +15,13 @@ from psplib_energy.cli.options import (
     subset_options,
 )
 from psplib_energy.model import InputError, Objective
+
+
+def _emptying(items: list[Any]) -> Iterator[Any]:
+    """The items in order, each taken off the list so that its memory can be reused."""
+    items.reverse()
+    while items:
+        yield items.pop()
 
 
 @click.command(short_help="Check solutions and score them.")
@@ -50,9 +58,9 @@ def score(
     instances = batch.load()
     Objective.of(instances[0], None, alpha)  # refuses a bad alpha before any work
     found = batch.without_others(entries(solutions))
-    verdict = score_entries(instances, found, alpha)
     if len(found) == 1 and found[0].error and not found[0].instance:
         raise found[0].error
+    verdict = score_entries(instances, _emptying(found), alpha)
     if verdict.unmatched and not verdict.scores:
         raise InputError(
             "no solution matches an instance: the solutions name "

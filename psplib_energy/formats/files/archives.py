@@ -66,7 +66,7 @@ def read_limited(stream: Stream) -> bytes:
     """All bytes of a stream, refused as soon as they pass the limit for one file."""
     pieces = []
     size = 0
-    while piece := stream.read(2**18):
+    while piece := stream.read(2**16):
         size += len(piece)
         if size > limits.FILE_BYTES:
             raise _too_large()

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from psplib_energy.formats.files import archives
 from psplib_energy.formats.files.archives import read_limited
@@ -42,7 +42,14 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return PurePosixPath(self.name).suffix.lower()
+        _, suffix = split_suffix(self.name)
+        return suffix.lower()
+
+
+def split_suffix(name: str) -> tuple[str, str]:
+    """A file name's stem and suffix as pathlib has them, at a tenth of its cost."""
+    stem, dot, ending = name.rpartition(".")
+    return (stem, dot + ending) if stem and ending else (name, "")
 
 
 def natural_key(name: str) -> list[str | int]:
@@ -72,7 +79,7 @@ def walk(path: PathLike) -> Iterator[Source]:
     if not os.path.exists(root):
         raise InputError("no such file or folder", "Check the path.", place=str(path))
     if not root.is_dir():
-        yield from _open(root, listed=False)
+        yield from _open(str(root), root.name, listed=False)
         return
     failures: list[OSError] = []
     for folder, folders, files in os.walk(root, onerror=failures.append):
@@ -86,10 +93,12 @@ def walk(path: PathLike) -> Iterator[Source]:
                     Path(folder, name),
                     "skipped, a link to a folder; name it to have it read",
                 )
+        parent = os.path.join(folder, "").removeprefix(os.curdir + os.sep)
         for name in sorted(files, key=natural_key):
-            file = Path(folder, name)
-            if not _is_litter(name) and (file.is_file() or not file.exists()):
-                yield from _open(file, listed=True)
+            place = parent + name
+            is_special = not os.path.isfile(place) and os.path.exists(place)
+            if not _is_litter(name) and not is_special:
+                yield from _open(place, name, listed=True)
     for failure in failures:
         unlisted = Path(failure.filename)
         yield Source(str(failure.filename), unlisted.name, _unreadable(failure))
@@ -107,20 +116,20 @@ def _unreadable(error: OSError) -> InputError:
     )
 
 
-def _open(path: Path, listed: bool) -> Iterator[Source]:
+def _open(place: str, name: str, listed: bool) -> Iterator[Source]:
     """A plain file, or the members of an archive. The content tells which it is."""
     try:
-        with open(path, "rb") as stream:
+        with open(place, "rb") as stream:
             head = stream.peek(512)[:512]
             is_zip = archives.is_zip(head) and not archives.is_workbook(stream)
             if is_zip or archives.is_gzip(head) or archives.is_tar(head):
-                yield from _unpack(stream, head, path)
+                yield from _unpack(stream, head, Path(place))
             else:
-                yield Source(str(path), path.name, read_limited(stream), listed)
+                yield Source(place, name, read_limited(stream), listed)
     except InputError as error:
-        yield Source(str(path), path.name, error, listed)
+        yield Source(place, name, error, listed)
     except OSError as error:
-        yield Source(str(path), path.name, _unreadable(error), listed)
+        yield Source(place, name, _unreadable(error), listed)
 
 
 def _unpack(stream: io.BufferedReader, head: bytes, path: Path) -> Iterator[Source]:

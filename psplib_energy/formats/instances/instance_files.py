@@ -3,9 +3,14 @@
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from pathlib import PurePosixPath
 
-from psplib_energy.formats.files.sources import PathLike, Source, natural_key, walk
+from psplib_energy.formats.files.sources import (
+    PathLike,
+    Source,
+    natural_key,
+    split_suffix,
+    walk,
+)
 from psplib_energy.formats.files.text import NotRecognisedError, json_text
 from psplib_energy.formats.instances import (
     instance_json,
@@ -19,7 +24,6 @@ from psplib_energy.formats.instances import (
 from psplib_energy.formats.instances.draft import Draft, Stated
 from psplib_energy.formats.instances.energy_block import resource_index
 from psplib_energy.formats.instances.relatives import ResultTableError
-from psplib_energy.formats.task_lists import task_list
 from psplib_energy.formats.task_lists.options import NO_OPTIONS, TaskListOptions
 from psplib_energy.model import InputError, Instance
 from psplib_energy.model.errors import located, notes
@@ -71,12 +75,13 @@ def name_key(name: str) -> str:
     return key
 
 
-def _own_name(file_name: str) -> PurePosixPath:
-    """A file's name without the second suffix of ``tiny.sm.txt``."""
-    path = PurePosixPath(file_name)
-    inner = PurePosixPath(path.stem)
-    is_text = path.suffix.lower() in _TEXT_SUFFIXES
-    return inner if is_text and inner.suffix.lower() in _READ_SUFFIXES else path
+def _own_name(file_name: str) -> tuple[str, str]:
+    """A file's stem and suffix, without the second suffix of ``tiny.sm.txt``."""
+    stem, suffix = split_suffix(file_name)
+    inner_stem, inner_suffix = split_suffix(stem)
+    if suffix.lower() in _TEXT_SUFFIXES and inner_suffix.lower() in _READ_SUFFIXES:
+        return inner_stem, inner_suffix
+    return stem, suffix
 
 
 def parse(text: str, suffix: str = "", options: TaskListOptions = NO_OPTIONS) -> Draft:
@@ -87,6 +92,9 @@ def parse(text: str, suffix: str = "", options: TaskListOptions = NO_OPTIONS) ->
         return _despite(options, instance_json.parse(document))
     if psplib.recognises(text):
         return _despite(options, psplib_quick.parse(text) or psplib.parse(text))
+    # Imported only now, to spare the start of commands that meet no task list.
+    from psplib_energy.formats.task_lists import task_list
+
     if draft := task_list.from_text(text, options):
         return draft
     relatives.refuse(text)
@@ -102,6 +110,12 @@ def parse(text: str, suffix: str = "", options: TaskListOptions = NO_OPTIONS) ->
         "this is not an instance: it is in none of the formats that we read",
         relatives.READABLE,
     )
+
+
+def _parse_workbook(workbook: bytes, options: TaskListOptions) -> Draft:
+    from psplib_energy.formats.task_lists import task_list
+
+    return task_list.from_workbook(workbook, options)
 
 
 def _despite(options: TaskListOptions, draft: Draft) -> Draft:
@@ -126,14 +140,13 @@ def read_source(
     options: TaskListOptions = NO_OPTIONS,
 ) -> InstanceFile:
     """The instance in one file, or why there is none."""
-    own_name = _own_name(source.name)
-    name = own_name.stem
+    name, suffix = _own_name(source.name)
     try:
         with located(source.place):
             if workbook := source.workbook():
-                draft = task_list.from_workbook(workbook, options)
+                draft = _parse_workbook(workbook, options)
             else:
-                draft = parse(source.text(), own_name.suffix.lower(), options)
+                draft = parse(source.text(), suffix.lower(), options)
             if energy_resource is not None:
                 _mark_energy(draft, energy_resource)
             instance = draft.complete(name)

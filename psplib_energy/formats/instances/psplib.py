@@ -31,6 +31,9 @@ JobReader = Callable[[dict[str, Block], int, dict[str, int]], list[Job] | JobGri
 _SIGNATURE = re.compile(
     r"precedence\s{0,9}relations|supersource|file with basedata", re.IGNORECASE
 )
+_PROJECTS = re.compile(
+    r"^[ \t]*projects[ \t]*:[ \t]*(\d{1,9})", re.IGNORECASE | re.MULTILINE
+)
 _LABEL = re.compile(r"(?<![A-Z])([RND])\s{0,3}(\d{1,4})")
 _OUT_OF_RANGE = re.compile(r"[-−eE]|\d{7}")
 _ZERO = re.compile(r"0+([.,]0*)?")
@@ -167,11 +170,7 @@ def _several_projects(count: int, line: int) -> InputError:
 
 
 def _refuse_several_projects(text: str) -> None:
-    match = re.search(
-        r"^[ \t]*projects[ \t]*:[ \t]*(\d{1,9})",
-        text[:4000],
-        re.IGNORECASE | re.MULTILINE,
-    )
+    match = _PROJECTS.search(text[:4000])
     if match and int(match[1]) > 1:
         raise _several_projects(int(match[1]), text.count("\n", 0, match.start()) + 1)
 

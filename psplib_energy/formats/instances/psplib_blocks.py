@@ -15,13 +15,13 @@ PRECEDENCE = "PRECEDENCE RELATIONS"
 REQUESTS = "REQUESTS/DURATIONS"
 AVAILABILITY = "RESOURCEAVAILABILITIES"
 ENERGY = "ENERGY INFORMATION"
-_NOT_LETTER = re.compile("[^a-z]")
+_NOT_LETTERS = re.compile("[^a-z]+")
 
 
 @lru_cache(maxsize=256)  # the files of a set share most of their headings and keys
 def letters(text: str) -> str:
     """A heading or key, less its case, spacing and punctuation."""
-    return _NOT_LETTER.sub("", text.lower())
+    return _NOT_LETTERS.sub("", text.lower())
 
 
 _HEADINGS = {
@@ -81,9 +81,12 @@ def split_blocks(text: str, notes: list[str]) -> dict[str, Block]:
             if row.startswith(KEPT_NOTE):
                 notes.append(row.removeprefix("# "))
             continue
-        if block is not None and (row[0].isdigit() or starts_with_number(row)):
+        first = row[0]
+        if block is not None and (
+            first.isdigit() or (first == "-" and starts_with_number(row))
+        ):
             block.rows.append((line, row))
-        elif row[0] == "*":
+        elif first == "*":
             if block is not None:
                 block.closed = True
             block = None

@@ -10,19 +10,15 @@ begins afresh. The tests hold the two against each other on real and on mutated 
 
 import re
 from functools import partial
-from operator import itemgetter
 from typing import NamedTuple
 
-from psplib_energy.formats.instances import psplib
+from psplib_energy.formats.instances import byte_rows, psplib
 from psplib_energy.formats.instances.draft import Draft
 from psplib_energy.formats.instances.psplib_blocks import PRECEDENCE, REQUESTS, Block
 from psplib_energy.model import InputError
 from psplib_energy.model.job_grid import END, JobGrid
 
-_PLAIN = b"0123456789 \t\n"
-_LINE_END = b";"  # a token that no plain text has
 _FIRST_ROW = re.compile(r"\n[ \t]*[0-9]")
-_BYTE_OF = {b"%d" % number: number for number in range(END[0])} | {_LINE_END: END[0]}
 _ONE_ONWARDS = bytes(range(1, END[0]))
 
 
@@ -31,9 +27,9 @@ class _Doubt(Exception):
 
 
 class _Table(NamedTuple):
-    """The rows of a block, and the line on which they begin."""
+    """The rows of a block as `byte_rows` gives them, and their first line."""
 
-    rows: bytes
+    numbers: bytes
     line: int
 
 
@@ -66,10 +62,11 @@ def _cut(text: str, heading: str, first_line: int) -> tuple[str, _Table, str]:
     start = first_row.start() + 1
     stars = text.find("*", start)
     _require(stars > 0 and text[stars - 1] == "\n")
-    rows = text[start:stars].encode(errors="replace")
-    _require(not rows.translate(None, delete=_PLAIN))
-    table = _Table(rows, first_line + text.count("\n", 0, start))
-    kept = text[: text.index("\n", start)] + "\n" * rows.count(b"\n")
+    numbers = byte_rows.numbers(text[start:stars].encode(errors="replace"))
+    if numbers is None:
+        raise _Doubt
+    table = _Table(numbers, first_line + text.count("\n", 0, start))
+    kept = text[: text.index("\n", start)] + "\n" * numbers.count(END)
     return kept, table, text[stars:]
 
 
@@ -85,22 +82,13 @@ def _grid(
     for name, table in ((PRECEDENCE, precedences), (REQUESTS, requests)):
         _require([line for line, _ in blocks[name].rows] == [table.line])
     _require(psplib.has_plain_columns(blocks[REQUESTS], counts))
-    mode_count, successors = _network(_numbers(precedences.rows), count)
+    mode_count, successors = _network(precedences.numbers, count)
     width = 1 + counts["R"] + counts["N"]
-    cells = _cells(_numbers(requests.rows), count, mode_count, width)
+    cells = _cells(requests.numbers, count, mode_count, width)
     grid = JobGrid.of(cells, successors, mode_count, counts["R"], counts["N"])
     if grid is None:
         raise _Doubt
     return grid
-
-
-def _numbers(rows: bytes) -> bytes:
-    """Each number of some lines as one byte, and each line end as `END`."""
-    tokens = rows.replace(b"\n", b" %b " % _LINE_END).split()
-    try:
-        return bytes(itemgetter(*tokens)(_BYTE_OF))
-    except KeyError:
-        raise _Doubt from None
 
 
 def _network(numbers: bytes, count: int) -> tuple[int, list[bytes]]:
@@ -134,7 +122,6 @@ def _cells(numbers: bytes, count: int, mode_count: int, width: int) -> bytes:
     _remove(cells, slice(0, None, job_length), _ONE_ONWARDS[1 : count - 1])
     _remove(cells, slice(0, None, width + 2), _ONE_ONWARDS[:mode_count] * real_jobs)
     _remove(cells, slice(width, None, width + 1), END * (mode_count * real_jobs))
-    _require(END not in cells)
     return bytes(cells)
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import MISSING, dataclass, fields
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -158,15 +159,22 @@ def stated_fields(record: Any) -> Fields:
 def typed(record_type: Any, row: Any) -> Any:
     """A dataclass from a JSON object, each value checked against its annotation."""
     values = {}
+    for name, kind, is_optional in _annotations(record_type):
+        if not (is_optional and isinstance(row, dict) and name not in row):
+            values[name] = text.field(row, name, kind)
+    return record_type(**values)
+
+
+@cache
+def _annotations(record_type: Any) -> list[tuple[str, Any, bool]]:
+    """Each field's name, the types that it may have, and whether it has a default."""
+    annotations = []
     for item in fields(record_type):
-        is_optional = item.default is not MISSING
-        if is_optional and isinstance(row, dict) and item.name not in row:
-            continue
         kind: Any = item.type
         if kind == float | None:
             kind |= int  # JSON may hold 1 for 1.0
-        values[item.name] = text.field(row, item.name, kind)
-    return record_type(**values)
+        annotations.append((item.name, kind, item.default is not MISSING))
+    return annotations
 
 
 def read_rows(path: Path) -> list[tuple[int, Fields]]:
