@@ -77,9 +77,9 @@ def _deadline_too_early(instance: Instance) -> Iterator[str]:
         if capacity and work > capacity * deadline:
             yield (
                 f"the deadline is {deadline}, but the jobs need at least {work} "
-                f"unit-{instance.period_name}s of {instance.resource_name(resource)}, which take "
-                f"{-(-work // capacity)} {instance.period_name}s at its capacity of "
-                f"{capacity}"
+                f"unit-{instance.period_name}s of {instance.resource_name(resource)}, "
+                f"which take {-(-work // capacity)} {instance.period_name}s at its "
+                f"capacity of {capacity}"
             )
 
 
