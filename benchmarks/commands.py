@@ -25,14 +25,11 @@ def megabytes(usage: Usage) -> str:
 def handling(scratch: Path) -> Iterator[Row]:
     """The commands that need no solver. They leave the instances for `solving`."""
     archives = [archive(f"{name}.sm") for name in SETS]
-    yield "--help", seconds(command("--help", repeats=5))
-
     conversions = [
         command("convert", *archives, "-o", scratch / folder)
         for folder in ("sets", "second", "third")
     ]
     yield "convert 2,040 projects", seconds(min(conversions))
-    yield "validate them", seconds(command("validate", scratch / "sets", repeats=3))
 
     total = sum(
         command("generate", "--like", name, "-o", scratch / f"like-{name}").seconds
@@ -44,10 +41,6 @@ def handling(scratch: Path) -> Iterator[Row]:
     yield "generate 10,000 jobs", seconds(huge)
     yield "generate 10,000 jobs, memory", megabytes(huge)
     command("validate", scratch / "huge")
-
-    command("best", "j120:j1201_1", "-o", scratch / "best")
-    scoring = command("score", "j120:j1201_1", scratch / "best", repeats=5)
-    yield "score one solution against j120:j1201_1", seconds(scoring)
 
     command("library", "init", scratch / "library", *SETS)
     site = command("library", "site", scratch / "library", "-o", scratch / "site")

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from psplib_energy.reports.tables.table import Column, Table
@@ -16,25 +17,33 @@ _RSS_UNITS_PER_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10
 
 
 class Usage(NamedTuple):
-    """Wall time and peak memory."""
+    """Wall time, peak memory and CPU time."""
 
     seconds: float
     megabytes: float
+    cpu_seconds: float
 
 
 def command(
     *arguments: object, repeats: int = 1, environment: Mapping[str, str] | None = None
 ) -> Usage:
     """Run ``psplib-energy ARGUMENTS`` in a new process; the quickest repeat counts."""
-    return min(_run_once(arguments, environment or {}) for _ in range(repeats))
+    call = ("-m", "psplib_energy", *arguments)
+    return min(python(call, environment or {}) for _ in range(repeats))
 
 
-def _run_once(arguments: Sequence[object], environment: Mapping[str, str]) -> Usage:
+def python(
+    arguments: Sequence[object],
+    environment: Mapping[str, str],
+    folder: Path | None = None,
+) -> Usage:
+    """Run ``python ARGUMENTS`` once, in this folder or the current one."""
     started = time.perf_counter()
     process = subprocess.Popen(
-        [sys.executable, "-m", "psplib_energy", *map(str, arguments)],
+        [sys.executable, *map(str, arguments)],
         stdout=subprocess.DEVNULL,
         env={**os.environ, **environment},
+        cwd=folder,
     )
     # Unlike Popen.wait, wait4 tells the peak memory of this one child.
     _, status, resources = os.wait4(process.pid, 0)
@@ -42,7 +51,8 @@ def _run_once(arguments: Sequence[object], environment: Mapping[str, str]) -> Us
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         sys.exit(f"{process.args} ended with status {process.returncode}")
-    return Usage(seconds, resources.ru_maxrss / _RSS_UNITS_PER_MEGABYTE)
+    megabytes = resources.ru_maxrss / _RSS_UNITS_PER_MEGABYTE
+    return Usage(seconds, megabytes, resources.ru_utime + resources.ru_stime)
 
 
 def show(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

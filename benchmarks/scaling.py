@@ -27,6 +27,11 @@ def one_after_another(instance: pe.Instance) -> pe.Solution:
     return pe.Solution(instance.name, (1,) * len(instance.jobs), tuple(starts))
 
 
+def write_solutions(instances: Path, solutions: Path) -> None:
+    files = instances.glob("*.mm")
+    pe.write((one_after_another(pe.read(file)) for file in files), solutions)
+
+
 def usages(jobs: int, count: int) -> dict[str, Usage]:
     with tempfile.TemporaryDirectory() as folder:
         projects = Path(folder, "projects")
@@ -35,8 +40,7 @@ def usages(jobs: int, count: int) -> dict[str, Usage]:
         size = ("--jobs", jobs, "--count", count)
         command("generate", *size, "--single-mode", "-o", projects)
         converted = command("convert", projects, "-o", instances)
-        files = instances.glob("*.mm")
-        pe.write((one_after_another(pe.read(file)) for file in files), solutions)
+        write_solutions(instances, solutions)
         return {
             "info": command("info", instances),
             "convert": converted,
@@ -50,14 +54,14 @@ def rows(usual: dict[str, Usage], tenfold: dict[str, Usage]) -> Iterator[list[st
         large = tenfold[name]
         yield [
             name,
-            f"{small.seconds:.1f} → {large.seconds:.1f}",
-            f"{large.seconds / small.seconds:.1f}",
+            f"{small.cpu_seconds:.1f} → {large.cpu_seconds:.1f}",
+            f"{large.cpu_seconds / small.cpu_seconds:.1f}",
             f"{small.megabytes:.0f} → {large.megabytes:.0f}",
             f"{large.megabytes / small.megabytes:.1f}",
         ]
 
 
 if __name__ == "__main__":
-    header = ("command", "seconds", "time factor", "MB", "memory factor")
+    header = ("command", "CPU seconds", "time factor", "MB", "memory factor")
     for title, (usual, tenfold) in CASES.items():
         show(title, header, rows(usages(*usual), usages(*tenfold)))

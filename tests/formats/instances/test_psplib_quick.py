@@ -129,6 +129,13 @@ def test_both_readers_say_the_same_of_mutated_files(name, text):
     assert min(outcomes[kind] for kind in ("quick", "careful", "refused")) >= 10
 
 
+@pytest.mark.parametrize("heading", ["successors\n", "---\n"])
+@pytest.mark.parametrize("line", [";1 1 0\n", "-1 1 0\n", "***\n"])
+def test_a_table_must_be_all_that_its_block_holds(heading, line):
+    text = (SAMPLES / "tiny.sm").read_text().replace(heading, heading + line)
+    assert compare(Source("p.sm", "p.sm", text.encode()), Random(0)) == "refused"
+
+
 def test_both_readers_say_the_same_of_every_real_file(data):
     """Scores are compared on every tenth, and the projects themselves on all."""
     random = Random(0)
