@@ -1,6 +1,5 @@
 """One immutable project type for RCPSP, MRCPSP and energy instances."""
 
-import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from typing import ClassVar
 
 from psplib_energy.model import network, over_time, soundness, time_units
 from psplib_energy.model.energy_model import EnergyModel
+from psplib_energy.model.fingerprint import fingerprint_of
 from psplib_energy.model.job import Job, Mode, normalised
 from psplib_energy.model.job_grid import JobGrid, extremes
 from psplib_energy.model.quota import Quota
@@ -258,18 +258,7 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the content, independent of name and file format."""
-        marked = 0 if self.energy_resource is None else self.energy_resource + 1
-        head = [
-            self.job_count,
-            len(self.capacities),
-            len(self.limits),
-            marked,
-            *self.capacities,
-            *self.limits,
-        ]
-        jobs = self.grid.text() if self.grid else _jobs_text(self.jobs)
-        text = f"{_joined(head)} {jobs}{over_time.fingerprint_text(self)}"
-        return hashlib.sha256(text.encode()).hexdigest()[:16]
+        return fingerprint_of(self)
 
     def job_name(self, job: int) -> str:
         """The name of a job (0-based), or else its number."""
@@ -315,23 +304,3 @@ def _jobs_of_grid(instance: Instance) -> tuple[Job, ...]:
 _lazy_jobs = cached_property(_jobs_of_grid)
 _lazy_jobs.__set_name__(Instance, "jobs")
 Instance.jobs = _lazy_jobs  # type: ignore[assignment, misc]
-
-
-def _joined(numbers: Sequence[int]) -> str:
-    """One format call joins all the integers at once."""
-    return ("%d " * len(numbers) % tuple(numbers))[:-1]
-
-
-def _jobs_text(jobs: Sequence[Job]) -> str:
-    """The jobs as they enter the fingerprint."""
-    numbers = []
-    for modes, successors in jobs:
-        numbers.append(len(modes))
-        for duration, demands, consumption in modes:
-            numbers.append(duration)
-            numbers += demands
-            numbers += consumption
-        numbers.append(len(successors))
-        for successor in successors:
-            numbers.append(successor + 1)
-    return _joined(numbers)
