@@ -80,5 +80,5 @@ def rehearse(run: Run) -> None:
     while not tree.work and tree.advance():
         pass
     everything_at_once = np.ones(tables.jobs)
-    effort = Effort(jobs=3, nodes=10_000, least_violation=0)
+    effort = Effort(jobs=3, nodes=10_000, least_violation=0.0)
     tree.pool.separate(everything_at_once, effort)
