@@ -86,12 +86,19 @@ def cross_middle(
     copy(modes, population.modes[family.father])
     for step in range(len(order)):
         inside[order[step]] = low <= step < high
+    mother_order = population.order[family.mother]
+    mother_modes = population.modes[family.mother]
     filled = low
-    for job in population.order[family.mother]:
-        if inside[job]:
-            order[unsigned(filled)] = job
-            modes[job] = population.modes[family.mother, job]
-            filled += 1
+    step = 0
+    # Writing always and advancing only for a job of the middle avoids a branch.
+    while filled < high:
+        job = mother_order[unsigned(step)]
+        order[unsigned(filled)] = job
+        filled += inside[job] != 0
+        step += 1
+    for step in range(low, high):
+        job = order[unsigned(step)]
+        modes[job] = mother_modes[job]
 
 
 @inline

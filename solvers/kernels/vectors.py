@@ -1,4 +1,4 @@
-"""Two vector operations on a block of the resource profile.
+"""Vector operations: on a block of the resource profile, and on two rows of bytes.
 
 A loop over a job's periods ends at a different count each time, and the mispredicted
 branch costs more than the work. These treat a whole block at once, without a branch.
@@ -13,6 +13,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from psplib_energy.solvers.kernels.arrays import BLOCK
+
+ROW_BYTES = 128  # what `distance` compares
 
 _INDEX = ir.IntType(32)
 _WORD = ir.IntType(64)
@@ -88,3 +90,31 @@ def subtract(
         return context.get_dummy_value()
 
     return types.none(profile, *[types.int64] * 4), generate
+
+
+@intrinsic
+def distance(typing_context: Any, table: Any, first: Any, second: Any) -> Any:
+    """The sum of the absolute differences between two rows of ROW_BYTES bytes."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        table, *rows = arguments
+        narrow = ir.VectorType(ir.IntType(8), ROW_BYTES)
+        wide = ir.VectorType(_INDEX, ROW_BYTES)
+
+        def widened(row: Any) -> Any:
+            block = _block_pointer(context, builder, signature, table, row, _WORD(0))
+            pointer = builder.bitcast(block, narrow.as_pointer())
+            return builder.zext(builder.load(pointer, align=1), wide)
+
+        difference = builder.sub(*map(widened, rows))
+        is_negative = builder.icmp_signed("<", difference, ir.Constant(wide, None))
+        negated = builder.sub(ir.Constant(wide, None), difference)
+        absolute = builder.select(is_negative, negated, difference)
+        add_up = cgutils.get_or_insert_function(
+            builder.module,
+            ir.FunctionType(_INDEX, [wide]),
+            f"llvm.vector.reduce.add.v{ROW_BYTES}i32",
+        )
+        return builder.zext(builder.call(add_up, [absolute]), _WORD)
+
+    return types.int64(table, types.int64, types.int64), generate

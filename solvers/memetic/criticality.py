@@ -16,6 +16,9 @@ _RELAXATION_ROUNDS = 200
 _RELAXATION_NOISE = 0.5
 # Real schedules leave resources idle, so work content counts for more than it is.
 _CROWDING = 1.2
+_PRICED_CROWDING = 1.08  # where modes are chosen to suit the resources
+_LEAST_FACTOR = 1.03  # by which one round changes the multiplier of a limit
+_NO_RESOURCE = -1
 
 
 @inline
@@ -78,6 +81,38 @@ def learn_criticality(
         moments[finish[job]].finishing_load = 0
 
 
+@inline
+def _update_multipliers(
+    project: Project, prices: Prices, spare: Array, bottleneck: int, weight: float
+) -> None:
+    """One round's step for the multipliers, and the expenses that follow from them.
+
+    A renewable resource's multiplier tells how often it is the ``bottleneck``. That of
+    a limit rises while the limit is exceeded, and falls while it is not.
+    """
+    multipliers = prices.multipliers
+    renewables = prices.work.shape[1]
+    for resource in range(renewables):
+        share = _PRICED_CROWDING * (resource == bottleneck)
+        multipliers[resource] += weight * (share - multipliers[resource])
+    factor = _LEAST_FACTOR + weight / 2
+    for resource in range(len(spare)):
+        multipliers[renewables + resource] *= (
+            factor if spare[resource] < 0 else 1 / factor
+        )
+
+    counts_energy = project.product_weight != 0 or project.energy_weight != 0
+    for mode in range(len(prices.expense)):
+        expense = float(project.energy[mode] * counts_energy)
+        for resource in range(renewables):
+            periods = multipliers[resource] * prices.work[mode, resource]
+            expense += prices.exchange.rate * periods
+        for resource in range(len(spare)):
+            used = project.consumption[mode, resource] / max(project.limit[resource], 1)
+            expense += multipliers[renewables + resource] * used
+        prices.expense[mode] = expense
+
+
 @kernel
 def estimate_prices(
     project: Project, space: Workspace, prices: Prices, order: Array, modes: Array
@@ -89,6 +124,7 @@ def estimate_prices(
     """
     noise = _RELAXATION_NOISE * prices.expense_scale
     exchange = prices.exchange
+    crowding = _PRICED_CROWDING if prices.has_multipliers else _CROWDING
     makespan = energy = 0.0
     for turn in range(_RELAXATION_ROUNDS):
         weight = 2 / (turn + 2)
@@ -96,10 +132,12 @@ def estimate_prices(
         choose_modes(project, prices, modes, noise, space.random)
         path = longest_paths(project, order, modes, direction, space.finish)
         periods, busiest = work_content(project, prices, modes)
-        crowded_periods = periods * _CROWDING
+        crowded_periods = periods * crowding
         if crowded_periods > path:
             for job in range(project.jobs):
-                work = _CROWDING * prices.work[modes[job], busiest]
+                # A multiplier prices the work itself, so the duration stays free.
+                work = crowding * prices.work[modes[job], busiest]
+                work *= not prices.has_multipliers
                 duration = max(project.duration[modes[job]], 1)
                 _move_towards(prices, job, work / duration, weight)
         else:
@@ -108,7 +146,11 @@ def estimate_prices(
             )
         makespan += weight * (max(path, crowded_periods) - makespan)
         energy += weight * (total_energy(project, modes) - energy)
-        if len(project.limit):
-            change = 0.95 if excess(project, space.spare, modes) else 1.05
+        over = excess(project, space.spare, modes)
+        if len(project.limit) and not prices.has_multipliers:
+            change = 0.95 if over else 1.05
             exchange.limit_factor = min(max(exchange.limit_factor * change, 1e-3), 1e3)
         set_rate(project, prices, makespan, energy)
+        if prices.has_multipliers:
+            bottleneck = busiest if crowded_periods > path else _NO_RESOURCE
+            _update_multipliers(project, prices, space.spare, bottleneck, weight)

@@ -1,7 +1,7 @@
-"""The memetic population: one member per mode list, shrinking over the run.
+"""The memetic population, which shrinks over the run.
 
-A member has two rows, with an activity list for either direction. Its cost and its
-signature are in the first. The population's last row holds the child.
+A member has two rows, with an activity list for either direction. Its traits are in
+the first, with its rank as the cost. The population's last row holds the child.
 """
 
 from typing import NamedTuple
@@ -18,7 +18,6 @@ from psplib_energy.solvers.kernels.arrays import (
     record,
 )
 from psplib_energy.solvers.kernels.compiler import inline, kernel
-from psplib_energy.solvers.kernels.mirror import start_of
 from psplib_energy.solvers.kernels.population import (
     Population,
     clone,
@@ -30,11 +29,11 @@ from psplib_energy.solvers.kernels.sorting import sort_by_start
 
 FEWEST_MEMBERS = 4
 REFUSED = -1
-_MOST_MEMBERS = 3000
-_SHRINKING = 0.8  # share of the population that is gone when the budget is
+_MOST_MEMBERS = 1000
 
 _CENSUS = fields(
     np.int64,
+    "children",  # made so far
     "members",
     "allowed",  # the most members at this point of the run
     "worst",  # the member of the highest cost
@@ -96,67 +95,54 @@ def better_of_two(pool: Pool, random: Record) -> int:
     return first if member_cost(pool, first) <= member_cost(pool, second) else second
 
 
-@kernel
-def admit(
-    project: Project,
-    space: Workspace,
-    pool: Pool,
-    cost: int,
-    direction: int,
-    twins_share_starts: bool,
-) -> int:
-    """Let the child, whose schedule is the latest, join unless its twin is better.
+@inline
+def free_place(pool: Pool) -> int:
+    """The number of a new member: a vacant one, or else that of the worst."""
+    census = pool.census
+    return census.members if census.members < census.allowed else census.worst
 
-    It takes the place of its twin, or else a free place, or else that of the worst
-    member. Twins have the same modes, and with ``twins_share_starts`` the same starts.
-    Returns its number as a member, or REFUSED.
-    """
-    population, census = pool.population, pool.census
+
+@kernel
+def enter(
+    project: Project, space: Workspace, pool: Pool, member: int, direction: int
+) -> None:
+    """Make the child a member. Its schedule is the latest, and ran in ``direction``."""
+    population = pool.population
     order = population.order[child_row(pool)]
     modes = population.modes[child_row(pool)]
-    signature = 0
-    for job in range(project.jobs):
-        start = 0
-        if twins_share_starts:
-            start = start_of(project, space, modes, job, direction)
-        signature = signature * 0x2545F4914F6CDD1D + (start << 24) + modes[job]
-
-    place = census.members if census.members < census.allowed else census.worst
-    for member in range(census.members):
-        if population.traits[2 * member].signature == signature:
-            if cost > member_cost(pool, member):
-                return REFUSED
-            place = member
-
     for next_direction in range(2):
         sort_by_start(project, space, order, modes, direction, next_direction)
-        copy(population.order[row_of(place, next_direction)], order)
-        copy(population.modes[row_of(place, next_direction)], modes)
-    population.traits[2 * place].cost = cost
-    population.traits[2 * place].signature = signature
-    census.members = max(census.members, place + 1)
-    return place
+        copy(population.order[row_of(member, next_direction)], order)
+        copy(population.modes[row_of(member, next_direction)], modes)
+    population.traits[2 * member].direction = direction
+    population.traits[2 * member].makespan = space.counters.latest_makespan
+    pool.census.members = max(pool.census.members, member + 1)
 
 
 @inline
 def _find_worst(pool: Pool) -> int:
     worst = 0
+    highest = member_cost(pool, worst)
     for member in range(pool.census.members):
-        if member_cost(pool, member) > member_cost(pool, worst):
-            worst = member
+        if member_cost(pool, member) > highest:
+            worst, highest = member, member_cost(pool, member)
     return worst
 
 
 @inline
-def shrink(pool: Pool, progress: float) -> None:
-    """Drop the worst members, as far as the used share of the budget asks for."""
+def lower_allowance(pool: Pool, dropped_share: float) -> None:
+    """Allow that share of the first size no longer, and find the worst member."""
+    planned = int(pool.first_size * (1 - dropped_share))
+    pool.census.allowed = max(planned, min(pool.first_size, FEWEST_MEMBERS))
+    pool.census.worst = _find_worst(pool)
+
+
+@inline
+def drop_worst(pool: Pool) -> None:
+    """Give the worst member's number to the last."""
     census = pool.census
-    planned = int(pool.first_size * (1 - _SHRINKING * progress))
-    census.allowed = max(planned, min(pool.first_size, FEWEST_MEMBERS))
+    census.members -= 1
+    for direction in range(2):
+        last_row = row_of(census.members, direction)
+        clone(pool.population, row_of(census.worst, direction), last_row)
     census.worst = _find_worst(pool)
-    while census.members > census.allowed:
-        census.members -= 1
-        for direction in range(2):
-            last_row = row_of(census.members, direction)
-            clone(pool.population, row_of(census.worst, direction), last_row)
-        census.worst = _find_worst(pool)

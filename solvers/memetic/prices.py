@@ -2,7 +2,8 @@
 
 One period of makespan is worth ``rate`` units of energy (for η: energy / makespan). A
 job's duration delays the project only as often as the job is critical. So a mode's
-priced cost is ``energy + rate · criticality · duration``.
+priced cost is ``energy + rate · criticality · duration``. Where modes differ in their
+demands, Lagrangian *multipliers* add a price for what a mode takes of each resource.
 """
 
 from collections.abc import Sequence
@@ -53,6 +54,9 @@ class Prices(NamedTuple):
     moments: Array  # [period] of _MOMENT: scratch that must be left all zero
     expense_scale: float  # how far modes differ in expense; 1 on the standard sets
     same_demands: bool  # whether the modes of every job differ in time and energy only
+    # Where demands differ, `with_multipliers` adds their price to the expenses.
+    has_multipliers: bool
+    multipliers: Array  # [resource]: the renewable ones, then those with a limit
 
 
 def _expenses(project: Project) -> Array:
@@ -88,7 +92,21 @@ def blank_prices(
         moments=np.zeros(len(space.per_period), _MOMENT),
         expense_scale=float(steps.mean()) / _STANDARD_STEP if steps.any() else 1.0,
         same_demands=bool((shares == shares[first_of_job]).all()),
+        has_multipliers=False,
+        multipliers=np.zeros(shares.shape[1] + len(project.limit), np.float64),
     )
+
+
+def with_multipliers(project: Project, prices: Prices) -> Prices:
+    """Blank prices that will tell modes apart by their demands too, if these differ."""
+    if prices.same_demands:
+        return prices
+    typical_expense = _TYPICAL_EXPENSE
+    if project.product_weight or project.energy_weight:
+        typical_expense = float(project.energy.mean()) or _TYPICAL_EXPENSE
+    scale = typical_expense / _TYPICAL_EXPENSE
+    prices.multipliers[prices.work.shape[1] :] = scale * project.real_jobs
+    return prices._replace(has_multipliers=True, expense_scale=scale)
 
 
 @inline
@@ -113,6 +131,8 @@ def set_rate(project: Project, prices: Prices, makespan: float, energy: float) -
         return
     if per_energy:
         exchange.rate = per_period / per_energy * min(exchange.limit_factor, 1.0)
+    elif prices.has_multipliers:
+        exchange.rate = _TYPICAL_EXPENSE * project.real_jobs / max(makespan, 1.0)
     elif len(project.limit):
         exchange.rate = _TYPICAL_EXPENSE * exchange.limit_factor
     else:

@@ -20,7 +20,6 @@ from psplib_energy.solvers.memetic.over_time.members import (
 from psplib_energy.solvers.memetic.over_time.passes import metered_pass
 from psplib_energy.solvers.memetic.over_time.ranking import (
     admission_rank,
-    least_rank,
     rank_latest,
 )
 from psplib_energy.solvers.memetic.passes import (
@@ -31,6 +30,7 @@ from psplib_energy.solvers.memetic.passes import (
 )
 from psplib_energy.solvers.memetic.pool import REFUSED, Pool, child_row
 from psplib_energy.solvers.memetic.prices import Prices
+from psplib_energy.solvers.memetic.ranks import least_rank
 
 _MOST_PASSES = 3
 _CAUTION_WHEN_LATE = 2.0

@@ -32,6 +32,7 @@ from psplib_energy.solvers.memetic.over_time.members import (
     clear_delays,
     empty_snapshot,
     pool_with_delays,
+    shrink,
 )
 from psplib_energy.solvers.memetic.over_time.passes import start_early
 from psplib_energy.solvers.memetic.over_time.ranking import ANY_RANK
@@ -48,8 +49,6 @@ from psplib_energy.solvers.memetic.over_time.sweeping import (
 )
 from psplib_energy.solvers.memetic.plan import (
     CHILD_WEIGHT,
-    PARALLEL_CHILDREN,
-    PARALLEL_SEEDS,
     SEED_WEIGHT,
     Plan,
     plan_round,
@@ -60,11 +59,13 @@ from psplib_energy.solvers.memetic.pool import (
     better_of_two,
     child_row,
     population_size,
-    shrink,
 )
 from psplib_energy.solvers.memetic.prices import Prices
 from psplib_energy.solvers.parts.engine import Engine
 
+# The shares that the parallel scheme decodes.
+_PARALLEL_SEEDS = 0.5
+_PARALLEL_CHILDREN = 0.2
 _EARLIER_ANCHORS = 0.3  # share of backward children that end a period before a member
 _RATE_SPREAD = 0.5  # of the logarithm of the rate, among the seeds
 _UNLIMITED = -1
@@ -123,7 +124,7 @@ def _evolve(
         anchor = pool.population.traits[2 * model].makespan
         anchor -= uniform(random) < _EARLIER_ANCHORS
         face(meters, direction, aimed_makespan(project, meters, anchor))
-        parallel_share = PARALLEL_SEEDS if is_seed else PARALLEL_CHILDREN
+        parallel_share = _PARALLEL_SEEDS if is_seed else _PARALLEL_CHILDREN
         is_parallel = uniform(random) < parallel_share
         if is_seed or is_parallel:
             clear_delays(project, pool, child_row(pool))

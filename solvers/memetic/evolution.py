@@ -1,0 +1,230 @@
+"""The loop without a deadline or quotas: breed, screen, decode, trade, admit."""
+
+import math
+import time
+from typing import NamedTuple
+
+from psplib_energy.solvers.kernels.accounting import (
+    affords_schedule,
+    cost_of,
+    total_energy,
+)
+from psplib_energy.solvers.kernels.arrays import NO_COST, Array, Project, Workspace
+from psplib_energy.solvers.kernels.compiler import entry, inline
+from psplib_energy.solvers.kernels.mirror import opposite
+from psplib_energy.solvers.kernels.parallel_scheme import parallel
+from psplib_energy.solvers.kernels.randomness import below, uniform
+from psplib_energy.solvers.memetic.breeding import seed
+from psplib_energy.solvers.memetic.children import breed, decode_child
+from psplib_energy.solvers.memetic.criticality import estimate_prices, learn_criticality
+from psplib_energy.solvers.memetic.passes import (
+    PROMISING,
+    first_trade,
+    saving_trade,
+    trading_pass,
+)
+from psplib_energy.solvers.memetic.plan import (
+    CHILD_WEIGHT,
+    SEED_WEIGHT,
+    Plan,
+    plan_round,
+)
+from psplib_energy.solvers.memetic.pool import (
+    Pool,
+    admission_cost,
+    child_row,
+    empty_pool,
+    population_size,
+)
+from psplib_energy.solvers.memetic.prices import (
+    Prices,
+    blank_prices,
+    set_rate,
+    with_multipliers,
+)
+from psplib_energy.solvers.memetic.ranks import TIES, least_rank
+from psplib_energy.solvers.memetic.spacing import Schedules, admit, empty_schedules
+from psplib_energy.solvers.parts.engine import Engine
+
+_HOPE = 0.36  # what a pass may gain, as a share of the mean duration of a mode
+_LATE_SECOND_PASSES = 0.4  # share of the budget by which they are put off
+# A time limit is filled in legs, between which the clock is read.
+_LEGS = 500
+_SHORTEST_LEG = 20  # schedules
+_LONGEST_LEG = 10_000
+_MOST_SCHEDULES = 10**9  # that a round is planned for
+
+
+class _Leg(NamedTuple):
+    """A part of a round, which lasts until the kernels' budget is used."""
+
+    # The shares of the round that are over when it begins, and when it ends.
+    first_progress: float
+    last_progress: float
+    hope: int  # the periods that a pass may be expected to gain
+
+
+@inline
+def _looseness(
+    project: Project, space: Workspace, prices: Prices, modes: Array
+) -> float:
+    """Where the latest schedule's work has its centre, as a share of the makespan.
+
+    It is counted in the schedule's direction, so the tighter the jobs are packed, the
+    less it is. It only parts schedules whose cost is a makespan, and is else 0.
+    """
+    if project.product_weight or project.energy_weight:
+        return 0.0
+    moment = total_work = 0.0
+    for job in range(project.jobs):
+        duration = project.duration[modes[job]]
+        work = prices.load[modes[job]] * duration
+        moment += work * (space.finish[job] - duration / 2)
+        total_work += work
+    return moment / (total_work * space.counters.latest_makespan) if moment else 0.0
+
+
+@inline
+def _trade(
+    project: Project,
+    space: Workspace,
+    prices: Prices,
+    pool: Pool,
+    direction: int,
+    cost: int,
+    second_pass_chance: float,
+) -> tuple[int, int]:
+    """Improve the child's schedule. Returns its rank and its new direction.
+
+    The first pass has random settings. A promising child may get a second, which turns
+    all slack into energy.
+    """
+    random = space.random
+    order = pool.population.order[child_row(pool)]
+    modes = pool.population.modes[child_row(pool)]
+    trade = first_trade(prices, random)
+    before = after = _looseness(project, space, prices, modes)
+    for _ in range(2):
+        if not affords_schedule(project, space):
+            break
+        cost = trading_pass(project, space, prices, order, modes, direction, trade)
+        direction = opposite(direction)
+        before, after = after, _looseness(project, space, prices, modes)
+        is_promising = least_rank(project, cost) <= PROMISING * admission_cost(pool)
+        can_save = prices.same_demands and len(project.duration) > project.jobs
+        if not (is_promising and can_save) or uniform(random) > second_pass_chance:
+            break
+        trade = saving_trade(prices)
+    return least_rank(project, cost) + int((TIES - 1) * (before + after) / 2), direction
+
+
+@entry
+def _evolve(
+    project: Project,
+    space: Workspace,
+    prices: Prices,
+    pool: Pool,
+    schedules: Schedules,
+    plan: Plan,
+    leg: _Leg,
+) -> None:
+    """Make one child after another, until the budget is used or the bound is met."""
+    counters, census = space.counters, pool.census
+    order = pool.population.order[child_row(pool)]
+    modes = pool.population.modes[child_row(pool)]
+    if census.children == 0:
+        estimate_prices(project, space, prices, plan.topological, modes)
+    used_before = counters.used
+    pace = (leg.last_progress - leg.first_progress) / (counters.budget - used_before)
+    while affords_schedule(project, space) and counters.best_cost > plan.cost_bound:
+        progress = leg.first_progress + pace * (counters.used - used_before)
+
+        # Breed, screen and decode. The first children are seeds, which have no parents.
+        has_parents = census.members > 0 and project.jobs > 2
+        is_seed = census.children < pool.first_size or not has_parents
+        census.children += 1
+        if is_seed:
+            direction = below(space.random, 2)
+            noise = plan.seed_noise
+            seed(project, space, prices, pool, plan.topological, direction, noise)
+            cost = parallel(project, space, order, modes, direction)
+        else:
+            father = breed(project, space, prices, pool, schedules, plan.reluctance)
+            direction = pool.population.traits[2 * father].direction
+            cost = decode_child(project, space, pool, schedules, father)
+        if cost >= NO_COST:
+            continue
+
+        # Trade, if that may let the child join.
+        hoped_makespan = max(counters.latest_makespan - leg.hope, 0)
+        hoped_cost = cost_of(project, hoped_makespan, total_energy(project, modes))
+        if least_rank(project, hoped_cost) > admission_cost(pool):
+            continue
+        chance = plan.second_pass + progress - _LATE_SECOND_PASSES
+        rank, direction = _trade(project, space, prices, pool, direction, cost, chance)
+
+        # Admit.
+        if rank > admission_cost(pool) or not admit(
+            project, space, prices, pool, schedules, rank, direction, progress, is_seed
+        ):
+            continue
+
+        # Let the prices follow the new member. Multipliers stay as they are.
+        if prices.same_demands and len(project.duration) > project.jobs:
+            weight = SEED_WEIGHT if is_seed else CHILD_WEIGHT
+            finish = space.finish
+            learn_criticality(project, prices, finish, order, modes, direction, weight)
+            energy = total_energy(project, modes)
+            set_rate(project, prices, float(counters.latest_makespan), float(energy))
+
+
+class _Round:
+    """One population's life, planned for a ``budget`` of schedules."""
+
+    def __init__(self, engine: Engine, budget: int) -> None:
+        run, project, space = engine.run, engine.project, engine.space
+        usual_size = population_size(project.real_jobs, budget)
+        pool = empty_pool(project, run.parameters["population"] or usual_size)
+        prices = blank_prices(run.instance, engine.choices, project, space)
+        prices = with_multipliers(project, prices)
+        schedules = empty_schedules(project, pool)
+        self._state = (
+            project,
+            space,
+            prices,
+            pool,
+            schedules,
+            plan_round(engine, budget),
+        )
+        self._hope = math.ceil(_HOPE * project.duration.mean())
+
+    def advance(self, first_progress: float, last_progress: float) -> None:
+        """Use the kernels' budget for the part of the round between two shares."""
+        _evolve(*self._state, _Leg(first_progress, last_progress, self._hope))
+
+
+def _fill_the_time(engine: Engine, schedules_a_second: float) -> None:
+    """One round that ends with the time limit: the clock tells its progress."""
+    run, counters = engine.run, engine.space.counters
+    seconds = run.remaining()
+    budget = int(min(schedules_a_second * seconds, _MOST_SCHEDULES)) + 1
+    timed_round = _Round(engine, budget)
+    while (seconds_left := run.remaining()) and counters.best_cost > run.cost_bound:
+        engine.allow(min(max(budget // _LEGS, _SHORTEST_LEG), _LONGEST_LEG))
+        progress = 1 - seconds_left / seconds
+        timed_round.advance(progress, progress)
+
+
+def search_plain(engine: Engine) -> None:
+    """Search until the budget is used, or the best cost meets the run's bound.
+
+    A time limit alone gets a short round first, which measures the speed.
+    """
+    run = engine.run
+    for budget in engine.rounds():
+        first_round = _Round(engine, budget)
+        started = time.perf_counter()
+        first_round.advance(0.0, 1.0)
+        if not run.schedules and run.time_limit is not None:
+            _fill_the_time(engine, budget / (time.perf_counter() - started))
+            return
