@@ -303,4 +303,4 @@ def _jobs_of_grid(instance: Instance) -> tuple[Job, ...]:
 # that was given its jobs never reaches it.
 _lazy_jobs = cached_property(_jobs_of_grid)
 _lazy_jobs.__set_name__(Instance, "jobs")
-Instance.jobs = _lazy_jobs  # type: ignore[assignment, misc]
+Instance.jobs = _lazy_jobs  # type: ignore[assignment]
