@@ -1,13 +1,13 @@
 """The verdict on a submission: many solutions against a set of instances."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from statistics import fmean
 
 from psplib_energy.formats.files.sources import natural_key
 from psplib_energy.formats.solutions.entry import Entry
 from psplib_energy.model import InputError, Instance, Objective
 from psplib_energy.validators.matching import Matcher, index_by_name
+from psplib_energy.validators.means import mean
 from psplib_energy.validators.solution import UNREADABLE, Score, check_solution
 
 
@@ -61,12 +61,6 @@ class SetScore:
             return None
         costs = [score.energy_cost for score in self.best.values()]
         return mean([None if cost is None else float(cost) for cost in costs])
-
-
-def mean(values: Sequence[float | None]) -> float | None:
-    """The mean, or None if there are no values or one is undefined."""
-    known = [value for value in values if value is not None]
-    return fmean(known) if known and len(known) == len(values) else None
 
 
 def judge(

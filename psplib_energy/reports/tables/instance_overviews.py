@@ -15,7 +15,7 @@ from psplib_energy.reports.tables.overview import (
     plural,
 )
 from psplib_energy.validators.instance import Validation
-from psplib_energy.validators.scoring import mean
+from psplib_energy.validators.means import mean
 
 _INFO_SHOWN = (
     "instance jobs modes renewable nonrenewable lb0 e_min e_max energy_unit csr "
