@@ -47,6 +47,9 @@ from psplib_energy.solvers.memetic.spacing import Schedules, admit, empty_schedu
 from psplib_energy.solvers.parts.engine import Engine
 
 _HOPE = 0.36  # what a pass may gain, as a share of the mean duration of a mode
+# Where every job has one mode, the parallel scheme decodes this share of the first
+# children, and none of the last.
+_PARALLEL_CHILDREN = 0.5
 _LATE_SECOND_PASSES = 0.4  # share of the budget by which they are put off
 # A time limit is filled in legs, between which the clock is read.
 _LEGS = 500
@@ -65,13 +68,13 @@ class _Leg(NamedTuple):
 
 
 @inline
-def _looseness(
+def _centre_of_work(
     project: Project, space: Workspace, prices: Prices, modes: Array
 ) -> float:
-    """Where the latest schedule's work has its centre, as a share of the makespan.
+    """The mean time of the latest schedule's work, counted in its direction.
 
-    It is counted in the schedule's direction, so the tighter the jobs are packed, the
-    less it is. It only parts schedules whose cost is a makespan, and is else 0.
+    The tighter the jobs are packed, the earlier it is. It parts schedules whose cost is
+    a makespan, and is 0 for other costs.
     """
     if project.product_weight or project.energy_weight:
         return 0.0
@@ -81,7 +84,7 @@ def _looseness(
         work = prices.load[modes[job]] * duration
         moment += work * (space.finish[job] - duration / 2)
         total_work += work
-    return moment / (total_work * space.counters.latest_makespan) if moment else 0.0
+    return moment / total_work if moment else 0.0
 
 
 @inline
@@ -103,19 +106,20 @@ def _trade(
     order = pool.population.order[child_row(pool)]
     modes = pool.population.modes[child_row(pool)]
     trade = first_trade(prices, random)
-    before = after = _looseness(project, space, prices, modes)
+    before = after = _centre_of_work(project, space, prices, modes)
     for _ in range(2):
         if not affords_schedule(project, space):
             break
         cost = trading_pass(project, space, prices, order, modes, direction, trade)
         direction = opposite(direction)
-        before, after = after, _looseness(project, space, prices, modes)
+        before, after = after, _centre_of_work(project, space, prices, modes)
         is_promising = least_rank(project, cost) <= PROMISING * admission_cost(pool)
         can_save = prices.same_demands and len(project.duration) > project.jobs
         if not (is_promising and can_save) or uniform(random) > second_pass_chance:
             break
         trade = saving_trade(prices)
-    return least_rank(project, cost) + int((TIES - 1) * (before + after) / 2), direction
+    looseness = (before + after) / (2 * max(space.counters.latest_makespan, 1))
+    return least_rank(project, cost) + min(int(TIES * looseness), TIES - 1), direction
 
 
 @entry
@@ -134,6 +138,8 @@ def _evolve(
     modes = pool.population.modes[child_row(pool)]
     if census.children == 0:
         estimate_prices(project, space, prices, plan.topological, modes)
+    has_choices = len(project.duration) > project.jobs
+    father = 0
     used_before = counters.used
     pace = (leg.last_progress - leg.first_progress) / (counters.budget - used_before)
     while affords_schedule(project, space) and counters.best_cost > plan.cost_bound:
@@ -147,10 +153,15 @@ def _evolve(
             direction = below(space.random, 2)
             noise = plan.seed_noise
             seed(project, space, prices, pool, plan.topological, direction, noise)
-            cost = parallel(project, space, order, modes, direction)
+            is_parallel = True
         else:
             father = breed(project, space, prices, pool, schedules, plan.reluctance)
             direction = pool.population.traits[2 * father].direction
+            parallel_share = _PARALLEL_CHILDREN * (1 - progress)
+            is_parallel = not has_choices and uniform(space.random) < parallel_share
+        if is_parallel:
+            cost = parallel(project, space, order, modes, direction)
+        else:
             cost = decode_child(project, space, pool, schedules, father)
         if cost >= NO_COST:
             continue
@@ -170,7 +181,7 @@ def _evolve(
             continue
 
         # Let the prices follow the new member. Multipliers stay as they are.
-        if prices.same_demands and len(project.duration) > project.jobs:
+        if prices.same_demands and has_choices:
             weight = SEED_WEIGHT if is_seed else CHILD_WEIGHT
             finish = space.finish
             learn_criticality(project, prices, finish, order, modes, direction, weight)
