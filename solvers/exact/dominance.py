@@ -17,7 +17,12 @@ from psplib_energy.solvers.exact.partial_schedules import (
     time_left,
 )
 from psplib_energy.solvers.kernels.arrays import Array, Record
-from psplib_energy.solvers.kernels.compiler import allocating, inline, kernel, unsigned
+from psplib_energy.solvers.kernels.compiler import (
+    allocating_kernel,
+    inline,
+    kernel,
+    unsigned,
+)
 
 TOTAL_LIMIT = 2**30  # every total is below this, so that 32 bits hold it with a lag
 _BLOCK = 64  # rows compared at a time; a fixed count compiles to plain vector code
@@ -107,7 +112,7 @@ def _keep_undominated(
     return size
 
 
-@allocating
+@allocating_kernel
 def drop_dominated(rows: Array, leaf_count: int, rates: Rates, counters: Record) -> int:
     """Move the rows that no better-scoring one dominates to the front; count them."""
     keys = np.empty(len(rows), np.int64)  # by score, then by the sum of times left

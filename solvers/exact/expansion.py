@@ -17,7 +17,7 @@ from psplib_energy.solvers.exact.partial_schedules import (
     time_left,
 )
 from psplib_energy.solvers.exact.search_tables import Tables
-from psplib_energy.solvers.kernels.arrays import Array, Project, Record
+from psplib_energy.solvers.kernels.arrays import Array, Project, Record, by_reference
 from psplib_energy.solvers.kernels.capacity import constant_capacity
 from psplib_energy.solvers.kernels.compiler import (
     allocating,
@@ -32,6 +32,7 @@ _HASH_MULTIPLIER = 0x2545F4914F6CDD1D
 _HASH_SLOTS = 2**15
 
 
+@by_reference
 class Steps(NamedTuple):
     """Each way to start one more job after a set of a level, sorted by ``reached``."""
 

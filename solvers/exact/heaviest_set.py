@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from psplib_energy.solvers.kernels.arrays import Array
+from psplib_energy.solvers.kernels.arrays import Array, by_reference
 from psplib_energy.solvers.kernels.compiler import entry, inline
 
 OUT_OF_NODES = -1
 
 
+@by_reference
 class Path(NamedTuple):
     """The nodes from the root of the search to the current one, by depth."""
 

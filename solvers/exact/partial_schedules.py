@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from psplib_energy.solvers.kernels.arrays import Array
+from psplib_energy.solvers.kernels.arrays import Array, by_reference
 from psplib_energy.solvers.kernels.compiler import inline
 
 MAX_LEAVES = 16
@@ -32,6 +32,7 @@ PARTIAL_SCHEDULE = np.dtype(
 Row = Any  # one record of that type
 
 
+@by_reference
 class Level(NamedTuple):
     """The partial schedules with the same number of started jobs, grouped by set."""
 

@@ -11,10 +11,11 @@ from psplib_energy.solvers.exact.dominance import TOTAL_LIMIT, Rates
 from psplib_energy.solvers.exact.envelope import Allowance, Envelope
 from psplib_energy.solvers.exact.feasible_sets import SCALE
 from psplib_energy.solvers.exact.partial_schedules import MAX_DURATION
-from psplib_energy.solvers.kernels.arrays import Array
+from psplib_energy.solvers.kernels.arrays import Array, by_reference
 from psplib_energy.solvers.parts.engine import Engine
 
 
+@by_reference
 class Tables(NamedTuple):
     """The project in the direction of the search, and what a better schedule needs."""
 

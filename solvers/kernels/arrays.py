@@ -3,13 +3,11 @@
 Modes are numbered through all jobs: job ``j`` has the modes from ``first_mode[j]`` up
 to, but without, ``first_mode[j + 1]``. Arrays that hold indices are unsigned, which
 spares numba its test for negative indices.
-
-A call copies seven words or more for each array in a tuple, and one for a record. So
-numbers that belong together are the fields of a record, or of an array of records.
 """
 
+from abc import ABC
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,10 +16,24 @@ from psplib_energy.model import InputError, Instance, Mode, limits
 
 Array = NDArray[Any]
 Record = Any  # named numbers that Python and the kernels share and change in place
+TupleClass = TypeVar("TupleClass", bound=type)
 
 FORWARD, BACKWARD = 0, 1
 BLOCK = 16  # periods that one vector operation covers
 NO_COST = 2**62  # above the cost of any schedule
+
+
+class Referenced(ABC):  # noqa: B024 as it only marks classes
+    """The named tuples that kernels pass as one pointer: see `references`."""
+
+
+def by_reference(tuple_class: TupleClass) -> TupleClass:
+    """Marks a named tuple that Python makes and whose fields kernels read by name.
+
+    A kernel can change the arrays in it, but cannot unpack, index or return the tuple.
+    """
+    Referenced.register(tuple_class)
+    return tuple_class
 
 
 def fields(kind: type, *names: str) -> np.dtype[Any]:
@@ -53,6 +65,7 @@ IMPROVEMENT = fields(np.int64, "used", "cost")
 GENERATOR = fields(np.uint64, "state")
 
 
+@by_reference
 class Project(NamedTuple):
     """An instance and an objective, read-only."""
 
@@ -73,6 +86,7 @@ class Project(NamedTuple):
     energy_weight: int
 
 
+@by_reference
 class Workspace(NamedTuple):
     """Everything that a run changes. The *latest* schedule is the last one made."""
 

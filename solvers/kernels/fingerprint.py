@@ -18,6 +18,9 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 from numba.extending import _Intrinsic
 
+# Raise this when `pipeline`, `callees` or `references` change the code that they make.
+_MACHINERY_VERSION = 1
+
 # The version of one of these stands for all its code.
 _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 
@@ -27,6 +30,7 @@ def fingerprint(
 ) -> str:
     """A text that two kernels share only if their machine code is interchangeable."""
     versions = (
+        _MACHINERY_VERSION,
         sys.version_info[:2],
         numba.__version__,
         llvmlite.__version__,
@@ -43,7 +47,7 @@ def fingerprint(
 def _facts(value: Any, seen: set[FunctionType]) -> Iterator[str]:
     """What the compiler sees of a value, as lines of text."""
     if isinstance(value, Dispatcher):
-        yield repr(sorted(value.targetoptions.items()))
+        yield repr((type(value).__name__, sorted(value.targetoptions.items())))
         yield from _facts(value.py_func, seen)
     elif isinstance(value, _Intrinsic):
         yield from _facts(value._defn, seen)

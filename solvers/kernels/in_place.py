@@ -10,7 +10,7 @@ from psplib_energy.solvers.kernels.accounting import (
 )
 from psplib_energy.solvers.kernels.arrays import Array, Project, Workspace
 from psplib_energy.solvers.kernels.capacity import reset_profile
-from psplib_energy.solvers.kernels.compiler import entry, inline, kernel
+from psplib_energy.solvers.kernels.compiler import entry, inline, kernel, signed
 from psplib_energy.solvers.kernels.mirror import (
     finish_in,
     job_at,
@@ -53,7 +53,7 @@ def _first_to_finish(
         if can_win and try_mode(project, space, current, mode):
             start = earliest_start(project, space.profile, mode, ready)
             if start + duration <= finish_to_win:
-                best = mode
+                best = signed(mode)
                 finish = start + duration
     return best, finish
 

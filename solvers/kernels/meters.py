@@ -17,6 +17,7 @@ from psplib_energy.model import Instance, Quota, limits
 from psplib_energy.solvers.kernels.arrays import (
     Array,
     Record,
+    by_reference,
     check_table,
     fields,
     numbered_modes,
@@ -39,6 +40,7 @@ _QUOTA = fields(
 _CALENDAR = fields(np.int64, "anchor")
 
 
+@by_reference
 class Meters(NamedTuple):
     """What a schedule has drawn so far, and what it may draw."""
 

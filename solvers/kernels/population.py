@@ -7,6 +7,7 @@ import numpy as np
 from psplib_energy.solvers.kernels.arrays import (
     Array,
     Project,
+    by_reference,
     check_table,
     fields,
     indices,
@@ -25,6 +26,7 @@ TRAITS = fields(
 )
 
 
+@by_reference
 class Population(NamedTuple):
     """Individuals by row."""
 

@@ -63,14 +63,14 @@ class KernelStore(caching.NullCache):
             return None
         with contextlib.suppress(OSError):
             os.utime(path)  # marks it as in use
-        return CompileResult._rebuild(context, *pickle.loads(payload))
+        return self.unpack(context, pickle.loads(payload))
 
     def save_overload(self, signature: Any, compiled: CompileResult) -> None:
         """Store a kernel, if the folder allows it."""
         if compiled.library.has_dynamic_globals:
             return  # it holds addresses that are valid in this process alone
         path = self._path(signature, compiled.codegen)
-        payload = serialize.dumps(compiled._reduce())
+        payload = serialize.dumps(self.pack(compiled))
         unfinished = path.with_name(f"{uuid.uuid4().hex}.tmp.kernel")
         with contextlib.suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -80,6 +80,14 @@ class KernelStore(caching.NullCache):
                 unfinished.replace(path)
             finally:
                 unfinished.unlink(missing_ok=True)
+
+    def pack(self, compiled: CompileResult) -> tuple[Any, ...]:
+        """What is stored of a kernel."""
+        return tuple(compiled._reduce())
+
+    def unpack(self, context: Any, packed: tuple[Any, ...]) -> CompileResult:
+        """The kernel that was packed."""
+        return CompileResult._rebuild(context, *packed)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         argument_types, _ = sigutils.normalize_signature(signature)

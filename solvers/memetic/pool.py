@@ -14,6 +14,7 @@ from psplib_energy.solvers.kernels.arrays import (
     Project,
     Record,
     Workspace,
+    by_reference,
     fields,
     record,
 )
@@ -40,6 +41,7 @@ _CENSUS = fields(
 )
 
 
+@by_reference
 class Pool(NamedTuple):
     """The members' rows, and how many of them are in use."""
 

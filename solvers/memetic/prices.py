@@ -17,6 +17,7 @@ from psplib_energy.solvers.kernels.arrays import (
     Project,
     Record,
     Workspace,
+    by_reference,
     demand_table,
     fields,
     numbered_modes,
@@ -42,6 +43,7 @@ _MOMENT = fields(
 )
 
 
+@by_reference
 class Prices(NamedTuple):
     """The prices, and the tables from which they are learnt."""
 

@@ -15,6 +15,7 @@ from psplib_energy.solvers.kernels.arrays import (
     Project,
     Record,
     Workspace,
+    by_reference,
     fields,
     record,
 )
@@ -48,6 +49,7 @@ _SURVEY = fields(
 )
 
 
+@by_reference
 class Schedules(NamedTuple):
     """The members' schedules. Each array but ``marks`` has a row per *slot*."""
 

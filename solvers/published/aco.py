@@ -11,6 +11,7 @@ from psplib_energy.solvers.kernels.arrays import (
     Array,
     Project,
     Workspace,
+    by_reference,
 )
 from psplib_energy.solvers.kernels.compiler import entry, inline, signed
 from psplib_energy.solvers.kernels.critical_path import begin_list, take_eligible
@@ -24,6 +25,7 @@ from psplib_energy.solvers.published.individuals import evaluate
 _LEAST_PHEROMONE = 1e-12  # keeps evaporation from reaching zero
 
 
+@by_reference
 class _Pheromone(NamedTuple):
     """The levels, and how they change in one iteration."""
 

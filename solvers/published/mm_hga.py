@@ -10,6 +10,7 @@ from psplib_energy.solvers.kernels.arrays import (
     Project,
     Record,
     Workspace,
+    by_reference,
 )
 from psplib_energy.solvers.kernels.compiler import entry, inline, kernel, signed
 from psplib_energy.solvers.kernels.critical_path import longest_paths
@@ -46,6 +47,7 @@ _LOVA, _ALCARAZ, _HARTMANN = range(3)
 _FITNESS_FUNCTIONS = {"lova": _LOVA, "alcaraz": _ALCARAZ, "hartmann": _HARTMANN}
 
 
+@by_reference
 class _Settings(NamedTuple):
     """What the method needs of the instance, and its parameters."""
 

@@ -9,13 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from psplib_energy.model import Tariff
-from psplib_energy.solvers.kernels.arrays import Array, Project, check_table
+from psplib_energy.solvers.kernels.arrays import (
+    Array,
+    Project,
+    by_reference,
+    check_table,
+)
 from psplib_energy.solvers.kernels.compiler import inline, unsigned
 
 _SAMPLES = 60  # places for each job, from which its spread is estimated
 _GOLDEN_RATIO = 0.618034  # its multiples fall evenly, and in step with no cycle
 
 
+@by_reference
 class Costs(NamedTuple):
     """The tariff and the modes' powers, from which a cost takes three look-ups."""
 

@@ -14,6 +14,7 @@ from psplib_energy.solvers.kernels.arrays import (
     Project,
     Record,
     Workspace,
+    by_reference,
     fields,
     indices,
     record,
@@ -39,6 +40,7 @@ _EVICTED = fields(
 _COUNTS = fields(np.int64, "moved", "waiting", "front")
 
 
+@by_reference
 class Evictions(NamedTuple):
     """The state of one move."""
 

@@ -16,6 +16,7 @@ from psplib_energy.solvers.kernels.arrays import (
     Array,
     Project,
     Workspace,
+    by_reference,
     indices,
 )
 from psplib_energy.solvers.kernels.compiler import inline
@@ -29,6 +30,7 @@ from psplib_energy.solvers.tariff.costs import Costs, cost_at, pack_costs
 LIFTED = -1  # the finish and the lead of a job that is not placed
 
 
+@by_reference
 class Timetable(NamedTuple):
     """Where the jobs are. `Workspace.profile` and the meters hold what they take."""
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psplib_energy.solvers.kernels.arrays import Array
+from psplib_energy.solvers.kernels.arrays import Array, by_reference
 from psplib_energy.solvers.kernels.compiler import (
     entry,
     inline,
@@ -31,6 +31,7 @@ TOLERANCE = 1e-7
 _LEVELS = 255  # of a capacity. A larger one is coarsened, which only adds sets.
 
 
+@by_reference
 class Jobs(NamedTuple):
     """What decides which jobs can run together."""
 
@@ -45,6 +46,7 @@ class Jobs(NamedTuple):
         return cls(compatible, demands // unit, capacities // unit)
 
 
+@by_reference
 class Search(NamedTuple):
     """The state of a search, which numbers the support's jobs by falling weight."""
 

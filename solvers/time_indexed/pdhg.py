@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psplib_energy.solvers.kernels.arrays import Array
+from psplib_energy.solvers.kernels.arrays import Array, by_reference
 from psplib_energy.solvers.kernels.compiler import entry, inline, signed, unsigned
 from psplib_energy.solvers.time_indexed.products import (
     Matrix,
@@ -19,6 +19,7 @@ from psplib_energy.solvers.time_indexed.products import (
 from psplib_energy.solvers.time_indexed.projection import Curves, Pools, project
 
 
+@by_reference
 class Program(NamedTuple):
     """Minimise ``costs · x`` over valid curves x with ``matrix · x ≤ limits``."""
 
@@ -28,6 +29,7 @@ class Program(NamedTuple):
     limits: Array
 
 
+@by_reference
 class Side(NamedTuple):
     """The state of the variables, or of the multipliers."""
 
@@ -36,6 +38,7 @@ class Side(NamedTuple):
     step: Array  # for variables its inverse, which weighs them in the projection
 
 
+@by_reference
 class Scratch(NamedTuple):
     """Room to work in."""
 

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psplib_energy.solvers.kernels.arrays import Array
+from psplib_energy.solvers.kernels.arrays import Array, by_reference
 from psplib_energy.solvers.kernels.compiler import inline, kernel, signed, unsigned
 
 
+@by_reference
 class Curves(NamedTuple):
     """Where each mode's curve lies among the variables."""
 
@@ -23,6 +24,7 @@ class Curves(NamedTuple):
     end: Array  # one past the curve's last variable
 
 
+@by_reference
 class Pools(NamedTuple):
     """Stretches of equal value: a stack per curve, at the curve's own variables."""
 

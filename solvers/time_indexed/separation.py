@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psplib_energy.solvers.kernels.arrays import Array
+from psplib_energy.solvers.kernels.arrays import Array, by_reference
 from psplib_energy.solvers.kernels.compiler import entry, inline, unsigned
 from psplib_energy.solvers.time_indexed.heavy_sets import (
     TOLERANCE,
@@ -32,6 +32,7 @@ _PIVOTS_PER_JOB = 40
 _GOOD_ENOUGH = 0.1  # share of the violation that an unfinished search may give away
 
 
+@by_reference
 class Simplex(NamedTuple):
     """A basis of feasible sets and surpluses, with its inverse."""
 

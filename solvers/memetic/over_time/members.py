@@ -7,7 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psplib_energy.solvers.kernels.arrays import Array, Project, Workspace, indices
+from psplib_energy.solvers.kernels.arrays import (
+    Array,
+    Project,
+    Workspace,
+    by_reference,
+    indices,
+)
 from psplib_energy.solvers.kernels.compiler import inline, kernel
 from psplib_energy.solvers.kernels.mirror import opposite, start_of
 from psplib_energy.solvers.kernels.population import copy
@@ -27,6 +33,7 @@ from psplib_energy.solvers.memetic.pool import (
 _SHRINKING = 0.8  # share of the population that is gone when the budget is
 
 
+@by_reference
 class Snapshot(NamedTuple):
     """The best schedule of the child so far, since a later pass may be worse."""
 

@@ -11,7 +11,7 @@ row of finish times, in which a job that has not started has horizon + 1.
 from typing import NamedTuple
 
 from psplib_energy.solvers.kernels.accounting import affords, count_mode
-from psplib_energy.solvers.kernels.arrays import Array, Project, Workspace
+from psplib_energy.solvers.kernels.arrays import Array, Project, Workspace, by_reference
 from psplib_energy.solvers.kernels.compiler import entry, inline, kernel, signed
 from psplib_energy.solvers.kernels.metered_schemes import close_schedule
 from psplib_energy.solvers.kernels.meters import Meters
@@ -26,6 +26,7 @@ _DELAYED = 0.5  # share of the jobs that look for a place from a random period o
 _CUT_SHORT = 0.125  # share of the extensions that start at most two jobs
 
 
+@by_reference
 class Beam(NamedTuple):
     """The partial schedules of a sweep, and what it judges them by."""
 

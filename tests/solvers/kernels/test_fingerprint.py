@@ -32,7 +32,7 @@ def test_no_fingerprint_of_ours_depends_on_an_address_or_a_path():
         value
         for module in modules
         for value in vars(module).values()
-        if type(value) is KERNEL
+        if issubclass(type(value), KERNEL)
     }
     facts = list(fingerprint._facts(tuple(kernels), set()))
     assert len(kernels) > 50

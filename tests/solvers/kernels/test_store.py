@@ -44,8 +44,8 @@ def test_a_change_in_a_callee_or_a_constant_is_compiled(install, old, new, answe
 )
 def test_a_damaged_file_heals(install, damage):
     install()(1)
-    (file,) = store.folder().iterdir()
-    file.write_bytes(damage(file.read_bytes()))
+    for file in store.folder().iterdir():
+        file.write_bytes(damage(file.read_bytes()))
     assert [outcome(install()), outcome(install())] == [(20, False), (20, True)]
 
 
@@ -56,7 +56,7 @@ def test_kernels_run_where_nothing_can_be_written(install, tmp_path):
 
 def test_only_kernels_that_went_unused_for_a_month_are_pruned(install):
     install()(1)
-    (used,) = store.folder().iterdir()
+    used = max(store.folder().iterdir(), key=os.path.getsize)  # the caller
     unused, foreign = store.folder() / "unused.kernel", store.folder() / "notes.txt"
     for file in (used, unused, foreign):
         file.touch()
