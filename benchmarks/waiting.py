@@ -1,9 +1,10 @@
-"""How long checking and scoring keep a user waiting, against 1.0.0 and psplib.
+"""How long checking, scoring and compiling keep a user waiting, against 1.0.0 and psplib.
 
 Each command runs in a new process. The contestants take turns, and the median of their
-CPU times counts, so the ratios hold on a busy machine too. Takes about three minutes.
+CPU times counts, so the ratios hold on a busy machine too. Takes about five minutes.
 
 python benchmarks/waiting.py [--against CHECKOUT] [--repeats N] [--files N]
+                             [--only {reading,compiling}]
 """
 
 import argparse
@@ -11,6 +12,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -25,6 +27,15 @@ ROOT = Path(__file__).resolve().parent.parent
 PARSE_ALL = (
     "import pathlib, sys, psplib\n"
     "for file in pathlib.Path(sys.argv[1]).glob('*.mm'): psplib.parse(file)"
+)
+METHODS = ("memetic", "tp-ga", "basic-ga", "fbi", "mm-hga", "aco", "exact")
+# Compiles the bytecode that a first solve needs, as installing does, but no kernel.
+IMPORT_SOLVERS = (
+    "import importlib, pkgutil, numba, psplib_energy.cli.app, psplib_energy.solvers\n"
+    "solvers = psplib_energy.solvers\n"
+    "for found in pkgutil.walk_packages(solvers.__path__, solvers.__name__ + '.'):\n"
+    "    importlib.import_module(found.name)\n"
+    "numba.njit(lambda: 0)()"
 )
 
 Contestant = Callable[[], Usage]
@@ -95,6 +106,29 @@ class Bench:
             against_release = [f"{released:.2f}", f"{ours / released:.2f}"]
             yield [what, f"{ours:.2f}", *against_release, *(against_peer or ["", ""])]
 
+    def first_solves(self, checkout: Path, instance: Path) -> list[float]:
+        """The CPU seconds of each method in turn, from an empty store of kernels."""
+        store = tempfile.mkdtemp(dir=self.scratch)
+        environment = self.environment | {"NUMBA_CACHE_DIR": store}
+        python(("-c", IMPORT_SOLVERS), environment, checkout)
+        solve = ("-m", "psplib_energy", "solve", instance, "--schedules", 10)
+        return [
+            python((*solve, "--solver", method), environment, checkout).cpu_seconds
+            for method in METHODS
+        ]
+
+    def compiling(self) -> Iterator[list[str]]:
+        """Once, with both checkouts at the same time, so that they meet one load."""
+        instance = self.scratch / "small"  # so that `exact` has little else to do
+        command("generate", "--jobs", 8, "-o", instance)
+        first_solves = partial(self.first_solves, instance=instance)
+        with ThreadPoolExecutor() as threads:
+            ours, released = threads.map(first_solves, (ROOT, self.release))
+        rows = [*zip(METHODS, ours, released, strict=True)]
+        rows.append(("all seven", sum(ours), sum(released)))
+        for what, now, then in rows:
+            yield [what, f"{now:.1f}", f"{then:.1f}", f"{now / then:.2f}"]
+
     def memory(self, count: int) -> list[str]:
         instances = self.scratch / "many"
         solutions = self.scratch / "many.jsonl"
@@ -116,6 +150,7 @@ def main() -> None:
     parser.add_argument(
         "--files", type=int, default=20_000, help="for the memory; 0 leaves it out"
     )
+    parser.add_argument("--only", choices=("reading", "compiling"))
     options = parser.parse_args()
     if options.against and not (options.against / "psplib_energy").is_dir():
         parser.error(f"{options.against} is no checkout of psplib-energy")
@@ -123,9 +158,12 @@ def main() -> None:
         scratch = Path(folder)
         bench = Bench(options.against or check_out_release(scratch / "old"), scratch)
         header = ("what", "now", "1.0.0", "now / 1.0.0", "psplib", "now / psplib")
-        show("CPU seconds", header, bench.times(options.repeats))
-        if options.files:
-            show("Peak memory in MB", header[:4], [bench.memory(options.files)])
+        if options.only != "compiling":
+            show("CPU seconds", header, bench.times(options.repeats))
+            if options.files:
+                show("Peak memory in MB", header[:4], [bench.memory(options.files)])
+        if options.only != "reading":
+            show("CPU seconds of first solves in turn", header[:4], bench.compiling())
 
 
 if __name__ == "__main__":
