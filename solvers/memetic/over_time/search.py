@@ -205,8 +205,8 @@ def search_over_time(engine: Engine, cost_bound: int) -> None:
             counters.budget -= held_back
             breed(bred)
             counters.budget += held_back
-            if width := sweeper.width(schedules):
-                sweeper.search(width, cost_bound)
+            if sweeper.would_pay(schedules):
+                sweeper.search(cost_bound)
         if not is_finished():
             breed(schedules)
     counters.budget += reserve

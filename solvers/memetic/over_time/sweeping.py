@@ -1,6 +1,5 @@
 """When sweeps take over from breeding, and how each one is set up."""
 
-import itertools
 from random import Random
 
 import numpy as np
@@ -8,26 +7,28 @@ import numpy as np
 from psplib_energy.model import Instance, Quota, limits, network
 from psplib_energy.solvers.kernels.accounting import affords
 from psplib_energy.solvers.kernels.arrays import (
-    BACKWARD,
-    FORWARD,
+    Array,
     demand_table,
     indices,
     numbered_modes,
+    record,
 )
 from psplib_energy.solvers.kernels.compiler import python
-from psplib_energy.solvers.kernels.population import TRAITS
-from psplib_energy.solvers.memetic.over_time.sweep import EXTENSIONS, Beam, sweep
+from psplib_energy.solvers.memetic.over_time.beam import ROWS_PER_WIDTH, empty_beam
+from psplib_energy.solvers.memetic.over_time.guide import CANDIDATE, STATE, Guide
+from psplib_energy.solvers.memetic.over_time.sweep import sweep
 from psplib_energy.solvers.parts.engine import Engine
 
 BRED_SHARE = 0.1  # of a round's budget, before the sweeps
 _LEAST_USE = 0.7  # the share of a quota that the energy must need, for sweeps to pay
-_SWEEPS = 6  # that a round's budget is planned for
-_MOST_FAILURES = 30  # a sweep for a hopeless target ends at once, and uses no budget
-_NARROWEST, _WIDEST = 4, 2000  # partial schedules kept
-# Backward, the last interval comes first, where little time may be left to fill it.
-_DIRECTIONS = (FORWARD, BACKWARD, BACKWARD)
-# Long jobs are hard to place, so their energy is worth up to this share more.
-_PREMIUMS = (0.05, 0.55)
+_LEAST_SCHEDULES = 160  # in a round, for each interval
+_MOST_FAILURES = 60  # in a row; a sweep for a hopeless target uses almost no budget
+_NARROWEST, _WIDEST = 4, 20_000  # partial schedules kept
+_WIDENING = 1.4  # after a failure
+# Each sweep draws its own premiums, up to these shares of a period's usual worth.
+_LONG_JOB_PREMIUM = 0.6
+_BUSY_RESOURCE_PREMIUM = 0.3
+_DETAILED = 0.6  # share of the sweeps whose twins must also agree in the periods left
 _WHOLE_WORTH = 2**40
 
 
@@ -55,75 +56,103 @@ class Sweeper:
         supplies = [_supply(quota) for quota in instance.quotas]
         self._supply = min(supplies)
         self._quota = supplies.index(self._supply)
-        demands = demand_table(instance, numbered_modes(instance, engine.choices))
-        self._shares = demands / np.maximum(instance.capacities, 1)
-        durations = engine.project.duration
-        self._tails = {
-            direction: durations
-            + network.earliest_starts(neighbours, order, durations.tolist())
-            for direction, neighbours, order in (
-                (FORWARD, instance.predecessors, instance.order[::-1]),
-                (BACKWARD, instance.successors, instance.order),
-            )
-        }
-        # An empty sweep, so that a rehearsal on any such instance compiles the kernel.
-        self._sweep(1, FORWARD, -1)
 
-    def _target(self) -> int:
-        """The makespan to reach next."""
+        durations, power = engine.project.duration, engine.meters.power
+        self._all_energy = max(float(power.astype(np.float64) @ durations), 1.0)
+        demands = demand_table(instance, numbered_modes(instance, engine.choices))
+        of_capacities = demands / np.maximum(instance.capacities, 1)
+        self._shares = np.column_stack([of_capacities, power / self._all_energy])
+        self._work = durations @ self._shares
+        self._tails = durations + network.earliest_starts(
+            instance.successors, instance.order, durations.tolist()
+        )
+
+        fitting = limits.SOLVER_CELLS // (ROWS_PER_WIDTH * engine.project.jobs)
+        self._widest = min(fitting, _WIDEST)
+        self._width: float = _NARROWEST
+        # An empty sweep, so that a rehearsal on any such instance compiles the kernel.
+        self._sweep(1, -1)
+
+    def _to_beat(self) -> int:
+        """The makespan that the next schedule must stay below."""
         engine = self._engine
         if engine.has_schedule:
-            return int(engine.space.best["start"][-1]) - 1
-        return engine.meters.deadline
+            return int(engine.space.best["start"][-1])
+        return engine.meters.deadline + 1
 
-    def width(self, schedules: int) -> int:
-        """The partial schedules that a round can keep; 0 if sweeps would not pay."""
-        engine, target = self._engine, self._target()
+    def would_pay(self, schedules: int) -> bool:
+        """Whether energy is scarce, and a round is long enough for several sweeps."""
+        engine, target = self._engine, self._to_beat() - 1
         energy = int(engine.project.energy.sum())
         if target < 1 or not energy >= _LEAST_USE * self._supply * target:
-            return 0
+            return False
         intervals = target // engine.run.instance.quotas[self._quota].length + 1
-        # An extension searches a start for about a third of the jobs.
-        affordable = 3 * schedules // (_SWEEPS * intervals * EXTENSIONS)
-        fitting = limits.SOLVER_CELLS // (EXTENSIONS * engine.project.jobs)
-        width = min(affordable, fitting, _WIDEST)
-        return width if width >= _NARROWEST else 0
+        return schedules >= _LEAST_SCHEDULES * intervals and self._widest >= _NARROWEST
 
-    def search(self, width: int, cost_bound: int) -> None:
-        """Sweep until the budget is used, the bound is met, or too many have failed."""
-        space = self._engine.space
-        failures = 0
-        for direction in itertools.cycle(_DIRECTIONS):
-            can_go_on = python(affords)(space, 1) and failures < _MOST_FAILURES
-            if not can_go_on or space.counters.best_cost <= cost_bound:
+    def search(self, cost_bound: int) -> None:
+        """Sweep until the budget is used, the bound is met, or too many have failed.
+
+        A success doubles the step by which the next target lies below the best
+        makespan. A failure halves it, or at a step of one period widens the beam.
+        """
+        space, counters = self._engine.space, self._engine.space.counters
+        failures, step = 0, 1
+        while python(affords)(space, 1) and counters.best_cost > cost_bound:
+            to_beat, used_before = self._to_beat(), int(counters.used)
+            width = int(self._width)
+            self._sweep(width, max(to_beat - step, 0))
+            if self._to_beat() < to_beat:
+                failures, step = 0, 2 * step
+            elif step > 1:
+                step //= 2
+            else:
+                failures += 1
+                self._width *= _WIDENING
+            if failures == _MOST_FAILURES:
                 return
-            target = self._target()
-            self._sweep(width, direction, target)
-            failures += self._target() == target
+            # A sweep that the budget cuts short is wasted.
+            units_per_row = max(int(counters.used) - used_before, 1) / width
+            affordable = int(counters.budget - counters.used) / units_per_row
+            self._width = max(min(self._width, affordable, self._widest), _NARROWEST)
 
-    def _sweep(self, width: int, direction: int, target: int) -> None:
+    def _worth(self, target: int) -> Array:
+        """What one period of each job is worth: its energy, and two random premiums.
+
+        Long jobs and the jobs of a busy resource are hard to place later on.
+        """
+        durations, periods = self._engine.project.duration, max(target, 1)
+        energy = self._shares[:, -1]
+        length = durations / max(durations.max(), 1)
+        use = np.minimum(self._work[:-1] / periods, 1)
+        busyness = self._shares[:, :-1] @ use**4
+        for_length = self._random.uniform(0, _LONG_JOB_PREMIUM) * length * energy
+        for_busyness = self._random.uniform(0, _BUSY_RESOURCE_PREMIUM) * busyness
+        worth = energy + for_length + for_busyness / periods
+        return np.array(_WHOLE_WORTH * worth, np.int64)
+
+    def _sweep(self, width: int, target: int) -> None:
         project, meters = self._engine.project, self._engine.meters
-        jobs, durations = project.jobs, project.duration
-        premium = self._random.uniform(*_PREMIUMS) * durations / max(durations.max(), 1)
-        power = project.energy / np.maximum(durations, 1)
-        worth = _WHOLE_WORTH * (1 + premium) * power / max(project.energy.sum(), 1)
-        codes = [self._random.getrandbits(63) for _ in range(jobs)]
-        rows = width * EXTENSIONS
-        beam = Beam(
-            parents=indices(width, jobs),
-            children=indices(rows, jobs),
-            traits=np.zeros(rows, TRAITS),
-            ranking=indices(rows),
-            slots=indices(2 << rows.bit_length()),
-            worth=worth.astype(np.int64),
-            codes=np.array(codes, np.int64),
-            tail=self._tails[direction],
+        jobs = project.jobs
+        other_lengths = np.delete(meters.quotas["length"], self._quota)
+        state = record(STATE)
+        state.target = target
+        guide = Guide(
+            worth=self._worth(target),
+            codes=np.frombuffer(self._random.randbytes(8 * jobs), np.int64),
+            tail=self._tails,
             share=self._shares,
-            work_left=np.zeros(self._shares.shape[1], np.float64),
-            ready_jobs=indices(jobs),
-            shortest=indices(jobs),
+            supply=-self._work,
+            spare=np.zeros(len(self._work), np.float64),
+            ready=np.zeros(jobs, CANDIDATE),
+            candidates=np.zeros(jobs, CANDIDATE),
+            complete=indices(jobs),
+            state=state,
             quota=self._quota,
-            longest_interval=int(meters.quotas["length"].max()),
+            all_energy=self._all_energy,
+            look_back=int(other_lengths.max(initial=0)),
+            detail=meters.horizon if self._random.random() < _DETAILED else 1,
         )
         modes = np.arange(jobs, dtype=np.uint32)
-        sweep(project, self._engine.space, meters, beam, modes, direction, target)
+        sweep(
+            project, self._engine.space, meters, empty_beam(width, jobs), guide, modes
+        )

@@ -1,13 +1,28 @@
 """Sweeps on their own, against a search of all start times."""
 
 from dataclasses import replace
+from fractions import Fraction
+from random import Random
 
+import pytest
 from naive_over_time import exhaustive_optimum, random_instance
 
-from psplib_energy.model import Objective
+from psplib_energy.formats.instances.draft import Draft
+from psplib_energy.model import Job, Mode, Objective, Quota
 from psplib_energy.solvers.memetic.over_time.sweeping import Sweeper, can_be_swept
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.parts.run import Run
+
+
+def swept(instance, schedules, cost_bound):
+    run = Run(instance, Objective.of(instance, "makespan"), 0, schedules, None, {})
+    with Engine(run) as engine:
+        profile = engine.space.profile.copy()
+        Sweeper(engine).search(cost_bound)
+        assert not engine.meters.drawn.any()
+        assert (engine.space.profile == profile).all()
+    assert run.used <= schedules
+    return run
 
 
 def test_sweeps_alone_find_the_shortest_schedule_of_tiny_instances():
@@ -18,11 +33,37 @@ def test_sweeps_alone_find_the_shortest_schedule_of_tiny_instances():
         instance = replace(drawn, jobs=jobs, limits=(99,))
         if not can_be_swept(instance):
             continue
-        run = Run(instance, Objective.of(instance, "makespan"), 0, 10_000, None, {})
-        with Engine(run) as engine:
-            Sweeper(engine).search(10, run.cost_bound)
-            assert not engine.meters.drawn.any()
-        assert run.used <= 10_000
+        run = swept(instance, 10_000, cost_bound=0)
         assert run.cost == exhaustive_optimum(instance, "makespan"), seed
         solved += run.cost is not None
     assert solved > 10
+
+
+def perfect_packing(seed, intervals, length=10, limit=600):
+    """Jobs on two machines that can use up every interval, and no shorter time."""
+    random = Random(seed)
+    jobs = []
+    for _ in range(intervals):
+        first, second = random.randint(4, length), random.randint(4, length)
+        energy = random.randint(200, 400)
+        jobs.append(Job((Mode(first, (1, 0), (energy,)),), ()))
+        jobs.append(Job((Mode(second, (0, 1), (limit - energy,)),), ()))
+    project = Draft(jobs, (1, 1), (intervals * limit,), 0).complete("packing")
+    return replace(project, quotas=(Quota(length, (Fraction(limit),)),))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_sweeps_fill_every_interval_to_the_last_unit(seed):
+    assert swept(perfect_packing(seed, 8), 100_000, cost_bound=80).cost <= 80
+
+
+def test_a_target_that_the_energy_rules_out_costs_nothing():
+    instance = replace(perfect_packing(0, 8), deadline=70)
+    run = swept(instance, 100_000, cost_bound=0)
+    assert run.cost is None
+    assert run.used == 0
+
+
+@pytest.mark.parametrize("schedules", [1, 2, 7, 50])
+def test_a_sweep_that_the_budget_cuts_short_leaves_nothing_booked(schedules):
+    assert swept(perfect_packing(0, 8), schedules, cost_bound=0).used > schedules - 1
