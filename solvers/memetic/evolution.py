@@ -189,29 +189,25 @@ def _evolve(
             set_rate(project, prices, float(counters.latest_makespan), float(energy))
 
 
-class _Round:
+class Round:
     """One population's life, planned for a ``budget`` of schedules."""
 
     def __init__(self, engine: Engine, budget: int) -> None:
         run, project, space = engine.run, engine.project, engine.space
         usual_size = population_size(project.real_jobs, budget)
-        pool = empty_pool(project, run.parameters["population"] or usual_size)
+        self.pool = empty_pool(project, run.parameters["population"] or usual_size)
+        self.schedules = empty_schedules(project, self.pool)
         prices = blank_prices(run.instance, engine.choices, project, space)
-        prices = with_multipliers(project, prices)
-        schedules = empty_schedules(project, pool)
-        self._state = (
-            project,
-            space,
-            prices,
-            pool,
-            schedules,
-            plan_round(engine, budget),
-        )
+        self.prices = with_multipliers(project, prices)
+        self._engine = engine
+        self._plan = plan_round(engine, budget)
         self._hope = math.ceil(_HOPE * project.duration.mean())
 
     def advance(self, first_progress: float, last_progress: float) -> None:
         """Use the kernels' budget for the part of the round between two shares."""
-        _evolve(*self._state, _Leg(first_progress, last_progress, self._hope))
+        project, space = self._engine.project, self._engine.space
+        leg = _Leg(first_progress, last_progress, self._hope)
+        _evolve(project, space, self.prices, self.pool, self.schedules, self._plan, leg)
 
 
 def _fill_the_time(engine: Engine, schedules_a_second: float) -> None:
@@ -219,7 +215,7 @@ def _fill_the_time(engine: Engine, schedules_a_second: float) -> None:
     run, counters = engine.run, engine.space.counters
     seconds = run.remaining()
     budget = int(min(schedules_a_second * seconds, _MOST_SCHEDULES)) + 1
-    timed_round = _Round(engine, budget)
+    timed_round = Round(engine, budget)
     while (seconds_left := run.remaining()) and counters.best_cost > run.cost_bound:
         engine.allow(min(max(budget // _LEGS, _SHORTEST_LEG), _LONGEST_LEG))
         progress = 1 - seconds_left / seconds
@@ -233,7 +229,7 @@ def search_plain(engine: Engine) -> None:
     """
     run = engine.run
     for budget in engine.rounds():
-        first_round = _Round(engine, budget)
+        first_round = Round(engine, budget)
         started = time.perf_counter()
         first_round.advance(0.0, 1.0)
         if not run.schedules and run.time_limit is not None:
