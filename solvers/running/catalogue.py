@@ -81,7 +81,8 @@ METHODS = {
         "memetic.search:solve",
         "Ours: a steady-state GA that prices each job's time and changes modes while "
         "it justifies; for energy-cost, annealing of modes and starts. "
-        "Not counted as schedules: the prices and a critical-path bound per child.",
+        "Not counted as schedules: the prices, and for each child a critical-path "
+        "bound, the starts copied from its father and its distances to the members.",
         _OVER_TIME,
         _POPULATION,
         schedules=_memetic_schedules,
