@@ -186,7 +186,7 @@ def search(cases: Sequence[Case], options: argparse.Namespace) -> None:
 
     def row(label: str, group: Sequence[Case]) -> Sequence[object]:
         proven = [case for case in group if case.is_proven]
-        reached = sum(ours[case.name] == case.best_published for case in proven)
+        reached = sum(ours[case.name] <= case.best_published for case in proven)
         theirs = sum(case.best_published for case in group)
         total = sum(ours[case.name] for case in group)
         optima = f"{reached} of {len(proven)}"
@@ -198,12 +198,16 @@ def search(cases: Sequence[Case], options: argparse.Namespace) -> None:
     rows = [row(f"{size[0]} × {size[1]}", by_size[size]) for size in sorted(by_size)]
     header = ("jobs × machines", "instances", "optima reached", "Σ ours", "Σ published")
     show(f"memetic at {label}", header, [*rows, row("all", cases)])
+    gains = {case.name: case.best_published - ours[case.name] for case in cases}
     improved = [
-        (case.name, case.best_published, ours[case.name])
+        (case.name, case.best_published, ours[case.name], gain, case.is_proven)
         for case in cases
-        if ours[case.name] < case.best_published
+        if (gain := gains[case.name]) > 0
     ]
-    show(f"{len(improved)} improved", ("instance", "published", "ours"), improved)
+    header = ("instance", "published", "ours", "gain", "marked optimal")
+    show(f"{len(improved)} improved", header, improved)
+    losses = [-gain for gain in gains.values() if gain < 0]
+    print(f"{len(losses)} are longer than published, by {sum(losses)} periods in all.")
 
 
 PARTS = {"verdicts": verdicts, "search": search}
