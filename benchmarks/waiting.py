@@ -1,4 +1,4 @@
-"""How long checking, scoring and compiling keep a user waiting, against 1.0.0 and psplib.
+"""How long checking, scoring and compiling take, against 1.0.0 and psplib.
 
 Each command runs in a new process. The contestants take turns, and the median of their
 CPU times counts, so the ratios hold on a busy machine too. Takes about five minutes.
