@@ -10,7 +10,7 @@ from psplib_energy.solvers.kernels.accounting import (
 )
 from psplib_energy.solvers.kernels.arrays import Array, Project, Workspace
 from psplib_energy.solvers.kernels.capacity import reset_profile
-from psplib_energy.solvers.kernels.compiler import entry, inline, kernel, signed
+from psplib_energy.solvers.kernels.compiler import entry, inline, kernel, unsigned
 from psplib_energy.solvers.kernels.mirror import (
     finish_in,
     job_at,
@@ -43,7 +43,7 @@ def _first_to_finish(
     project: Project, space: Workspace, job: int, current: int, ready: int
 ) -> tuple[int, int]:
     """The mode in which a job finishes first, and when. The shorter wins a tie."""
-    best = current
+    best = unsigned(current)
     start = earliest_start(project, space.profile, current, ready)
     finish = start + project.duration[current]
     for mode in range(project.first_mode[job], project.first_mode[job + 1]):
@@ -53,7 +53,7 @@ def _first_to_finish(
         if can_win and try_mode(project, space, current, mode):
             start = earliest_start(project, space.profile, mode, ready)
             if start + duration <= finish_to_win:
-                best = signed(mode)
+                best = mode
                 finish = start + duration
     return best, finish
 
