@@ -48,14 +48,7 @@ def handling(scratch: Path) -> Iterator[Row]:
 
 
 def solving(scratch: Path) -> Iterator[Row]:
-    """`solve`: compiling, a large instance, a large set, and a second worker."""
-    instance = scratch / "sets/j301_1.mm"
-    for solver in ("tp-ga", "memetic"):
-        empty_cache = {"NUMBA_CACHE_DIR": str(scratch / f"kernels-{solver}")}
-        options = ("--solver", solver, "--schedules", 10)
-        first = command("solve", instance, *options, environment=empty_cache)
-        yield f"first solve with {solver}, which compiles", seconds(first)
-
+    """`solve`: a large instance, a large set, and a second worker."""
     command("solve", scratch / "huge")
     command("generate", "--jobs", 1200, "--rs", 0.2, "-o", scratch / "large")
     large = command("solve", scratch / "large", "--schedules", 5000)
