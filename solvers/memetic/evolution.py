@@ -214,6 +214,8 @@ def _fill_the_time(engine: Engine, schedules_a_second: float) -> None:
     """One round that ends with the time limit: the clock tells its progress."""
     run, counters = engine.run, engine.space.counters
     seconds = run.remaining()
+    if not seconds or counters.best_cost <= run.cost_bound:
+        return
     budget = int(min(schedules_a_second * seconds, _MOST_SCHEDULES)) + 1
     timed_round = Round(engine, budget)
     while (seconds_left := run.remaining()) and counters.best_cost > run.cost_bound:
