@@ -120,7 +120,7 @@ def _unreadable(error: OSError) -> InputError:
 def _open(place: str, name: str, listed: bool) -> Iterator[Source]:
     """A plain file, or the members of an archive. The content tells which it is."""
     try:
-        with open(place, "rb", buffering=_BUFFER_BYTES) as stream:
+        with io.BufferedReader(io.FileIO(place), _BUFFER_BYTES) as stream:
             head = stream.peek(512)[:512]
             is_zip = archives.is_zip(head) and not archives.is_workbook(stream)
             if is_zip or archives.is_gzip(head) or archives.is_tar(head):
