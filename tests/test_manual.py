@@ -15,7 +15,7 @@ from naive import ROOT
 import psplib_energy as pe
 from psplib_energy.cli.app import app
 from psplib_energy.datasets import records
-from psplib_energy.datasets.sets.named_sets import ENERGY_SETS
+from psplib_energy.datasets.sets.named_sets import ENERGY_SETS, OVER_TIME_SETS
 from psplib_energy.model import limits
 from psplib_energy.model.version import VERSION
 from psplib_energy.solvers.running import catalogue
@@ -232,6 +232,18 @@ def test_the_tables_of_results_are_those_of_the_shipped_files(name):
             for schedules in (1000, 5000, 50_000)
         ]
         assert has_row("docs/results.md", name, f"`{solver}`", *means)
+
+
+@pytest.mark.parametrize("name", OVER_TIME_SETS)
+def test_every_instance_over_time_has_the_record_and_bound_that_are_shown(name):
+    standings = pe.best(name)
+    digits = ",.1f" if name.endswith("tariff") else ".4f"
+    best = format(fmean(own.record.value for own in standings), digits)
+    bound = format(fmean(own.value_bound for own in standings), digits)
+    gap = f"{fmean(own.gap for own in standings):.2f}%"
+    proven = f"{sum(own.optimal for own in standings)} of {len(standings)}"
+    certified = sum(own.bound_basis == "certificate" for own in standings)
+    assert has_row("docs/results.md", name, best, bound, gap, proven, certified)
 
 
 def test_the_stated_limits_and_version_are_those_of_the_code():
