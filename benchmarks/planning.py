@@ -53,7 +53,7 @@ def write_inputs(folder: Path, tasks: int) -> None:
 
 def measure_here(arguments: list[str]) -> None:
     """Run the command in this process, and print its figures as JSON."""
-    from psplib_energy.cli.app import main
+    from psplib_energy.cli import main
     from psplib_energy.solvers.decision import search
 
     marks = []  # CPU seconds when the clock starts, and when it runs out
