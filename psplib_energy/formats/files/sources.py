@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from psplib_energy.formats.files import archives
 from psplib_energy.formats.files.archives import read_limited
@@ -133,7 +134,7 @@ def _open(place: str, name: str, listed: bool) -> Iterator[Source]:
         yield Source(place, name, _unreadable(error), listed)
 
 
-def _unpack(stream: io.BufferedReader, head: bytes, path: Path) -> Iterator[Source]:
+def _unpack(stream: BinaryIO, head: bytes, path: Path) -> Iterator[Source]:
     """The members of an archive, or the one file that gzip has compressed."""
     try:
         if archives.is_zip(head):
