@@ -33,12 +33,6 @@ def count_schedule(project: Project, space: Workspace) -> None:
 
 
 @inline
-def count_starts(space: Workspace, starts: int) -> None:
-    """Charge the budget for a part of a schedule."""
-    space.counters.used += starts
-
-
-@inline
 def count_mode(space: Workspace) -> bool:
     """Charge the budget for one further mode tried for a job, if it has room."""
     if space.counters.used >= space.counters.budget:

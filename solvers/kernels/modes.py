@@ -15,6 +15,12 @@ def mode_count(project: Project, job: int) -> int:
 
 
 @inline
+def has_choices(project: Project) -> bool:
+    """Whether any job has more than one mode."""
+    return len(project.duration) > project.jobs
+
+
+@inline
 def random_mode(project: Project, random: Record, job: int) -> int:
     """Any of a job's modes."""
     return project.first_mode[job] + below(random, mode_count(project, job))

@@ -30,7 +30,7 @@ from psplib_energy.solvers.memetic.prices import (
 )
 
 _SEED_EPSILON = 1.0  # regret of the least urgent job
-_SEED_BIAS = 3.0  # exponent of the regret
+_SEED_BIAS = 2.0  # exponent of the regret
 _RANDOM_MODES = 0.3  # share of a seed's modes, where prices cannot tell the whole story
 _FEW_RANDOM_MODES = 0.03  # where they price the demands too
 _MOST_MODE_CHANGES = 2
@@ -87,7 +87,7 @@ def seed(
     """Make a child without parents.
 
     Its modes are the cheapest at their prices, with noise. Its list is sampled by
-    latest start in the ``direction`` of decoding.
+    latest finish in the ``direction`` of decoding.
     """
     random = space.random
     order = pool.population.order[child_row(pool)]
@@ -103,9 +103,9 @@ def seed(
 
     priority = space.finish
     longest_paths(project, topological, modes, opposite(direction), priority)
-    if direction == FORWARD:
-        for job in range(project.jobs):
-            priority[job] = -priority[job]
+    for job in range(project.jobs):
+        to_follow = priority[job] - project.duration[modes[job]]
+        priority[job] = -to_follow if direction == FORWARD else to_follow
     sample_list(project, space, order, priority, _SEED_EPSILON, _SEED_BIAS)
 
 

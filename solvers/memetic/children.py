@@ -1,16 +1,12 @@
 """A child: its father, with one stretch of his list in its mother's order and modes.
 
-It runs in its father's direction, so up to its first change it has his schedule too.
+Where jobs have a choice of modes, it runs against its father's direction. One decoding
+then both tries the new stretch and justifies the rest, trading time for energy.
 """
 
 import math
 
-from psplib_energy.solvers.kernels.accounting import (
-    cost_of,
-    count_starts,
-    score_latest,
-    total_energy,
-)
+from psplib_energy.solvers.kernels.accounting import cost_of, total_energy
 from psplib_energy.solvers.kernels.arrays import (
     FORWARD,
     NO_COST,
@@ -18,21 +14,27 @@ from psplib_energy.solvers.kernels.arrays import (
     Record,
     Workspace,
 )
-from psplib_energy.solvers.kernels.capacity import reset_profile
 from psplib_energy.solvers.kernels.compiler import inline, kernel
-from psplib_energy.solvers.kernels.mirror import job_at
+from psplib_energy.solvers.kernels.mirror import job_at, opposite
+from psplib_energy.solvers.kernels.modes import has_choices
 from psplib_energy.solvers.kernels.operators import (
     Family,
     cross_middle,
     locate_jobs,
     reinsert,
 )
-from psplib_energy.solvers.kernels.profile import TAKE, book, earliest_start, ready_time
+from psplib_energy.solvers.kernels.profile import ready_time
 from psplib_energy.solvers.kernels.randomness import below, uniform
+from psplib_energy.solvers.kernels.schemes import serial
 from psplib_energy.solvers.memetic.breeding import (
     least_makespan,
     mutate_modes,
     repair_by_price,
+)
+from psplib_energy.solvers.memetic.passes import (
+    SHORTENING_DECODINGS,
+    random_trade,
+    trading_pass,
 )
 from psplib_energy.solvers.memetic.pool import (
     Pool,
@@ -46,14 +48,14 @@ from psplib_energy.solvers.memetic.prices import Prices
 from psplib_energy.solvers.memetic.ranks import least_rank
 from psplib_energy.solvers.memetic.spacing import Schedules
 
-_STRETCH = 0.4  # its mean share of the list, before the list's ends cut it
-_STRETCHES_COMPARED = 3
-_MOST_INSERTIONS = 2
-# Children bred for one that is decoded, by whether modes have the same demands.
-_TRIES_WITH_SAME_DEMANDS = 3
+_STRETCH = 0.48  # its mean share of the list, before the list's ends cut it
+_STRETCHES_COMPARED = 4
+_MOST_INSERTIONS_WITH_CHOICES = 1
+_MOST_INSERTIONS_OTHERWISE = 3
+# Children bred for one that is decoded.
+_TRIES_WITH_SAME_DEMANDS = 4
 _TRIES_OTHERWISE = 10
-# A child is charged at least this share of a schedule, since breeding it took time.
-_LEAST_CHARGE = 0.25
+_LEAST_OVERTAKING = 0.08  # share of the jobs
 
 
 @inline
@@ -106,6 +108,78 @@ def _choose_stretch(
     return chosen
 
 
+@inline
+def direction_of_child(project: Project, pool: Pool, father: int) -> int:
+    """The direction in which a child of this father is decoded."""
+    direction = pool.population.traits[2 * father].direction
+    return opposite(direction) if has_choices(project) else direction
+
+
+@inline
+def _cross(
+    project: Project, space: Workspace, pool: Pool, schedules: Schedules, father: int
+) -> tuple[int, int]:
+    """Make the child from a father and a new mother. Returns the stretch's ends."""
+    random = space.random
+    mother = better_of_two(pool, random)
+    direction = direction_of_child(project, pool, father)
+    low, high = _choose_stretch(project, pool, schedules, (father, mother), random)
+    rows = Family(child_row(pool), row_of(father, direction), row_of(mother, direction))
+    cross_middle(pool.population, rows, low, high, space.per_job)
+
+    order = pool.population.order[child_row(pool)]
+    stretch = order[low:high]
+    most_insertions = _MOST_INSERTIONS_OTHERWISE
+    if has_choices(project):
+        most_insertions = _MOST_INSERTIONS_WITH_CHOICES
+    insertions = below(random, most_insertions + 1)
+    if insertions:
+        locate_jobs(order, space.per_job)
+    for _ in range(insertions):
+        job = stretch[below(random, len(stretch))]
+        reinsert(project, order, space.per_job, job, random)
+    return low, high
+
+
+@inline
+def _overtaking_jobs(
+    project: Project, pool: Pool, schedules: Schedules, father: int
+) -> int:
+    """Count the jobs that waited for a resource, and now precede an earlier job.
+
+    Both is judged by the father's schedule. Without such a job, a child that has his
+    modes and direction would have that schedule again.
+    """
+    order = pool.population.order[child_row(pool)]
+    modes = pool.population.modes[child_row(pool)]
+    direction = pool.population.traits[2 * father].direction
+    finish = schedules.finish[schedules.slot[father]]
+    earliest_behind = pool.population.traits[2 * father].makespan
+    count = 0
+    for step in range(project.jobs - 1, -1, -1):
+        job = job_at(order, step, direction)
+        start = finish[job] - project.duration[modes[job]]
+        if earliest_behind < start:
+            count += ready_time(project, finish, job, direction) < start
+        earliest_behind = min(earliest_behind, start)
+    return count
+
+
+@inline
+def _could_pay(project: Project, space: Workspace, prices: Prices, pool: Pool) -> bool:
+    """Whether a bound on the cost of the child's modes lets it join the pool.
+
+    Where modes differ in their demands that bound is weak, so it must beat the best.
+    """
+    order = pool.population.order[child_row(pool)]
+    modes = pool.population.modes[child_row(pool)]
+    makespan = least_makespan(project, space, prices, order, modes)
+    cost = cost_of(project, makespan, total_energy(project, modes))
+    if prices.same_demands:
+        return least_rank(project, cost) < admission_cost(pool)
+    return cost < space.counters.best_cost
+
+
 @kernel
 def breed(
     project: Project,
@@ -115,103 +189,64 @@ def breed(
     schedules: Schedules,
     reluctance: float,
 ) -> int:
-    """Breed until a child passes the screen or the tries run out. Returns its father.
-
-    The screen asks whether the child could join the pool. Where modes differ in their
-    demands its bound is weak, so it asks for a new best cost.
-    """
-    random = space.random
-    order = pool.population.order[child_row(pool)]
+    """Breed until a child passes the screen or the tries end. Returns its father."""
     modes = pool.population.modes[child_row(pool)]
-    if prices.same_demands:
-        tries = _TRIES_WITH_SAME_DEMANDS
-        rank_to_beat = admission_cost(pool)
-    else:
-        tries = _TRIES_OTHERWISE
-        rank_to_beat = least_rank(project, space.counters.best_cost)
+    tries = _TRIES_WITH_SAME_DEMANDS if prices.same_demands else _TRIES_OTHERWISE
     father = 0
     for tries_left in range(tries - 1, -1, -1):
-        father = _best_of_four(pool, random)
-        mother = better_of_two(pool, random)
-        direction = pool.population.traits[2 * father].direction
-        low, high = _choose_stretch(project, pool, schedules, (father, mother), random)
-        rows = Family(
-            child_row(pool), row_of(father, direction), row_of(mother, direction)
-        )
-        cross_middle(pool.population, rows, low, high, space.per_job)
-
-        stretch = order[low:high]
-        insertions = below(random, _MOST_INSERTIONS + 1)
-        if insertions:
-            locate_jobs(order, space.per_job)
-        for _ in range(insertions):
-            job = stretch[below(random, len(stretch))]
-            reinsert(project, order, space.per_job, job, random)
-        if len(project.duration) == project.jobs:
-            break
-
-        mutate_modes(project, prices, stretch, modes, reluctance, random)
-        keeps_limits = repair_by_price(project, space, prices, modes) == 0
-        if keeps_limits and tries_left:
-            makespan = least_makespan(project, space, prices, order, modes)
-            cost = cost_of(project, makespan, total_energy(project, modes))
-            if least_rank(project, cost) < rank_to_beat:
+        father = _best_of_four(pool, space.random)
+        low, high = _cross(project, space, pool, schedules, father)
+        if has_choices(project):
+            stretch = pool.population.order[child_row(pool), low:high]
+            mutate_modes(project, prices, stretch, modes, reluctance, space.random)
+            keeps_limits = repair_by_price(project, space, prices, modes) == 0
+            if keeps_limits and tries_left and _could_pay(project, space, prices, pool):
+                break
+        else:
+            overtaking = _overtaking_jobs(project, pool, schedules, father)
+            if overtaking >= _LEAST_OVERTAKING * project.real_jobs:
                 break
     return father
 
 
 @inline
-def _is_inherited(pool: Pool, father_row: int, step: int, direction: int) -> bool:
-    """Whether the child has its father's job in a step, and in his mode."""
-    orders, modes = pool.population.order, pool.population.modes
-    job = job_at(orders[child_row(pool)], step, direction)
-    if job != job_at(orders[father_row], step, direction):
-        return False
-    return modes[child_row(pool), job] == modes[father_row, job]
+def recall_father(
+    project: Project, space: Workspace, pool: Pool, schedules: Schedules, father: int
+) -> None:
+    """Let the father's starts, with the child's modes, pass for the latest schedule."""
+    modes = pool.population.modes[child_row(pool)]
+    father_modes = pool.population.modes[row_of(father, FORWARD)]
+    father_finish = schedules.finish[schedules.slot[father]]
+    for job in range(project.jobs):
+        start = father_finish[job] - project.duration[father_modes[job]]
+        space.finish[job] = start + project.duration[modes[job]]
+    space.counters.latest_makespan = pool.population.traits[2 * father].makespan
 
 
 @kernel
 def decode_child(
-    project: Project, space: Workspace, pool: Pool, schedules: Schedules, father: int
+    project: Project,
+    space: Workspace,
+    prices: Prices,
+    pool: Pool,
+    schedules: Schedules,
+    father: int,
 ) -> int:
-    """The serial scheme from the child's first change on. Returns the cost.
+    """Schedule the child, for one schedule of the budget. Returns the cost.
 
-    Only the starts that it searches for are charged. If no job has moved by the last
-    change, the child is its father again, and is given up with NO_COST.
+    That is NO_COST if it has turned out to be its father again.
     """
     order = pool.population.order[child_row(pool)]
     modes = pool.population.modes[child_row(pool)]
     direction = pool.population.traits[2 * father].direction
-    father_row = row_of(father, direction)
-    father_modes = pool.population.modes[father_row]
-    father_finish = schedules.finish[schedules.slot[father]]
-    last_change = project.jobs - 1
-    while last_change and _is_inherited(pool, father_row, last_change, direction):
-        last_change -= 1
-    first_change = 0
-    while first_change < last_change and _is_inherited(
-        pool, father_row, first_change, direction
-    ):
-        first_change += 1
+    if has_choices(project):
+        recall_father(project, space, pool, schedules, father)
+        trade = random_trade(prices, SHORTENING_DECODINGS, space.random)
+        return trading_pass(project, space, prices, order, modes, direction, trade)
 
-    latest_finish = searches = 0
-    has_moved = False
-    for step in range(project.jobs):
-        job = job_at(order, step, direction)
-        mode = modes[job]
-        if step < first_change:
-            start = father_finish[job] - project.duration[mode]
-        else:
-            ready = ready_time(project, space.finish, job, direction)
-            start = earliest_start(project, space.profile, mode, ready)
-            searches += 0 < step < project.jobs - 1
-        book(project, space.profile, mode, start, TAKE)
-        finish = start + project.duration[mode]
-        space.finish[job] = finish
-        latest_finish = max(latest_finish, finish)
-        has_moved |= (finish != father_finish[job]) | (mode != father_modes[job])
-        if step == last_change and not has_moved:
-            break
-    reset_profile(project, space.profile, latest_finish)
-    count_starts(space, max(searches, math.ceil(_LEAST_CHARGE * project.real_jobs)))
-    return score_latest(project, space, modes, direction) if has_moved else NO_COST
+    cost = serial(project, space, order, modes, direction)
+    father_finish = schedules.finish[schedules.slot[father]]
+    for job in range(project.jobs):
+        if space.finish[job] != father_finish[job]:
+            return cost
+    return NO_COST

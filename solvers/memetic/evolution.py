@@ -10,16 +10,23 @@ from psplib_energy.solvers.kernels.accounting import (
     total_energy,
 )
 from psplib_energy.solvers.kernels.arrays import NO_COST, Array, Project, Workspace
-from psplib_energy.solvers.kernels.compiler import entry, inline
+from psplib_energy.solvers.kernels.compiler import entry, inline, python
 from psplib_energy.solvers.kernels.mirror import opposite
+from psplib_energy.solvers.kernels.modes import has_choices
 from psplib_energy.solvers.kernels.parallel_scheme import parallel
 from psplib_energy.solvers.kernels.randomness import below, uniform
+from psplib_energy.solvers.kernels.sorting import sort_for_turn
 from psplib_energy.solvers.memetic.breeding import seed
-from psplib_energy.solvers.memetic.children import breed, decode_child
+from psplib_energy.solvers.memetic.children import (
+    breed,
+    decode_child,
+    direction_of_child,
+)
 from psplib_energy.solvers.memetic.criticality import estimate_prices, learn_criticality
 from psplib_energy.solvers.memetic.passes import (
     PROMISING,
-    first_trade,
+    SHORTENING_PASSES,
+    random_trade,
     saving_trade,
     trading_pass,
 )
@@ -46,11 +53,13 @@ from psplib_energy.solvers.memetic.ranks import TIES, least_rank
 from psplib_energy.solvers.memetic.spacing import Schedules, admit, empty_schedules
 from psplib_energy.solvers.parts.engine import Engine
 
-_HOPE = 0.36  # what a pass may gain, as a share of the mean duration of a mode
+# What a pass may gain, as a share of the mean duration of a mode.
+_HOPE_WITH_CHOICES = 0.16
+_HOPE_OTHERWISE = 0.32
 # Where every job has one mode, the parallel scheme decodes this share of the first
 # children, and none of the last.
-_PARALLEL_CHILDREN = 0.5
-_LATE_SECOND_PASSES = 0.4  # share of the budget by which they are put off
+_PARALLEL_CHILDREN = 0.7
+_EARLY_SECOND_PASSES = 0.3  # added to their chance
 # A time limit is filled in legs, between which the clock is read.
 _LEGS = 500
 _SHORTEST_LEG = 20  # schedules
@@ -105,16 +114,17 @@ def _trade(
     random = space.random
     order = pool.population.order[child_row(pool)]
     modes = pool.population.modes[child_row(pool)]
-    trade = first_trade(prices, random)
+    trade = random_trade(prices, SHORTENING_PASSES, random)
     before = after = _centre_of_work(project, space, prices, modes)
     for _ in range(2):
         if not affords_schedule(project, space):
             break
+        sort_for_turn(project, space, order, direction)
         cost = trading_pass(project, space, prices, order, modes, direction, trade)
         direction = opposite(direction)
         before, after = after, _centre_of_work(project, space, prices, modes)
         is_promising = least_rank(project, cost) <= PROMISING * admission_cost(pool)
-        can_save = prices.same_demands and len(project.duration) > project.jobs
+        can_save = prices.same_demands and has_choices(project)
         if not (is_promising and can_save) or uniform(random) > second_pass_chance:
             break
         trade = saving_trade(prices)
@@ -138,7 +148,6 @@ def _evolve(
     modes = pool.population.modes[child_row(pool)]
     if census.children == 0:
         estimate_prices(project, space, prices, plan.topological, modes)
-    has_choices = len(project.duration) > project.jobs
     father = 0
     used_before = counters.used
     pace = (leg.last_progress - leg.first_progress) / (counters.budget - used_before)
@@ -156,13 +165,15 @@ def _evolve(
             is_parallel = True
         else:
             father = breed(project, space, prices, pool, schedules, plan.reluctance)
-            direction = pool.population.traits[2 * father].direction
+            direction = direction_of_child(project, pool, father)
             parallel_share = _PARALLEL_CHILDREN * (1 - progress)
-            is_parallel = not has_choices and uniform(space.random) < parallel_share
+            is_parallel = (
+                not has_choices(project) and uniform(space.random) < parallel_share
+            )
         if is_parallel:
             cost = parallel(project, space, order, modes, direction)
         else:
-            cost = decode_child(project, space, pool, schedules, father)
+            cost = decode_child(project, space, prices, pool, schedules, father)
         if cost >= NO_COST:
             continue
 
@@ -171,7 +182,7 @@ def _evolve(
         hoped_cost = cost_of(project, hoped_makespan, total_energy(project, modes))
         if least_rank(project, hoped_cost) > admission_cost(pool):
             continue
-        chance = plan.second_pass + progress - _LATE_SECOND_PASSES
+        chance = plan.second_pass + progress + _EARLY_SECOND_PASSES
         rank, direction = _trade(project, space, prices, pool, direction, cost, chance)
 
         # Admit.
@@ -181,7 +192,7 @@ def _evolve(
             continue
 
         # Let the prices follow the new member. Multipliers stay as they are.
-        if prices.same_demands and has_choices:
+        if prices.same_demands and has_choices(project):
             weight = SEED_WEIGHT if is_seed else CHILD_WEIGHT
             finish = space.finish
             learn_criticality(project, prices, finish, order, modes, direction, weight)
@@ -201,7 +212,8 @@ class Round:
         self.prices = with_multipliers(project, prices)
         self._engine = engine
         self._plan = plan_round(engine, budget)
-        self._hope = math.ceil(_HOPE * project.duration.mean())
+        hope = _HOPE_WITH_CHOICES if python(has_choices)(project) else _HOPE_OTHERWISE
+        self._hope = math.ceil(hope * project.duration.mean())
 
     def advance(self, first_progress: float, last_progress: float) -> None:
         """Use the kernels' budget for the part of the round between two shares."""

@@ -10,13 +10,14 @@ from psplib_energy.solvers.kernels.mirror import job_at, mirrored, opposite
 from psplib_energy.solvers.kernels.modes import other_mode, switch, try_mode
 from psplib_energy.solvers.kernels.profile import TAKE, book, earliest_start, ready_time
 from psplib_energy.solvers.kernels.randomness import uniform
-from psplib_energy.solvers.kernels.sorting import sort_for_turn
 from psplib_energy.solvers.memetic.prices import Prices, time_price
 
 _NEARLY_CRITICAL = 2  # periods of slack
 _RANDOM_TRIES = 0.5  # share of the nearly critical jobs that try a random mode
-# The first pass.
-_SHORTENING = 0.8  # share of passes that aim at a shorter makespan
+# The shares of passes, and of decodings, that aim at a shorter makespan.
+SHORTENING_PASSES = 0.8
+SHORTENING_DECODINGS = 0.5
+# A random trade.
 _LEAST_CAUTION = 1.0
 _CAUTION_RANGE = 1.4
 _MOST_NOISE = 2.2
@@ -34,9 +35,9 @@ class Trade(NamedTuple):
 
 
 @inline
-def first_trade(prices: Prices, random: Record) -> Trade:
-    """Random settings, for a child's first pass."""
-    shortening = int(uniform(random) < _SHORTENING)
+def random_trade(prices: Prices, shortening_share: float, random: Record) -> Trade:
+    """Settings for a child's decoding or its first pass."""
+    shortening = int(uniform(random) < shortening_share)
     caution = _LEAST_CAUTION + _CAUTION_RANGE * uniform(random)
     noise = _MOST_NOISE * uniform(random) * prices.expense_scale
     return Trade(shortening, caution, noise)
@@ -97,18 +98,18 @@ def trading_pass(
     direction: int,
     trade: Trade,
 ) -> int:
-    """Justify the latest schedule against its ``direction``. Returns the cost.
+    """The serial scheme against the latest schedule's ``direction``. Returns the cost.
 
-    A job that ends no later than its mirror image in the old schedule cannot push any
-    other job past its own. So the time up to there is slack that it may trade for
-    energy, and ending later is a reason to speed up. Where modes differ in their
-    demands, prices say little, and chance picks the mode to try.
+    With a list that is sorted for the turn, this justifies that schedule. A job that
+    ends no later than its mirror image there cannot push any other job past its own.
+    So the time up to there is slack that it may trade for energy, and ending later is
+    a reason to speed up. Where modes differ in their demands, prices say little, and
+    chance picks the mode to try.
     """
     count_schedule(project, space)
     random = space.random
     aimed_makespan = space.counters.latest_makespan - trade.shortening
     turned = opposite(direction)
-    sort_for_turn(project, space, order, direction)
     finish = 0
     for step in range(project.jobs):
         # Find the job's place in its current mode, and the slack that this leaves.

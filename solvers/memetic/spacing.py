@@ -21,6 +21,7 @@ from psplib_energy.solvers.kernels.arrays import (
 )
 from psplib_energy.solvers.kernels.compiler import inline, kernel
 from psplib_energy.solvers.kernels.mirror import start_of
+from psplib_energy.solvers.kernels.modes import has_choices
 from psplib_energy.solvers.kernels.randomness import below
 from psplib_energy.solvers.kernels.vectors import ROW_BYTES, distance
 from psplib_energy.solvers.memetic.pool import (
@@ -36,8 +37,10 @@ from psplib_energy.solvers.memetic.pool import (
 )
 from psplib_energy.solvers.memetic.prices import Prices
 
-_FIRST_RADIUS = 0.37  # as a share of the mean distance between seeds
-_SHRINKING = 0.6  # share of the population that is gone when the budget is
+# The first radius, as a share of the mean distance between seeds.
+_RADIUS_WITH_CHOICES = 0.33
+_RADIUS_OTHERWISE = 0.45
+_SHRINKING = 0.7  # share of the population that is gone when the budget is
 _FIRST_MAKESPAN_MARK = 200  # leaves room in a byte for longer schedules
 _LARGEST_MARK = 255
 
@@ -139,7 +142,8 @@ def admit(
         survey.pairs += 1
     elif survey.pairs:
         mean_distance = survey.total_distance / survey.pairs
-        radius = int(_FIRST_RADIUS * mean_distance * (1 - progress))
+        share = _RADIUS_WITH_CHOICES if has_choices(project) else _RADIUS_OTHERWISE
+        radius = int(share * mean_distance * (1 - progress))
     member = _find_place(pool, marks, rank, radius)
     if member == REFUSED:
         return False

@@ -9,7 +9,7 @@ from psplib_energy.solvers.kernels.arrays import (
     Workspace,
 )
 from psplib_energy.solvers.kernels.compiler import inline, kernel
-from psplib_energy.solvers.kernels.modes import other_mode, repair
+from psplib_energy.solvers.kernels.modes import has_choices, other_mode, repair
 from psplib_energy.solvers.kernels.operators import (
     Family,
     cross_lists,
@@ -109,7 +109,7 @@ def breed_child(
             direction = below(random, 2)
         _cross(project, space, pool, father, direction)
         _mutate_list(project, space, order)
-        if len(project.duration) > project.jobs:
+        if has_choices(project):
             mutate_modes(project, prices, order, modes, _RELUCTANCE, random)
             if uniform(random) < _UNPRICED_CHANGES:
                 job = real_job(project, random)

@@ -24,8 +24,9 @@ from psplib_energy.solvers.memetic.over_time.ranking import (
 )
 from psplib_energy.solvers.memetic.passes import (
     PROMISING,
+    SHORTENING_PASSES,
     Trade,
-    first_trade,
+    random_trade,
     saving_trade,
 )
 from psplib_energy.solvers.memetic.pool import REFUSED, Pool, child_row
@@ -85,7 +86,9 @@ def improve_child(
         overruns = direction == BACKWARD and length > meters.calendar.anchor
         reachable = length if overruns else makespan
         if passes == 0:
-            shortening, caution, noise = first_trade(prices, space.random)
+            shortening, caution, noise = random_trade(
+                prices, SHORTENING_PASSES, space.random
+            )
         else:
             energy = total_energy(project, modes)
             hoped_cost = cost_of(project, min(length, meters.deadline), energy)

@@ -1,5 +1,6 @@
 """The plain search: what a child is charged, how members keep apart, and its pace."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import naive
@@ -27,7 +28,7 @@ def distance_of(table, first, second):
 @entry
 def one_child(project, space, prices, pool, schedules):
     father = breed(project, space, prices, pool, schedules, 0.4)
-    return father, decode_child(project, space, pool, schedules, father)
+    return father, decode_child(project, space, prices, pool, schedules, father)
 
 
 @entry
@@ -56,33 +57,45 @@ def test_distance_is_the_sum_of_absolute_differences():
         assert distance_of(table, first, second) == expected
 
 
-def test_a_child_has_the_serial_schedule_and_pays_from_its_first_change(crowded):
-    engine, own_round = evolved(crowded, 300, progress=0.5)
-    project, space, pool = engine.project, engine.space, own_round.pool
-    orders, modes = pool.population.order, pool.population.modes
-    charges = []
+def children_of(instance):
+    """Each child's father, cost and charge, while its schedule is the latest."""
+    engine, own_round = evolved(instance, 300, progress=0.5)
+    engine.allow(1000)
+    space = engine.space
     for _ in range(200):
         used = int(space.counters.used)
         father, cost = one_child(
-            project, space, own_round.prices, pool, own_round.schedules
+            engine.project, space, own_round.prices, own_round.pool, own_round.schedules
         )
-        charge = int(space.counters.used) - used
+        yield engine, own_round, father, cost, int(space.counters.used) - used
+
+
+def test_a_child_pays_a_whole_schedule_and_for_each_mode_that_it_tries(crowded):
+    charges = [charge for *_, charge in children_of(crowded)]
+    assert 40 <= min(charges) < max(charges) <= 80
+
+
+def test_a_child_with_a_choice_of_modes_runs_against_its_father(crowded):
+    for engine, own_round, father, cost, _ in children_of(crowded):
+        population, space = own_round.pool.population, engine.space
         finish = space.finish.copy()
-        direction = int(pool.population.traits["direction"][2 * father])
-        full_cost = from_scratch(project, space, orders[-1], modes[-1], direction)
-        if cost == NO_COST:
-            fathers = own_round.schedules.finish[own_round.schedules.slot[father]]
-            assert (space.finish == fathers).all()
-            assert charge >= 10
-            continue
-        assert cost == full_cost
+        against = 1 - int(population.traits["direction"][2 * father])
+        child = population.order[-1], population.modes[-1]
+        assert cost == from_scratch(engine.project, space, *child, against)
         assert (finish == space.finish).all()
-        row = 2 * father + direction
-        is_changed = (orders[-1] != orders[row]) | (modes[-1] != modes[row])[orders[-1]]
-        steps = is_changed[::-1] if direction else is_changed
-        assert charge == max(41 - int(steps.argmax()), 10)
-        charges.append(charge)
-    assert min(charges) < 20 < max(charges)
+
+
+def test_a_child_that_is_its_father_again_is_given_up_but_paid_for(crowded):
+    jobs = tuple(job._replace(modes=job.modes[:1]) for job in crowded.jobs)
+    given_up = 0
+    for engine, own_round, father, cost, charge in children_of(
+        replace(crowded, jobs=jobs)
+    ):
+        fathers = own_round.schedules.finish[own_round.schedules.slot[father]]
+        assert (cost == NO_COST) == (engine.space.finish == fathers).all()
+        assert charge == 40
+        given_up += cost == NO_COST
+    assert 0 < given_up < 50
 
 
 def test_members_are_further_apart_early_in_a_round_than_late(crowded):

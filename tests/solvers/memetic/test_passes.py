@@ -5,6 +5,7 @@ from held_schedules import PAIR, holding_pair
 
 from psplib_energy.solvers.kernels.arrays import FORWARD
 from psplib_energy.solvers.kernels.compiler import entry
+from psplib_energy.solvers.kernels.sorting import sort_for_turn
 from psplib_energy.solvers.memetic.passes import Trade, trading_pass
 from psplib_energy.solvers.memetic.prices import blank_prices
 
@@ -12,6 +13,7 @@ from psplib_energy.solvers.memetic.prices import blank_prices
 @entry
 def our_pass(project, space, prices, order, modes, direction):
     trade = Trade(shortening=0, caution=1.0, noise=0.0)
+    sort_for_turn(project, space, order, direction)
     return trading_pass(project, space, prices, order, modes, direction, trade)
 
 
