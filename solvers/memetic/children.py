@@ -39,9 +39,9 @@ from psplib_energy.solvers.memetic.passes import (
 from psplib_energy.solvers.memetic.pool import (
     Pool,
     admission_cost,
+    best_of_four,
     better_of_two,
     child_row,
-    member_cost,
     row_of,
 )
 from psplib_energy.solvers.memetic.prices import Prices
@@ -56,13 +56,6 @@ _MOST_INSERTIONS_OTHERWISE = 3
 _TRIES_WITH_SAME_DEMANDS = 4
 _TRIES_OTHERWISE = 10
 _LEAST_OVERTAKING = 0.08  # share of the jobs
-
-
-@inline
-def _best_of_four(pool: Pool, random: Record) -> int:
-    first = better_of_two(pool, random)
-    second = better_of_two(pool, random)
-    return first if member_cost(pool, first) <= member_cost(pool, second) else second
 
 
 @inline
@@ -116,13 +109,17 @@ def direction_of_child(project: Project, pool: Pool, father: int) -> int:
 
 
 @inline
-def _cross(
-    project: Project, space: Workspace, pool: Pool, schedules: Schedules, father: int
+def cross(
+    project: Project,
+    space: Workspace,
+    pool: Pool,
+    schedules: Schedules,
+    father: int,
+    direction: int,
 ) -> tuple[int, int]:
-    """Make the child from a father and a new mother. Returns the stretch's ends."""
+    """Make the child, for a decoding in ``direction``. Returns its stretch's ends."""
     random = space.random
     mother = better_of_two(pool, random)
-    direction = direction_of_child(project, pool, father)
     low, high = _choose_stretch(project, pool, schedules, (father, mother), random)
     rows = Family(child_row(pool), row_of(father, direction), row_of(mother, direction))
     cross_middle(pool.population, rows, low, high, space.per_job)
@@ -194,8 +191,9 @@ def breed(
     tries = _TRIES_WITH_SAME_DEMANDS if prices.same_demands else _TRIES_OTHERWISE
     father = 0
     for tries_left in range(tries - 1, -1, -1):
-        father = _best_of_four(pool, space.random)
-        low, high = _cross(project, space, pool, schedules, father)
+        father = best_of_four(pool, space.random)
+        direction = direction_of_child(project, pool, father)
+        low, high = cross(project, space, pool, schedules, father, direction)
         if has_choices(project):
             stretch = pool.population.order[child_row(pool), low:high]
             mutate_modes(project, prices, stretch, modes, reluctance, space.random)

@@ -37,6 +37,7 @@ from psplib_energy.solvers.memetic.plan import (
     plan_round,
 )
 from psplib_energy.solvers.memetic.pool import (
+    REFUSED,
     Pool,
     admission_cost,
     child_row,
@@ -50,7 +51,12 @@ from psplib_energy.solvers.memetic.prices import (
     with_multipliers,
 )
 from psplib_energy.solvers.memetic.ranks import TIES, least_rank
-from psplib_energy.solvers.memetic.spacing import Schedules, admit, empty_schedules
+from psplib_energy.solvers.memetic.spacing import (
+    Schedules,
+    admit,
+    empty_schedules,
+    shrink,
+)
 from psplib_energy.solvers.parts.engine import Engine
 
 # What a pass may gain, as a share of the mean duration of a mode.
@@ -186,10 +192,14 @@ def _evolve(
         rank, direction = _trade(project, space, prices, pool, direction, cost, chance)
 
         # Admit.
-        if rank > admission_cost(pool) or not admit(
-            project, space, prices, pool, schedules, rank, direction, progress, is_seed
-        ):
+        if rank > admission_cost(pool):
             continue
+        member = admit(
+            project, space, prices, pool, schedules, rank, direction, progress, is_seed
+        )
+        if member == REFUSED:
+            continue
+        shrink(pool, schedules, progress)
 
         # Let the prices follow the new member. Multipliers stay as they are.
         if prices.same_demands and has_choices(project):

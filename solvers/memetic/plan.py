@@ -15,7 +15,6 @@ class Plan(NamedTuple):
 
     topological: Array
     cost_bound: int  # a cost that cannot be beaten
-    twins_share_starts: bool
     seed_noise: float
     reluctance: float  # a mode change that loses this much has chance 1 / e
     second_pass: float  # its chance at first; the used share of the budget is added
@@ -24,15 +23,12 @@ class Plan(NamedTuple):
 def plan_round(engine: Engine, schedules: int) -> Plan:
     """The settings for a round with a budget of ``schedules``."""
     jobs = engine.project.real_jobs
-    jobs_with_a_choice = sum(len(own) > 1 for own in engine.choices)
     # A budget that is large for the project's size is better spent on variety.
     relative_budget = schedules / jobs**2
     seed_noise = min(1.5 * relative_budget**0.3, 6.0)
     return Plan(
         topological=engine.order,
         cost_bound=engine.run.cost_bound,
-        # With few mode lists to tell members apart, the search is about their order.
-        twins_share_starts=jobs_with_a_choice < min(8, jobs / 2),
         seed_noise=seed_noise,
         reluctance=seed_noise / 4,
         second_pass=relative_budget / 50,

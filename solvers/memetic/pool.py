@@ -98,6 +98,14 @@ def better_of_two(pool: Pool, random: Record) -> int:
 
 
 @inline
+def best_of_four(pool: Pool, random: Record) -> int:
+    """The winner of a tournament among four random members."""
+    first = better_of_two(pool, random)
+    second = better_of_two(pool, random)
+    return first if member_cost(pool, first) <= member_cost(pool, second) else second
+
+
+@inline
 def free_place(pool: Pool) -> int:
     """The number of a new member: a vacant one, or else that of the worst."""
     census = pool.census

@@ -128,10 +128,11 @@ def admit(
     direction: int,
     progress: float,
     is_seed: bool,
-) -> bool:
-    """Let the child join unless a better member is near it. Returns whether it did.
+) -> int:
+    """Let the child join unless a better member is near it.
 
     Its schedule is the latest, and its ``rank`` is at most the `admission_cost`.
+    Returns its number as a member, or REFUSED. `shrink` must follow an admission.
     """
     census, survey, marks = pool.census, schedules.survey, schedules.marks
     _mark_child(project, space, pool, schedules, direction)
@@ -146,7 +147,7 @@ def admit(
         radius = int(share * mean_distance * (1 - progress))
     member = _find_place(pool, marks, rank, radius)
     if member == REFUSED:
-        return False
+        return REFUSED
 
     enter(project, space, pool, member, direction)
     pool.population.traits[2 * member].cost = rank
@@ -160,11 +161,16 @@ def admit(
         schedules.finish[slot, job] = space.finish[job]
         schedules.work[slot, step] = work
         work += prices.load[modes[job]] * project.duration[modes[job]]
+    return member
 
+
+@inline
+def shrink(pool: Pool, schedules: Schedules, progress: float) -> None:
+    """Drop the worst members, as far as the run's progress asks for."""
+    census = pool.census
     lower_allowance(pool, _SHRINKING * progress)
     while census.members > census.allowed:
         last = census.members - 1
-        _copy_marks(marks, census.worst, last)
+        _copy_marks(schedules.marks, census.worst, last)
         schedules.slot[census.worst] = schedules.slot[last]
         drop_worst(pool)
-    return True

@@ -3,64 +3,41 @@
 from psplib_energy.solvers.kernels.accounting import cost_of, total_energy
 from psplib_energy.solvers.kernels.arrays import (
     NO_COST,
-    Array,
     Project,
     Record,
     Workspace,
 )
 from psplib_energy.solvers.kernels.compiler import inline, kernel
+from psplib_energy.solvers.kernels.meters import Meters
+from psplib_energy.solvers.kernels.mirror import opposite
 from psplib_energy.solvers.kernels.modes import has_choices, other_mode, repair
 from psplib_energy.solvers.kernels.operators import (
-    Family,
-    cross_lists,
-    locate_jobs,
     real_job,
-    reinsert,
 )
-from psplib_energy.solvers.kernels.randomness import below, uniform
+from psplib_energy.solvers.kernels.randomness import uniform
 from psplib_energy.solvers.memetic.breeding import least_makespan, mutate_modes
+from psplib_energy.solvers.memetic.children import cross, recall_father
+from psplib_energy.solvers.memetic.over_time.improving import aimed_makespan
+from psplib_energy.solvers.memetic.over_time.passes import metered_pass
 from psplib_energy.solvers.memetic.over_time.ranking import admission_rank
-from psplib_energy.solvers.memetic.pool import Pool, better_of_two, child_row, row_of
+from psplib_energy.solvers.memetic.passes import (
+    SHORTENING_DECODINGS,
+    Trade,
+    random_trade,
+)
+from psplib_energy.solvers.memetic.pool import Pool, best_of_four, child_row, row_of
 from psplib_energy.solvers.memetic.prices import Prices
 from psplib_energy.solvers.memetic.ranks import least_rank
+from psplib_energy.solvers.memetic.spacing import Schedules
 
-_STRETCH = 0.3  # mean share of the list that comes from the mother
-_MOST_INSERTIONS = 3
-_RELUCTANCE = 0.4  # see `Plan.reluctance`
 # Children bred for one that is decoded, by whether modes have the same demands.
 _TRIES_WITH_SAME_DEMANDS = 3
 _TRIES_OTHERWISE = 20
-_FATHERS_DIRECTION = 0.8  # share of children that follow it; the rest toss a coin
+_TURNED_CHILDREN = 0.8  # share that run against their father, if modes can change
 # Prices know nothing of the calendar, so some children change a mode whatever they say.
-_UNPRICED_CHANGES = 0.05
+_UNPRICED_CHANGES = 0.1
 _NEW_DELAYS = 0.1  # share of children that get one
 _LOST_DELAYS = 0.3  # share of the father's delays that a child drops
-
-
-@inline
-def _cross(
-    project: Project, space: Workspace, pool: Pool, member: int, direction: int
-) -> None:
-    """Put a stretch of a random mother's order and modes into those of ``member``."""
-    random = space.random
-    father = row_of(member, direction)
-    mother = row_of(below(random, pool.census.members), direction)
-    middle = below(random, project.jobs)
-    length = _STRETCH * project.jobs * (0.5 + uniform(random))
-    reach = 1 + int(length / 2)
-    low = max(1, middle - reach)
-    high = min(project.jobs - 1, middle + reach)
-    family = Family(child_row(pool), father, mother)
-    cross_lists(pool.population, family, low, high, space.per_job)
-
-
-@inline
-def _mutate_list(project: Project, space: Workspace, order: Array) -> None:
-    random = space.random
-    position = space.per_job
-    locate_jobs(order, position)
-    for _ in range(below(random, _MOST_INSERTIONS + 1)):
-        reinsert(project, order, position, real_job(project, random), random)
 
 
 @inline
@@ -90,6 +67,8 @@ def breed_child(
     space: Workspace,
     prices: Prices,
     pool: Pool,
+    schedules: Schedules,
+    reluctance: float,
     deadline: int,
     longest_interval: int,
 ) -> tuple[int, int]:
@@ -103,14 +82,14 @@ def breed_child(
     tries = _TRIES_WITH_SAME_DEMANDS if prices.same_demands else _TRIES_OTHERWISE
     father = direction = 0
     for tries_left in range(tries - 1, -1, -1):
-        father = better_of_two(pool, random)
+        father = best_of_four(pool, random)
         direction = pool.population.traits[2 * father].direction
-        if uniform(random) >= _FATHERS_DIRECTION:
-            direction = below(random, 2)
-        _cross(project, space, pool, father, direction)
-        _mutate_list(project, space, order)
+        if has_choices(project) and uniform(random) < _TURNED_CHILDREN:
+            direction = opposite(direction)
+        low, high = cross(project, space, pool, schedules, father, direction)
         if has_choices(project):
-            mutate_modes(project, prices, order, modes, _RELUCTANCE, random)
+            stretch = order[low:high]
+            mutate_modes(project, prices, stretch, modes, reluctance, random)
             if uniform(random) < _UNPRICED_CHANGES:
                 job = real_job(project, random)
                 modes[job] = other_mode(project, random, job, modes[job])
@@ -129,3 +108,26 @@ def breed_child(
         if least_rank(project, cost) < admission_rank(pool):
             break
     return father, direction
+
+
+@inline
+def decode_turned(
+    project: Project,
+    space: Workspace,
+    meters: Meters,
+    prices: Prices,
+    pool: Pool,
+    schedules: Schedules,
+    father: int,
+) -> int:
+    """Schedule the child by a pass against its father's schedule. Returns the cost."""
+    order = pool.population.order[child_row(pool)]
+    modes = pool.population.modes[child_row(pool)]
+    traits = pool.population.traits[2 * father]
+    recall_father(project, space, pool, schedules, father)
+    wished = random_trade(prices, SHORTENING_DECODINGS, space.random)
+    aim = aimed_makespan(project, meters, traits.makespan - wished.shortening)
+    trade = Trade(traits.makespan - aim, wished.caution, wished.noise)
+    return metered_pass(
+        project, space, meters, prices, order, modes, traits.direction, trade
+    )

@@ -11,6 +11,7 @@ from psplib_energy.solvers.kernels.metered_schemes import length_of
 from psplib_energy.solvers.kernels.meters import Meters
 from psplib_energy.solvers.kernels.mirror import opposite
 from psplib_energy.solvers.kernels.randomness import uniform
+from psplib_energy.solvers.kernels.sorting import sort_for_turn
 from psplib_energy.solvers.memetic.over_time.members import (
     Snapshot,
     clear_delays,
@@ -55,13 +56,15 @@ def improve_child(
     snapshot: Snapshot,
     direction: int,
     cost: int,
+    has_traded: bool,
     saving_chance: float,
 ) -> tuple[int, int]:
     """Make passes over the child's schedule, and leave the best of them as the latest.
 
-    The first pass has random settings. A promising child gets more: always if it has
-    missed its aim, and otherwise with the ``saving_chance``. Returns the rank and the
-    direction, which is REFUSED if no schedule was good enough for the pool.
+    The first pass has random settings. A child whose decoding ``has_traded`` gets it
+    only if a period less would let it join. A promising child gets more passes: always
+    if it has missed its aim, and otherwise with the ``saving_chance``. Returns the rank
+    and the direction, which is REFUSED if no schedule was good enough for the pool.
     """
     counters = space.counters
     order = pool.population.order[child_row(pool)]
@@ -85,12 +88,15 @@ def improve_child(
         # forward, it may well need no more than its length.
         overruns = direction == BACKWARD and length > meters.calendar.anchor
         reachable = length if overruns else makespan
+        energy = total_energy(project, modes)
         if passes == 0:
+            hoped_cost = cost_of(project, min(length - 1, meters.deadline), energy)
+            if has_traded and least_rank(project, hoped_cost) > admission:
+                break
             shortening, caution, noise = random_trade(
                 prices, SHORTENING_PASSES, space.random
             )
         else:
-            energy = total_energy(project, modes)
             hoped_cost = cost_of(project, min(length, meters.deadline), energy)
             if least_rank(project, hoped_cost) > PROMISING * admission:
                 break
@@ -101,6 +107,7 @@ def improve_child(
                 break
         aim = aimed_makespan(project, meters, reachable - shortening)
         trade = Trade(makespan - aim, caution, noise)
+        sort_for_turn(project, space, order, direction)
         cost = metered_pass(
             project, space, meters, prices, order, modes, direction, trade
         )

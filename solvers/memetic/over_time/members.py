@@ -1,7 +1,4 @@
-"""The members under a deadline and quotas: one per mode list.
-
-Each row's mode list is followed by a delay for each job.
-"""
+"""The members under a deadline and quotas. A row's modes are followed by delays."""
 
 from typing import NamedTuple
 
@@ -14,23 +11,15 @@ from psplib_energy.solvers.kernels.arrays import (
     by_reference,
     indices,
 )
-from psplib_energy.solvers.kernels.compiler import inline, kernel
-from psplib_energy.solvers.kernels.mirror import opposite, start_of
+from psplib_energy.solvers.kernels.compiler import inline
+from psplib_energy.solvers.kernels.mirror import opposite
 from psplib_energy.solvers.kernels.population import copy
 from psplib_energy.solvers.memetic.pool import (
-    REFUSED,
     Pool,
     child_row,
-    drop_worst,
     empty_pool,
-    enter,
-    free_place,
-    lower_allowance,
-    member_cost,
     row_of,
 )
-
-_SHRINKING = 0.8  # share of the population that is gone when the budget is
 
 
 @by_reference
@@ -78,69 +67,14 @@ def restore_snapshot(space: Workspace, pool: Pool, snapshot: Snapshot) -> None:
     copy(space.finish, snapshot.finish)
 
 
-@kernel
-def _admit(
-    project: Project,
-    space: Workspace,
-    pool: Pool,
-    cost: int,
-    direction: int,
-    twins_share_starts: bool,
-) -> int:
-    """Let the child, whose schedule is the latest, join unless its twin is better.
-
-    It takes the place of its twin, or else a free place, or else that of the worst
-    member. Twins have the same modes, and with ``twins_share_starts`` the same starts.
-    Returns its number as a member, or REFUSED.
-    """
-    population, census = pool.population, pool.census
-    modes = population.modes[child_row(pool)]
-    signature = 0
-    for job in range(project.jobs):
-        start = 0
-        if twins_share_starts:
-            start = start_of(project, space, modes, job, direction)
-        signature = signature * 0x2545F4914F6CDD1D + (start << 24) + modes[job]
-
-    place = free_place(pool)
-    for member in range(census.members):
-        if population.traits[2 * member].signature == signature:
-            if cost > member_cost(pool, member):
-                return REFUSED
-            place = member
-
-    enter(project, space, pool, place, direction)
-    population.traits[2 * place].cost = cost
-    population.traits[2 * place].signature = signature
-    return place
-
-
-@kernel
-def admit_child(
-    project: Project,
-    space: Workspace,
-    pool: Pool,
-    snapshot: Snapshot,
-    rank: int,
-    direction: int,
-    twins_share_starts: bool,
-    has_intervals: bool,
-) -> bool:
-    """Admit the child, which the snapshot holds too. Returns whether it joined."""
-    member = _admit(project, space, pool, rank, direction, twins_share_starts)
-    if member == REFUSED:
-        return False
-    if has_intervals:
-        # The list decides who gets an interval's energy. Sorted by start, it would
-        # not give this schedule again.
-        copy(pool.population.order[row_of(member, direction)], snapshot.order)
-        clear_delays(project, pool, row_of(member, opposite(direction)))
-    return True
-
-
 @inline
-def shrink(pool: Pool, progress: float) -> None:
-    """Drop the worst members, as far as the used share of the budget asks for."""
-    lower_allowance(pool, _SHRINKING * progress)
-    while pool.census.members > pool.census.allowed:
-        drop_worst(pool)
+def keep_list(
+    project: Project, pool: Pool, snapshot: Snapshot, member: int, direction: int
+) -> None:
+    """Give a new member the list and delays that made its schedule, the snapshot's.
+
+    The list decides who gets an interval's energy. Sorted by start, it would not give
+    this schedule again.
+    """
+    copy(pool.population.order[row_of(member, direction)], snapshot.order)
+    clear_delays(project, pool, row_of(member, opposite(direction)))

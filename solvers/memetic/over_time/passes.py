@@ -10,7 +10,7 @@ from psplib_energy.solvers.kernels.modes import other_mode, switch, try_mode
 from psplib_energy.solvers.kernels.profile import GIVE_BACK, book, ready_time
 from psplib_energy.solvers.kernels.quotas import draw, earliest_fit, face
 from psplib_energy.solvers.kernels.randomness import uniform
-from psplib_energy.solvers.kernels.sorting import sort_by_time, sort_for_turn
+from psplib_energy.solvers.kernels.sorting import sort_by_time
 from psplib_energy.solvers.memetic.passes import Trade, mode_by_chance, mode_by_price
 from psplib_energy.solvers.memetic.prices import Prices
 
@@ -40,7 +40,6 @@ def metered_pass(
     aimed_makespan = space.counters.latest_makespan - trade.shortening
     turned = opposite(direction)
     face(meters, turned, aimed_makespan)
-    sort_for_turn(project, space, order, direction)
     for step in range(project.jobs):
         # Find the job's place in its current mode, and the slack that this leaves.
         job = job_at(order, step, turned)

@@ -21,18 +21,17 @@ from psplib_energy.solvers.kernels.quotas import face
 from psplib_energy.solvers.kernels.randomness import below, uniform
 from psplib_energy.solvers.memetic.breeding import seed
 from psplib_energy.solvers.memetic.criticality import learn_criticality
-from psplib_energy.solvers.memetic.over_time.children import breed_child
+from psplib_energy.solvers.memetic.over_time.children import breed_child, decode_turned
 from psplib_energy.solvers.memetic.over_time.improving import (
     aimed_makespan,
     improve_child,
 )
 from psplib_energy.solvers.memetic.over_time.members import (
     Snapshot,
-    admit_child,
     clear_delays,
     empty_snapshot,
+    keep_list,
     pool_with_delays,
-    shrink,
 )
 from psplib_energy.solvers.memetic.over_time.passes import start_early
 from psplib_energy.solvers.memetic.over_time.ranking import ANY_RANK
@@ -61,11 +60,17 @@ from psplib_energy.solvers.memetic.pool import (
     population_size,
 )
 from psplib_energy.solvers.memetic.prices import Prices
+from psplib_energy.solvers.memetic.spacing import (
+    Schedules,
+    admit,
+    empty_schedules,
+    shrink,
+)
 from psplib_energy.solvers.parts.engine import Engine
 
 # The shares that the parallel scheme decodes.
 _PARALLEL_SEEDS = 0.5
-_PARALLEL_CHILDREN = 0.2
+_PARALLEL_CHILDREN = 0.1
 _EARLIER_ANCHORS = 0.3  # share of backward children that end a period before a member
 _RATE_SPREAD = 0.5  # of the logarithm of the rate, among the seeds
 _UNLIMITED = -1
@@ -86,6 +91,7 @@ def _evolve(
     meters: Meters,
     prices: Prices,
     pool: Pool,
+    schedules: Schedules,
     plan: Plan,
     setting: _Setting,
     most_children: int,
@@ -117,7 +123,14 @@ def _evolve(
             seed(project, space, prices, pool, plan.topological, direction, noise)
         else:
             model, direction = breed_child(
-                project, space, prices, pool, meters.deadline, interval
+                project,
+                space,
+                prices,
+                pool,
+                schedules,
+                plan.reluctance,
+                meters.deadline,
+                interval,
             )
 
         # Decode. A backward schedule ends when that of a model member does.
@@ -126,10 +139,14 @@ def _evolve(
         face(meters, direction, aimed_makespan(project, meters, anchor))
         parallel_share = _PARALLEL_SEEDS if is_seed else _PARALLEL_CHILDREN
         is_parallel = uniform(random) < parallel_share
-        if is_seed or is_parallel:
+        is_turned = direction != pool.population.traits[2 * model].direction
+        trades = is_turned and not (is_seed or is_parallel)
+        if is_seed or is_parallel or trades:
             clear_delays(project, pool, child_row(pool))
         if is_parallel:
             cost = metered_parallel(project, space, meters, order, modes, direction)
+        elif trades:
+            cost = decode_turned(project, space, meters, prices, pool, schedules, model)
         else:
             cost = metered_serial(
                 project, space, meters, order, modes, delays, direction
@@ -138,24 +155,36 @@ def _evolve(
         # Trade.
         chance = plan.second_pass + progress
         rank, direction = improve_child(
-            project, space, meters, prices, pool, snapshot, direction, cost, chance
+            project,
+            space,
+            meters,
+            prices,
+            pool,
+            snapshot,
+            direction,
+            cost,
+            trades,
+            chance,
         )
         prices.exchange.rate = rate
 
-        # Admit. Until a schedule is on time, the search is about the order.
-        is_late = rank >= NO_COST
-        by_starts = plan.twins_share_starts or is_late
-        if direction == REFUSED or not admit_child(
-            project, space, pool, snapshot, rank, direction, by_starts, interval > 1
-        ):
+        # Admit.
+        if direction == REFUSED:
             continue
-        shrink(pool, progress)
+        member = admit(
+            project, space, prices, pool, schedules, rank, direction, progress, is_seed
+        )
+        if member == REFUSED:
+            continue
+        if interval > 1:
+            keep_list(project, pool, snapshot, member, direction)
+        shrink(pool, schedules, progress)
 
         # Let the prices follow the new member. Under a quota, haste may not help.
         weight = SEED_WEIGHT if is_seed else CHILD_WEIGHT
         finish = space.finish
         learn_criticality(project, prices, finish, order, modes, direction, weight)
-        must_hurry = is_late and interval == 0 and len(project.limit) == 0
+        must_hurry = rank >= NO_COST and interval == 0 and len(project.limit) == 0
         follow_member(project, space, prices, modes, must_hurry, rates)
 
 
@@ -174,7 +203,18 @@ def search_over_time(engine: Engine, cost_bound: int) -> None:
 
     def evolve(pool: Pool, plan: Plan, most_children: int) -> None:
         plan = plan._replace(cost_bound=cost_bound)
-        _evolve(project, space, meters, prices, pool, plan, setting, most_children)
+        schedules = empty_schedules(project, pool)
+        _evolve(
+            project,
+            space,
+            meters,
+            prices,
+            pool,
+            schedules,
+            plan,
+            setting,
+            most_children,
+        )
 
     def breed(schedules: int) -> None:
         usual_size = population_size(project.real_jobs, schedules)
