@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from psplib_energy.solvers.exact.dominance import drop_dominated, pays
-from psplib_energy.solvers.exact.feasible_sets import SCALE
 from psplib_energy.solvers.exact.partial_schedules import (
     MAX_DURATION,
     MAX_LEAVES,
@@ -15,6 +14,13 @@ from psplib_energy.solvers.exact.partial_schedules import (
     list_leaves,
     pack_time_left,
     time_left,
+)
+from psplib_energy.solvers.exact.period_prices import PeriodPrices
+from psplib_energy.solvers.exact.pruning import (
+    Sums,
+    begin_set,
+    passes_cuts,
+    passes_period_prices,
 )
 from psplib_energy.solvers.exact.search_tables import Tables
 from psplib_energy.solvers.kernels.arrays import Array, Project, Record, by_reference
@@ -67,8 +73,6 @@ class _Buffers(NamedTuple):
     leaves: Array  # jobs, by leaf
     leaf_of: Array  # [job]: its leaf in the set reached
     eligible: Array  # jobs that may start after the set reached
-    unstarted_worth: Array  # [cut]
-    open_worth: Array  # [cut]: the same with what is left of the running jobs
     latest_row: Array  # [hash of the times left]
 
 
@@ -242,48 +246,17 @@ def _extend(
 
 
 @inline
-def _score(
-    tables: Tables, work: _Buffers, child: Row, leaf_count: int, least_time: int
-) -> bool:
-    """Store the best bound that the cuts give. True if the child may still improve."""
-    worth = work.open_worth
-    for cut in range(len(worth)):
-        worth[cut] = work.unstarted_worth[cut]
-    to_end = least_time
-    for leaf in range(leaf_count):
-        remaining = np.int32(time_left(child, leaf))
-        if remaining:
-            job = work.leaves[leaf]
-            to_end = max(to_end, remaining + tables.tail_from_finish[job])
-            prices = tables.prices[job]
-            for cut in range(len(worth)):
-                worth[cut] += np.int32(remaining * prices[cut])
-    to_come = np.int32(0)
-    for cut in range(len(worth)):
-        to_come = max(to_come, worth[cut])
-    so_far = SCALE * child["energy"] + tables.rate * child["time"]
-    child["score"] = so_far + to_come
-    return child["score"] <= tables.most_score[child["time"] + to_end]
-
-
-@inline
 def _survey_unstarted(
     project: Project, tables: Tables, started: int, work: _Buffers
 ) -> _Unstarted:
-    """What all partial schedules of a set share, with `eligible` and its worth."""
+    """What all partial schedules of a set share, with `eligible`."""
     eligible_count = least_energy = least_time = 0
-    total_worth = work.unstarted_worth
-    for cut in range(len(total_worth)):
-        total_worth[cut] = 0
     for job in range(project.jobs):
         if not started >> job & 1:
             least_energy += tables.least_energy[job]
             least_time = max(least_time, tables.tail_from_start[job])
             work.eligible[eligible_count] = job
             eligible_count += (tables.predecessors[job] & ~started) == 0
-            worth = tables.worth[job]
-            for cut in range(len(total_worth)):
-                total_worth[cut] += worth[cut]
     return _Unstarted(eligible_count, least_energy, least_time)
 
 
@@ -291,21 +264,20 @@ def _survey_unstarted(
 def expand(
     project: Project,
     tables: Tables,
+    prices: PeriodPrices,
+    sums: Sums,
     level: Level,
     steps: Steps,
     following: Level,
     counters: Record,
 ) -> int:
     """Fill the following level, set by set. Returns its number of sets, or GAVE_UP."""
-    cut_count = tables.prices.shape[1]
     work = _Buffers(
         running=np.zeros(project.jobs + 1, np.int64),
         time_left=np.zeros(MAX_LEAVES + 2, np.int64),
         leaves=np.zeros(project.jobs + 1, np.int64),
         leaf_of=np.zeros(project.jobs + 1, np.int64),
         eligible=np.zeros(project.jobs + 1, np.int64),
-        unstarted_worth=np.zeros(cut_count, np.int32),
-        open_worth=np.zeros(cut_count, np.int32),
         latest_row=np.zeros(_HASH_SLOTS, np.int32),
     )
     rows = following.rows
@@ -331,11 +303,16 @@ def expand(
             if end == GAVE_UP or counters.stop:
                 return GAVE_UP
 
-        # Keep the children that pass the bound, then those that are not dominated.
+        # Keep the children that pass the bounds, then those that are not dominated.
         list_leaves(tables.successors, started, work.leaves)
+        leaves, least_time = work.leaves[:leaf_count], unstarted.least_time
+        begin_set(tables, sums, started)
         for row in range(first, end):
-            if _score(tables, work, rows[row], leaf_count, unstarted.least_time):
-                rows[size] = rows[row]
+            child = rows[row]
+            if not passes_period_prices(prices, sums, child, leaves, started):
+                continue
+            if passes_cuts(tables, sums, child, leaves, least_time):
+                rows[size] = child
                 size += 1
         kept = drop_dominated(rows[first:size], leaf_count, tables.rates, counters)
         size = first + kept

@@ -1,6 +1,7 @@
 """The search over partial schedules, level by level.
 
-Before each level it adds cuts that are fitted to the partial schedules that survive.
+Before each level it adds cuts that are fitted to the partial schedules that survive. A
+search that outlasts its trial also gets period prices.
 """
 
 import math
@@ -20,7 +21,9 @@ from psplib_energy.solvers.exact.partial_schedules import (
     Level,
     time_left,
 )
-from psplib_energy.solvers.exact.search_tables import Tables, build_tables
+from psplib_energy.solvers.exact.period_prices import find_prices, no_prices
+from psplib_energy.solvers.exact.pruning import empty_sums
+from psplib_energy.solvers.exact.search_tables import Tables, allowance_of, build_tables
 from psplib_energy.solvers.kernels.arrays import Array, Project
 from psplib_energy.solvers.kernels.compiler import python
 from psplib_energy.solvers.outside.search import Search
@@ -89,6 +92,7 @@ class _OneWaySearch:
             rows=np.zeros(1, PARTIAL_SCHEDULE),
         )
         self.origins: list[Array] = []  # [level][row]
+        self.prices = no_prices()
         self.random = np.random.default_rng(self.engine.run.seed)
 
     @property
@@ -161,9 +165,12 @@ class _OneWaySearch:
             first_row=np.zeros(most_sets + 1, np.int64),
             rows=np.empty(max_rows, PARTIAL_SCHEDULE),
         )
-        project = self.engine.project
+        project, tables, prices = self.engine.project, self.tables, self.prices
         counters = self.engine.space.counters
-        set_count = expand(project, self.tables, self.level, steps, following, counters)
+        sums = empty_sums(tables, prices)
+        set_count = expand(
+            project, tables, prices, sums, self.level, steps, following, counters
+        )
         if set_count == GAVE_UP or counters.stop:
             return None
         row_count = following.first_row[set_count]
@@ -212,9 +219,10 @@ def search(
         used = engine.run.details.get("partial_schedules", 0)
         return used < total_rows and one_way.advance(max_rows)
 
+    allowance = allowance_of(engine, envelope)
     trials = []
     for backward in (False, True):
-        tables = build_tables(engine, envelope, backward)
+        tables = build_tables(engine, envelope, allowance, backward)
         if tables is None:
             return
         trial = _OneWaySearch(engine, envelope, lp, tables, backward)
@@ -223,5 +231,8 @@ def search(
                 return
         trials.append(trial)
     furthest = max(trials, key=lambda trial: trial.progress)
+    furthest.prices = find_prices(
+        engine.run, engine.choices, allowance, furthest.backward
+    )
     while advance(furthest):
         pass

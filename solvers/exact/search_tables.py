@@ -68,22 +68,27 @@ def _bit_sets(job_lists: Sequence[Sequence[int]]) -> Array:
     return np.array([bit_set(jobs) for jobs in job_lists], np.int64)
 
 
-def build_tables(engine: Engine, envelope: Envelope, backward: bool) -> Tables | None:
-    """The tables for beating the run's schedule, or None if its totals pass 32 bits."""
+def allowance_of(engine: Engine, envelope: Envelope) -> Allowance:
+    """Where a schedule could beat the run's, within the budget of energy."""
+    assert engine.run.cost is not None
+    makespans, most_energies = envelope.allowance(engine.run.cost)
+    # Each limit that binds is one on the energy, whichever resource states it.
+    for limit in engine.project.limit:
+        most_energies = np.minimum(most_energies, limit)
+    return Allowance(makespans, most_energies)
+
+
+def build_tables(
+    engine: Engine, envelope: Envelope, allowance: Allowance, backward: bool
+) -> Tables | None:
+    """The tables for keeping an allowance, or None if its totals pass 32 bits."""
     run = engine.run
     instance = run.instance
     project = engine.project
-    assert run.cost is not None
-
-    makespans, most_energies = envelope.allowance(run.cost)
-    # Each limit that binds is one on the energy, whichever resource states it.
-    has_budget = len(project.limit) > 0
-    if has_budget:
-        most_energies = np.minimum(most_energies, project.limit.min())
-    allowance = Allowance(makespans, most_energies)
+    makespans, most_energies = allowance
 
     rate = _chord_rate(run.objective, allowance)
-    rates = _rates(envelope, allowance, has_budget)
+    rates = _rates(envelope, allowance, has_budget=len(project.limit) > 0)
     latest = instance.safe_horizon + MAX_DURATION
     largest_total = max(rate, rates.most) * latest + SCALE * (instance.e_max or 0)
     if largest_total >= TOTAL_LIMIT:

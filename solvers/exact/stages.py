@@ -22,6 +22,7 @@ class Stage(NamedTuple):
 WARM_START = Stage(0.3, 0)  # it has its own budget, in schedules
 FIRST_TRY = Stage(0.03, 1)  # CP-SAT counts its deterministic time
 LEVELS = Stage(1.0, 150_000)  # partial schedules
+PERIOD_PRICES = Stage(0.2, _WORK_A_SECOND)
 TIME_INDEXED = Stage(0.7, _WORK_A_SECOND)
 LAST_TRY = Stage(1.0, 0.3)
 

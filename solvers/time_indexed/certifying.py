@@ -13,12 +13,11 @@ from psplib_energy.solvers.parts.run import Run
 from psplib_energy.solvers.time_indexed.cut_pool import Effort
 from psplib_energy.solvers.time_indexed.rounding import proof
 from psplib_energy.solvers.time_indexed.tables import Tables
-from psplib_energy.solvers.time_indexed.tree import Tree
+from psplib_energy.solvers.time_indexed.tree import WORK_UNIT, Tree
 from psplib_energy.validators.certificates.proof import proven_cost
 
 USUAL_WORK = 300  # for a run that is given neither time nor work
 
-_WORK_UNIT = 10**6  # of `Tree.work`, in which users state it
 _CHECKING_SHARE = 0.1  # of the time, kept for rounding and checking
 
 
@@ -32,7 +31,7 @@ def grow(run: Run, work: float, enough: float) -> Tree | None:
         return None
     tree = Tree(tables)
     reserve = _CHECKING_SHARE * run.remaining() if run.time_limit else 0.0
-    while tree.work < work * _WORK_UNIT and tree.bound < enough:
+    while tree.work < work * WORK_UNIT and tree.bound < enough:
         if run.remaining() <= reserve or not tree.advance():
             break
     return tree
@@ -49,7 +48,7 @@ def certify(run: Run, work: float = math.inf, enough: float = math.inf) -> Certi
         note = "too large for the time-indexed LP, so its certificate is a trivial one"
         notes.warning("%s: %s", instance.name, note)
     cuts, steps = proof(tree) if tree else ([], [Case()])
-    used = math.ceil(tree.work / _WORK_UNIT) if tree else 0
+    used = math.ceil(tree.work / WORK_UNIT) if tree else 0
     run.details["work"] = max(1, min(used, work))
 
     cost = proven_cost(instance, objective, cuts, steps)

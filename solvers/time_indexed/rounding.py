@@ -28,7 +28,9 @@ def _whole(values: Array) -> list[int]:
     return list(map(int, np.rint(values).tolist()))
 
 
-class _Rounder:
+class Rounder:
+    """Gives all cases of a tree one scale, and one numbering of their cuts."""
+
     def __init__(self, tree: Tree) -> None:
         self.tables, self.pool = tree.tables, tree.pool
         self.capacities = self.tables.instance.capacities
@@ -40,6 +42,7 @@ class _Rounder:
         self.numbers: dict[Cut, int] = {}  # of the cuts in use
 
     def case(self, node: Node) -> Case:
+        """A node's multipliers in whole numbers."""
         duals = node.duals
         if duals is None or node.windows is None:
             return Case()
@@ -59,7 +62,8 @@ class _Rounder:
                 cuts.append(Multipliers(number, first, _whole(per_unit)))
         of_totals, of_intervals = np.split(duals.totals, [len(self.tables.spare)])
         totals = _whole(self.unit / self.tables.consumption_unit * of_totals)
-        metered = node.windows.makespans[1] if self.tables.instance.metered else 0
+        is_metered = self.tables.meter.quotas or self.tables.objective.depends_on_starts
+        metered = node.windows.makespans[1] if is_metered else 0
         quotas = list(self._quotas(of_intervals, metered))
         return Case(self.scale, precedences, resources, cuts, quotas, totals, metered)
 
@@ -74,7 +78,7 @@ class _Rounder:
 
 def proof(tree: Tree) -> tuple[list[Cut], list[Split | Case]]:
     """The cuts and steps that prove the tree's bound, without needless splits."""
-    rounder = _Rounder(tree)
+    rounder = Rounder(tree)
     steps: list[Split | Case] = []
     pending = [tree.root]
     while pending:

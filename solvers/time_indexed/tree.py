@@ -19,6 +19,8 @@ from psplib_energy.solvers.time_indexed.relaxation import Relaxation
 from psplib_energy.solvers.time_indexed.rows import revised
 from psplib_energy.solvers.time_indexed.tables import Tables
 
+WORK_UNIT = 10**6  # of `Tree.work`, in which users state it
+
 _CASES = 1000  # the most that a certificate gets
 _NODE_WORK = 8  # of one node in the search for cuts
 _WEIGHINGS = 40  # of a load in a period, that make one unit of work
@@ -103,11 +105,15 @@ class Tree:
             mean = int(node.point.makespan)
             split = Split(START, sink, min(max(mean, shortest), longest - 1))
         else:
-            split = choose_split(self.tables, node.point)
+            split = self._job_split(node)
         if split is None or self.cases >= self._most_cases:
             return False
         self._split(split)
         return True
+
+    def _job_split(self, node: Node) -> Split | None:
+        assert node.point is not None
+        return choose_split(self.tables, node.point)
 
     def _next_range(self, shortest: int) -> Split | None:
         """Part some makespans from the endless rest, if that can raise the bound."""

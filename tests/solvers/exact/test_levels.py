@@ -8,16 +8,19 @@ import psplib_energy as pe
 from psplib_energy.model import Objective
 from psplib_energy.solvers.exact import levels, portfolio
 from psplib_energy.solvers.exact.bounds import publish, relax
+from psplib_energy.solvers.exact.period_prices import find_prices
+from psplib_energy.solvers.exact.search_tables import allowance_of, build_tables
 from psplib_energy.solvers.kernels.arrays import usable_modes
 from psplib_energy.solvers.parts.engine import Engine
 from psplib_energy.solvers.parts.run import Run
 
 CASES = naive.SAMPLES / "cases"
+WORK = {"work": 0}
 
 
 def search_alone(instance, objective, schedules):
     """The cost that the search reaches without CP-SAT, and that of its poor start."""
-    run = Run(instance, Objective.of(instance, objective, 0.3), 0, None, None, {})
+    run = Run(instance, Objective.of(instance, objective, 0.3), 0, None, None, WORK)
     choices = usable_modes(instance)
     poor = pe.solve(
         instance, "sampling", schedules=schedules, objective=objective, alpha=0.3
@@ -56,3 +59,37 @@ def test_the_search_heeds_a_second_limit_on_the_energy(monkeypatch):
     assert result.status == "optimal"
     assert (result.solution.makespan, result.solution.energy) == (57, 76)
     assert result.details["partial_schedules"]
+
+
+def rows_to_the_optimum(instance, least_cost, backward, with_prices):
+    """Search with no room to spare, so that a bound that is too high loses it."""
+    run = Run(instance, Objective.of(instance), 0, None, None, WORK)
+    run.cost = least_cost + 1
+    choices = usable_modes(instance)
+    envelope, lp = relax(run, choices)
+    with Engine(run, choices) as engine:
+        allowance = allowance_of(engine, envelope)
+        tables = build_tables(engine, envelope, allowance, backward)
+        one_way = levels._OneWaySearch(engine, envelope, lp, tables, backward)
+        if with_prices:
+            one_way.prices = find_prices(run, choices, allowance, backward)
+        while one_way.advance(200_000):
+            pass
+    assert run.cost == least_cost
+    return one_way.rows_so_far
+
+
+@pytest.mark.parametrize("backward", [False, True])
+def test_period_prices_drop_partial_schedules_but_never_the_optimum(backward):
+    for seed in range(15):
+        for kind in ("energy", "budget"):
+            instance, front = case(seed, kind)
+            least_cost = optimum(instance, front, "efficiency")
+            rows_to_the_optimum(instance, least_cost, backward, with_prices=True)
+    rows = {False: 0, True: 0}
+    for seed in range(6):
+        instance = naive.random_instance(seed, 9, kind="energy", longest=9)
+        least_cost = pe.solve(instance, "cp").cost
+        for priced in rows:
+            rows[priced] += rows_to_the_optimum(instance, least_cost, backward, priced)
+    assert rows[True] < 0.9 * rows[False]
