@@ -115,6 +115,10 @@ def bound_of(result: Result) -> StoredBound:
     """A run's bound, with the settings that repeat it."""
     assert result.cost_bound is not None
     is_certified = result.solver == CERTIFICATE
+    parameters = result.settings["parameters"]
+    work = (
+        int(result.details.get("work", 1)) if is_certified else parameters.get("work")
+    )
     return StoredBound(
         instance=result.instance,
         fingerprint=result.fingerprint,
@@ -123,8 +127,8 @@ def bound_of(result: Result) -> StoredBound:
         budget="" if is_certified else provenance(vars(result))["budget"],
         seed=result.seed,
         version=result.version,
-        work=int(result.details.get("work", 1)) if is_certified else None,
-        states=result.settings["parameters"].get("states"),
+        work=work or None,
+        states=parameters.get("states"),
     )
 
 

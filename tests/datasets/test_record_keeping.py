@@ -63,6 +63,13 @@ def test_storing_keeps_only_improvements_and_no_superseded_line(keeping, kept, t
     assert [path.name for path in kept.parent.iterdir()] == ["j30"]
 
 
+def test_a_proof_by_search_is_stored_with_the_work_that_repeats_it(keeping, kept, two):
+    result = pe.solve(two[0], "exact", schedules=100, parameters={"work": 5})
+    keeping.store(kept, [result])
+    (bounds,) = Store(kept).bounds()
+    assert [(own.method, own.work) for own in bounds.rows] == [("exact", 5)]
+
+
 def test_a_strangers_submission_keeps_its_place_and_date(keeping, kept, two):
     library = pe.Library(kept)
     poor = pe.solve(two, "sampling", schedules=1)
