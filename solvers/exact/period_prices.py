@@ -142,8 +142,13 @@ def prices_from(
 
     unstarted = np.minimum.accumulate(by_start[::-1])[::-1]
     is_open = unstarted[0].sum(axis=0) <= credit[0]
-    sums = unstarted, at_start + at_finish, at_finish, credit
-    return PeriodPrices(*(own[..., is_open].copy() for own in sums), scale)
+    return PeriodPrices(
+        unstarted=unstarted[..., is_open].copy(),
+        finished=(at_start + at_finish)[..., is_open].copy(),
+        at_finish=at_finish[..., is_open].copy(),
+        credit=credit[..., is_open].copy(),
+        scale=scale,
+    )
 
 
 def find_prices(
