@@ -1,11 +1,14 @@
 """Energy over time as the time-indexed LP sees it: prices by start, quotas as rows."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from psplib_energy.model import Instance
 from psplib_energy.solvers.kernels.arrays import Array
+
+_HORIZONS_KEPT = 8  # a case asks for its intervals again in every round of cuts
 
 
 class Intervals(NamedTuple):
@@ -31,8 +34,9 @@ class Meter:
         self.power = energy / np.maximum(duration, 1)
         drawing = np.count_nonzero(self.power)
         self.usual_power = float(self.power.sum() / drawing) if drawing else 1.0
+        self.intervals = lru_cache(_HORIZONS_KEPT)(self._intervals)
 
-    def intervals(self, horizon: int) -> Intervals:
+    def _intervals(self, horizon: int) -> Intervals:
         """Those that begin before the horizon, cut off there."""
         found = sorted(
             (begin, index, number, min(begin + quota.length, horizon), float(limit))
