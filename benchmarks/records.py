@@ -30,7 +30,7 @@ from psplib_energy.api.records import set_in
 from psplib_energy.datasets import records
 from psplib_energy.datasets.library.standings import gap
 from psplib_energy.datasets.library.store import Store
-from psplib_energy.datasets.sets.named_sets import ENERGY_SETS, check_name
+from psplib_energy.datasets.sets.set_names import ENERGY_SETS, check_name
 from psplib_energy.formats.files.output import file_stem, write_file
 from psplib_energy.formats.stored import runs
 from psplib_energy.formats.stored.library_bounds import StoredBound

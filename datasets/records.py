@@ -8,7 +8,7 @@ from typing import NamedTuple
 from psplib_energy.datasets.cache import SHIPPED
 from psplib_energy.datasets.library.standings import Standing
 from psplib_energy.datasets.library.store import Store
-from psplib_energy.datasets.sets.named_sets import (
+from psplib_energy.datasets.sets.set_names import (
     ENERGY_SETS,
     OVER_TIME_SETS,
     check_name,

@@ -8,7 +8,7 @@ from psplib_energy.datasets.library.listings import listing_of
 from psplib_energy.datasets.library.standings import alarm, catalogued
 from psplib_energy.datasets.library.store import Store
 from psplib_energy.datasets.library.strays import strays
-from psplib_energy.datasets.sets import named_sets
+from psplib_energy.datasets.sets import cached_sets
 from psplib_energy.formats.stored.library_bounds import Bounds
 from psplib_energy.formats.stored.library_files import CATALOGUE, Listing
 from psplib_energy.formats.stored.library_submissions import Submission
@@ -76,7 +76,7 @@ def faults(store: Store, fetch: bool = True) -> list[str]:
 
 def _at_hand(store: Store) -> tuple[Listing, ...]:
     catalogue = store.catalogue
-    absent = [own for own in catalogue.standard_sets if not named_sets.is_cached(own)]
+    absent = [own for own in catalogue.standard_sets if not cached_sets.is_cached(own)]
     for name in absent:
         note = (
             "not in the cache, so its schedules are not rechecked; `verify` does that"

@@ -9,7 +9,7 @@ from psplib_energy.datasets.library import inbox
 from psplib_energy.datasets.library.changes import Draft, begin_library, commit
 from psplib_energy.datasets.library.listings import listing_of
 from psplib_energy.datasets.library.store import Store
-from psplib_energy.datasets.sets import named_sets
+from psplib_energy.datasets.sets import named_sets, set_names
 from psplib_energy.datasets.sets.subsets import Subset
 from psplib_energy.formats.files.output import file_stem, staged
 from psplib_energy.formats.files.sources import PathLike
@@ -129,7 +129,7 @@ def _members(sources: Sources) -> Iterator[_Member]:
     )
     # Marking an energy resource changes the instances, so that they must be copied.
     standard_sets = [
-        None if energy_resource else named_sets.set_name(pool.place) for pool in pools
+        None if energy_resource else set_names.set_name(pool.place) for pool in pools
     ]
     for pool, standard_set in zip(pools, standard_sets, strict=True):
         set_name = standard_set or _label(pool.place)
@@ -144,7 +144,7 @@ def _members(sources: Sources) -> Iterator[_Member]:
 
 def _label(source: PathLike) -> str:
     """The name of the set, folder or archive from which instances are copied."""
-    if set_name := named_sets.set_name(source):
+    if set_name := set_names.set_name(source):
         return set_name
     path = Path(source).resolve()
     is_collection = path.is_dir() or path.suffix.lower() in _ARCHIVE_SUFFIXES

@@ -10,7 +10,7 @@ from psplib_energy.datasets.library import unlogged
 from psplib_energy.datasets.library.holdings import Holding, holdings
 from psplib_energy.datasets.library.log import ALTERED, LOG, Log, read_log
 from psplib_energy.datasets.library.standings import Standing, standings
-from psplib_energy.datasets.sets import named_sets
+from psplib_energy.datasets.sets import cached_sets, set_names
 from psplib_energy.formats.files.sources import PathLike
 from psplib_energy.formats.instances.instance_files import scan
 from psplib_energy.formats.stored.library_bounds import Bounds, read_bounds
@@ -186,7 +186,7 @@ class Store:
 
     def _standard_set(self, name: str) -> dict[str, Instance]:
         if name not in self._standard_sets:
-            _, files = named_sets.obtain(named_sets.check_name(name), self.mirror)
+            _, files = cached_sets.obtain(set_names.check_name(name), self.mirror)
             self._standard_sets[name] = {file.name: file.require() for file in files}
         return self._standard_sets[name]
 

@@ -1,165 +1,30 @@
-"""Sets by name: PSPLIB's originals, and the energy sets built from them."""
+"""The instances that an argument stands for: a set's name, or a path."""
 
 import os
-import re
-import shutil
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
-from psplib_energy.datasets.cache import home
-from psplib_energy.datasets.sets import download, members
+from psplib_energy.datasets.sets import members
+from psplib_energy.datasets.sets.cached_sets import cache_path, obtain
 from psplib_energy.datasets.sets.levels import (
     Levels,
     multi_mode_levels,
     single_mode_levels,
 )
 from psplib_energy.datasets.sets.pool import Pool, split_argument
+from psplib_energy.datasets.sets.set_names import NAMES, resembles_set, set_name
 from psplib_energy.datasets.sets.subsets import Subset, Wanted
-from psplib_energy.formats.files.locking import turn
-from psplib_energy.formats.files.output import staged
 from psplib_energy.formats.files.sources import PathLike, Source
 from psplib_energy.formats.instances.instance_files import (
-    MANIFEST,
     InstanceFile,
     by_name,
     distinct,
     scan,
 )
-from psplib_energy.formats.stored.manifest import write_set
 from psplib_energy.formats.task_lists.options import NO_OPTIONS, TaskListOptions
-from psplib_energy.generator import conversion
-from psplib_energy.generator.over_time import OverTime
 from psplib_energy.model import InputError, Instance
-from psplib_energy.model.errors import choose_from, did_you_mean, excerpt, notes
-
-ENERGY_SETS = ("j30", "j60", "j90", "j120")
-# What a set such as j30-quota adds to the standard set j30. Its instances keep their
-# names, and differ in their fingerprints.
-_VARIANTS = {
-    "quota": OverTime(quotas="8:2x,1x,2x"),  # three shifts, the middle one rationed
-    "tariff": OverTime(deadline="1x", tariff="day"),
-}
-OVER_TIME_SETS = tuple(f"{size}-{kind}" for kind in _VARIANTS for size in ENERGY_SETS)
-ORIGINALS = (
-    *(f"{name}.sm" for name in ENERGY_SETS),
-    *(f"j{jobs}.mm" for jobs in (10, 12, 14, 16, 18, 20, 30)),
-)
-NAMES = (*ENERGY_SETS, *OVER_TIME_SETS, *ORIGINALS)
-
-
-def set_name(argument: PathLike) -> str | None:
-    """The set that an argument names. A file or folder of that name comes first."""
-    name = argument.lower() if isinstance(argument, str) else ""
-    return name if name in NAMES and not os.path.exists(argument) else None
-
-
-def _resembles_set(text: str) -> bool:
-    """Whether a path that does not exist is more likely a mistyped set name."""
-    if re.fullmatch(r"j\d+(\.\w+|[-_](quot|tar)[a-z]*)?", text, re.IGNORECASE):
-        return True
-    is_short_word = re.fullmatch(r"[\w.-]{2,7}", text) is not None
-    return is_short_word and bool(did_you_mean(text, NAMES))
-
-
-def check_name(name: str, known: tuple[str, ...] = NAMES) -> str:
-    """A set's name in lower case, or an error that suggests the nearest."""
-    if name.lower() not in known:
-        raise InputError(f"there is no set {excerpt(name)}", choose_from(name, known))
-    return name.lower()
-
-
-def _build(name: str, mirror: str | None, progress: download.Progress) -> None:
-    """Convert PSPLIB's archive into an energy set.
-
-    Each file is put in place whole and none of the set is deleted, so a process that is
-    reading is not disturbed.
-    """
-    size, _, variant = name.partition("-")
-    over_time = _VARIANTS.get(variant, OverTime())
-    archive = download.archive(f"{size}.sm", mirror, progress)
-    folder = _cache_path(name)
-    notes.warning("Building the energy set %s in %s", name, folder)
-    settings = conversion.settings(0, conversion.LEVELS, conversion.ENERGY_RANGE, None)
-    instances = (
-        conversion.convert_with(file.require(), over_time) for file in scan(archive)
-    )
-    with staged(folder, last=MANIFEST) as stage:
-        write_set(
-            instances, stage, {"command": "convert"} | settings | over_time.recorded()
-        )
-        for path in folder.iterdir():
-            if path.name.startswith("."):  # our stage, or that of another process
-                continue
-            if path.is_dir():
-                shutil.rmtree(path, ignore_errors=True)
-            elif not (stage / path.name).exists():
-                path.unlink(missing_ok=True)
-
-
-def _verified(name: str, path: Path) -> tuple[Path, list[InstanceFile]]:
-    files = by_name(scan(path))
-    download.verify(name, ((file.name, file.require().fingerprint) for file in files))
-    return path, files
-
-
-def _intact(name: str, path: Path) -> tuple[Path, list[InstanceFile]] | None:
-    """The cached set, if it is there and matches its digest."""
-    if os.path.exists(path / MANIFEST) or os.path.isfile(path):
-        with suppress(InputError):
-            return _verified(name, path)
-    return None
-
-
-def _modified_at(file: Path) -> int | None:
-    try:
-        return file.stat().st_mtime_ns
-    except OSError:
-        return None
-
-
-def _cache_path(name: str) -> Path:
-    if name in ORIGINALS:
-        return home() / "psplib" / f"{name}.tgz"
-    return home() / "sets" / name
-
-
-def is_cached(name: str) -> bool:
-    """Whether a set can be had without a download."""
-    archive = name if name in ORIGINALS else f"{name.partition('-')[0]}.sm"
-    return (_cache_path(name) / MANIFEST).exists() or _cache_path(archive).exists()
-
-
-def obtain(
-    name: str,
-    mirror: str | None = None,
-    progress: download.Progress = download.no_progress,
-) -> tuple[Path, list[InstanceFile]]:
-    """A named set's place in the cache, and its instances.
-
-    It is verified on every use, and mended if damaged.
-    """
-    path = _cache_path(name)
-    seen = _modified_at(path / MANIFEST)
-    if cached := _intact(name, path):
-        return cached
-    try:
-        if name in ORIGINALS:
-            return _verified(name, download.archive(name, mirror, progress))
-        with turn(path.parent, name):
-            # A manifest that appeared while we waited is another process's work. It is
-            # verified outside the turn.
-            if _modified_at(path / MANIFEST) == seen:
-                _build(name, mirror, progress)
-        return _verified(name, path)
-    except OSError as error:
-        raise InputError(
-            f"cannot write to the cache ({error.strerror})",
-            "Set PSPLIB_ENERGY_HOME to a writable folder.",
-            place=str(home()),
-        ) from None
+from psplib_energy.model.errors import did_you_mean, notes
 
 
 def _split(argument: PathLike) -> tuple[PathLike, str | None]:
@@ -196,7 +61,7 @@ def files(
     if str(argument).lower() in NAMES:
         note = "reading the file or folder of this name, not the standard set"
         notes.warning("%s: %s", argument, note)
-    elif not os.path.exists(argument) and _resembles_set(typed):
+    elif not os.path.exists(argument) and resembles_set(typed):
         remedy = f"{did_you_mean(typed, NAMES)}The sets are {', '.join(NAMES)}."
         raise InputError("no such file, folder or set", remedy, place=str(argument))
     return scan(argument, energy_resource, manifests, options)
@@ -224,7 +89,7 @@ def pool(
 
 def _named_pool(name: str, mirror: str | None) -> Pool:
     """A named set of which only the chosen members are read, unless it is damaged."""
-    path = _cache_path(name)
+    path = cache_path(name)
 
     @cache
     def verified() -> Pool:
