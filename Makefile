@@ -18,9 +18,10 @@ lint: .venv/installed
 
 records: .venv/installed
 	$(RECORDS) reference
-	$(RECORDS) search --schedules 200000
-	$(RECORDS) certify --work 300
-	$(RECORDS) prove j30 --time-limit 60 --parameter states=20000000
+	$(RECORDS) search --schedules 500000 --parameter population=1500
+	$(RECORDS) certify --work 600
+	$(RECORDS) certify $(SIZES) --work 8000 --max-gap 0.5
+	$(RECORDS) prove j30 --time-limit 900 --parameter work=60000 --parameter states=30000000
 	$(RECORDS) store
 
 verify-records: .venv/installed

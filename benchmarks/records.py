@@ -7,7 +7,7 @@ whatever in the folder improves on it.
 
 python benchmarks/records.py search j60 j90:j901_* --schedules 500000
 python benchmarks/records.py certify j60 --work 300
-python benchmarks/records.py prove j30 --time-limit 60 --parameter states=20000000
+python benchmarks/records.py prove j30 --time-limit 900 --parameter work=60000
 python benchmarks/records.py reference j30 --solver basic-ga
 python benchmarks/records.py store
 """
