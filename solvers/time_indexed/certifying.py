@@ -24,32 +24,35 @@ _CHECKING_SHARE = 0.1  # of the time, kept for rounding and checking
 def grow(run: Run, work: float, enough: float) -> Tree | None:
     """The tree that the run's time and the work allow; None if the LP is too large.
 
-    It stops at the cost ``enough``, which some schedule is known to have.
+    It stops at the cost ``enough``, which some schedule is known to have. A round can
+    lower the bound a little, so it stops only where a limit on the work would, and
+    leaves that limit in ``run.details["work"]``.
     """
+    run.details["work"] = 1
     tables = Tables(run.instance, run.objective)
     if not tables.fits(tables.first_horizon):
         return None
     tree = Tree(tables)
     reserve = _CHECKING_SHARE * run.remaining() if run.time_limit else 0.0
     while tree.work < work * WORK_UNIT and tree.bound < enough:
-        if run.remaining() <= reserve or not tree.advance():
+        if run.remaining() <= reserve:
             break
+        limit = run.details["work"] = tree.work // WORK_UNIT + 1
+        while tree.work < limit * WORK_UNIT:
+            if not (run.remaining() and tree.advance()):
+                return tree
+        run.details["work"] = min(tree.work // WORK_UNIT, work)
     return tree
 
 
 def certify(run: Run, work: float = math.inf, enough: float = math.inf) -> Certificate:
-    """Prove a bound as `grow` does, and record in the run what the checker finds.
-
-    ``run.details["work"]`` gets a limit with which this proof can be repeated.
-    """
+    """Prove a bound as `grow` does, and record in the run what the checker finds."""
     instance, objective = run.instance, run.objective
     tree = grow(run, work, enough)
     if tree is None:
         note = "too large for the time-indexed LP, so its certificate is a trivial one"
         notes.warning("%s: %s", instance.name, note)
     cuts, steps = proof(tree) if tree else ([], [Case()])
-    used = math.ceil(tree.work / WORK_UNIT) if tree else 0
-    run.details["work"] = max(1, min(used, work))
 
     cost = proven_cost(instance, objective, cuts, steps)
     if cost is None:

@@ -64,6 +64,16 @@ def test_the_reported_work_repeats_a_proof_that_the_clock_ended():
     assert certify(instance, work=work) == (repeated, work)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_reported_work_repeats_a_proof_that_a_known_cost_ended(seed):
+    """One round more could prove less, so the proofs must be the very same."""
+    (instance,) = pe.generate(jobs=20, rs=0.5, seed=seed)
+    within_reach = certify(instance, work=5)[0].cost_bound
+    stopped, work = certify(instance, work=100, known_cost=within_reach - 1)
+    assert work < 100
+    assert certify(instance, work=work) == (stopped, work)
+
+
 def test_cuts_take_in_more_jobs_than_one_word_holds():
     """Any two of 100 jobs fit the resource and no three do, which only a cut sees."""
     idle, busy = (pe.Mode(0, (0,)),), (pe.Mode(1, (4,)),)
