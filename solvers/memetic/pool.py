@@ -141,7 +141,7 @@ def _find_worst(pool: Pool) -> int:
 
 @inline
 def lower_allowance(pool: Pool, dropped_share: float) -> None:
-    """Allow that share of the first size no longer, and find the worst member."""
+    """Cut the allowed size by a share of the first size, and find the worst member."""
     planned = int(pool.first_size * (1 - dropped_share))
     pool.census.allowed = max(planned, min(pool.first_size, FEWEST_MEMBERS))
     pool.census.worst = _find_worst(pool)
