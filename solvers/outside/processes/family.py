@@ -56,7 +56,7 @@ class Family:
 
     def __init__(self, command: Sequence[str], **streams: Any) -> None:
         self._wake: queue.SimpleQueue[None] = queue.SimpleQueue()
-        self._known: set[psutil.Process] = set()
+        self._known: list[psutil.Process] = []
         self._adopts = _adopt_orphans()
         signal.signal(signal.SIGTERM, lambda *_: self.stop_waiting())
         self.process = subprocess.Popen(command, start_new_session=True, **streams)
@@ -104,9 +104,11 @@ class Family:
         self.process.wait()
         self.stop_waiting()
 
-    def _living(self) -> set[psutil.Process]:
+    def _living(self) -> list[psutil.Process]:
+        """Parents first: a wrapper whose child ended sooner would miss its signal."""
         descendants = psutil.Process().children(recursive=True)
-        self._known = set(filter(_is_alive, self._known.union(descendants)))
+        members = dict.fromkeys(self._known + descendants)
+        self._known = list(filter(_is_alive, members))
         return self._known
 
     def _bury(self) -> None:

@@ -29,6 +29,28 @@ def solve(search):
     os.system("setsid sh -c 'echo $$ >> pids; exec sleep 600' &")
     sum(range(10**15))
 """
+WRAPPER = """
+trap "echo $1 >> told; exit" TERM
+if [ $1 = 6 ]; then trap - TERM; touch ready; exec sleep 600; fi
+sh wrapper.sh $(($1 + 1)) & wait
+"""
+BUSY_KEEPER = """
+import os, time, psutil
+from psplib_energy.solvers.outside.processes.family import Family
+terminate = psutil.Process.terminate
+psutil.Process.terminate = lambda member: terminate(member) or time.sleep(0.1)
+family = Family(["sh", "wrapper.sh", "1"])
+while not os.path.exists("ready"):
+    time.sleep(0.01)
+family.end(grace=60)
+"""
+
+
+def test_a_wrapper_gets_sigterm_before_the_end_of_its_child_ends_it(tmp_path):
+    (tmp_path / "wrapper.sh").write_text(WRAPPER)
+    command = [sys.executable, "-c", BUSY_KEEPER]
+    subprocess.run(command, cwd=tmp_path, check=True, timeout=120)
+    assert sorted((tmp_path / "told").read_text().split()) == list("12345")
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
