@@ -15,14 +15,14 @@ python benchmarks/records.py store
 import argparse
 import json
 import math
-import multiprocessing
 from collections import defaultdict
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import as_completed
 from pathlib import Path
 from typing import Any
 
 import record_keeping
+from pools import process_pool
 
 from psplib_energy import InputError, Instance, load_set
 from psplib_energy.api.bounding import certify as find_certificate
@@ -128,8 +128,7 @@ def certify_one(
 def certify(source: str, options: argparse.Namespace) -> None:
     """Bound the open instances. Each certificate is checked, and then dropped."""
     folder = options.folder / set_in(source) / f"certify-{options.work}"
-    spawning = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(options.workers, spawning) as pool:
+    with process_pool(options.workers) as pool:
         pending = {
             pool.submit(certify_one, instance, cost, options.work, path): instance.name
             for instance, cost in still_open(source, options)

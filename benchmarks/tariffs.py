@@ -11,15 +11,14 @@ import json
 import os
 import sys
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
 
 import tariff_mip
 from measure import command, show
+from pools import process_pool
 
 import psplib_energy as pe
 from psplib_energy.formats.files.output import write_file
@@ -62,7 +61,7 @@ def mip(runner: ExperimentRunner, options: argparse.Namespace) -> None:
     ours = runner.runs(name, "memetic", time_limit=options.seconds)
     bounds = runner.runs(name, "certificate", parameters={"work": options.bound_work})
     folder = runner.folder / name / f"highs-{options.mip_seconds:g}"
-    with ProcessPoolExecutor(runner.workers, get_context("spawn")) as pool:
+    with process_pool(runner.workers) as pool:
         solve = partial(mip_run, folder, options.mip_seconds)
         theirs = list(pool.map(solve, runner.instances(name)))
 

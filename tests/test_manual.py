@@ -246,6 +246,14 @@ def test_every_instance_over_time_has_the_record_and_bound_that_are_shown(name):
     assert has_row("docs/results.md", name, best, bound, gap, proven, certified)
 
 
+def test_each_format_that_has_a_frozen_sample_is_listed():
+    files = filter(Path.is_file, (ROOT / "tests/samples").rglob("*"))
+    samples = b"\n".join(map(Path.read_bytes, files)).decode(errors="replace")
+    kinds = set(re.findall(r"(psplib-energy[a-z-]*)/\d", samples))
+    versions = PAGES["docs/formats.md"].partition("## Versions")[2]
+    assert kinds == set(re.findall(r"`(psplib-energy[a-z-]*)/\d`", versions))
+
+
 def test_the_stated_limits_and_version_are_those_of_the_code():
     for name, value in vars(limits).items():
         if name.isupper():
