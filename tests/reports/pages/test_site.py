@@ -132,6 +132,7 @@ def test_sort_filter_and_open_a_record(site, page):
         page.click("tbody tr:visible a")
         assert page.inner_text("h1") == name
         assert page.inner_text(".basis b") == bases[name] == "certificate"
+        assert page.inner_text(".basis bdi").startswith("work ")
         assert page.locator("svg title").count() == 12
         download = path_of(page.get_by_text("Download JSON").evaluate("a => a.href"))
         assert pe.read_solutions(download)[0].instance == name
