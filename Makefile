@@ -1,6 +1,8 @@
 PYTHON ?= python3
 SIZES = j30 j60 j90 j120
-SETS = $(SIZES) $(SIZES:=-quota) $(SIZES:=-tariff)
+QUOTAS = $(SIZES:=-quota)
+TARIFFS = $(SIZES:=-tariff)
+SETS = $(SIZES) $(QUOTAS) $(TARIFFS)
 RECORDS = .venv/bin/python benchmarks/records.py
 
 .PHONY: demo test lint records verify-records clean
@@ -18,8 +20,14 @@ lint: .venv/installed
 
 records: .venv/installed
 	$(RECORDS) reference
-	$(RECORDS) search --schedules 500000 --parameter population=1500
-	$(RECORDS) certify --work 600
+	$(RECORDS) search $(SIZES) --schedules 500000 --parameter population=1500
+	$(RECORDS) search $(QUOTAS) --schedules 150000 --seed 1
+	$(RECORDS) search $(TARIFFS) --schedules 300000 --seed 2
+	$(RECORDS) certify $(SIZES) --work 600
+	$(RECORDS) certify $(QUOTAS) $(TARIFFS) --work 300
+	$(RECORDS) search j120 --schedules 2000000 --seed 3 --parameter population=3000 --min-gap 9
+	$(RECORDS) search $(QUOTAS) --schedules 1000000 --seed 2 --min-gap 12
+	$(RECORDS) certify $(QUOTAS) --work 1500 --min-gap 12
 	$(RECORDS) certify $(SIZES) --work 8000 --max-gap 0.5
 	$(RECORDS) prove j30 --time-limit 900 --parameter work=60000 --parameter states=30000000
 	$(RECORDS) store
