@@ -2,18 +2,17 @@
 
 import multiprocessing
 import os
-import threading
 from concurrent.futures import ProcessPoolExecutor
+
+from psplib_energy.solvers.outside.processes.family import in_background
 
 
 def process_pool(workers: int | None) -> ProcessPoolExecutor:
     """A pool whose workers end with the script, even if that is killed."""
     spawning = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(workers, spawning, initializer=_watch_parent)
-
-
-def _watch_parent() -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    return ProcessPoolExecutor(
+        workers, spawning, initializer=in_background, initargs=(_end_with_parent,)
+    )
 
 
 def _end_with_parent() -> None:
