@@ -28,12 +28,13 @@ from psplib_energy import InputError, Instance, load_set
 from psplib_energy.api.bounding import certify as find_certificate
 from psplib_energy.api.records import set_in
 from psplib_energy.datasets import records
-from psplib_energy.datasets.library.standings import gap
 from psplib_energy.datasets.library.store import Store
+from psplib_energy.datasets.record_index import write_index
 from psplib_energy.datasets.sets.set_names import ENERGY_SETS, check_name
 from psplib_energy.formats.files.output import file_stem, write_file
 from psplib_energy.formats.stored import runs
 from psplib_energy.formats.stored.library_bounds import StoredBound
+from psplib_energy.model.objective import gap_in_percent
 from psplib_energy.model.result import FAILED, Result
 from psplib_energy.model.version import VERSION
 from psplib_energy.reports.reproduce.runner import BUDGETS
@@ -75,7 +76,7 @@ def still_open(
     for instance in load_set(source, sample=options.sample):
         cost = min(costs[instance.fingerprint], default=None)
         bound = max(bounds[instance.fingerprint])
-        percent = math.inf if cost is None else gap(cost, bound)
+        percent = math.inf if cost is None else gap_in_percent(cost, bound)
         if percent > 0 and options.min_gap <= percent <= options.max_gap:
             yield instance, cost
 
@@ -181,6 +182,7 @@ def store(source: str, options: argparse.Namespace) -> None:
     record_keeping.store(library, runs_in(folder), bounds_in(folder))
     store_reference(name, options)
     standings = Store(library).standings()
+    write_index(library, standings)
     gaps = [standing.gap for standing in standings if standing.gap is not None]
     print(
         f"{name}: {len(gaps)} of {len(standings)} have a record, "

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterable
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from psplib_energy.datasets.cache import SHIPPED
-from psplib_energy.datasets.library.standings import Standing
-from psplib_energy.datasets.library.store import Store
+from psplib_energy.datasets.record_index import Index, KnownCosts, index_of, read_index
 from psplib_energy.datasets.sets.set_names import (
     ENERGY_SETS,
     OVER_TIME_SETS,
@@ -16,8 +15,11 @@ from psplib_energy.datasets.sets.set_names import (
 from psplib_energy.formats.files import csv_table
 from psplib_energy.formats.files.sources import PathLike, read_text
 from psplib_energy.formats.files.text import check_format
-from psplib_energy.formats.stored.library_files import CATALOGUE
 from psplib_energy.model.errors import located
+
+if TYPE_CHECKING:
+    from psplib_energy.datasets.library.standings import Standing
+    from psplib_energy.datasets.library.store import Store
 
 SETS = (*ENERGY_SETS, *OVER_TIME_SETS)
 RECORDS = SHIPPED / "records"
@@ -36,23 +38,24 @@ class ReferenceRun(NamedTuple):
     energy: int
 
 
-def store(name: str, mirror: str | None = None) -> Store:
+def store(name: str, mirror: str | None = None) -> "Store":
     """The shipped library of one standard set."""
+    from psplib_energy.datasets.library.store import Store  # scoring does without
+
     return Store(RECORDS / check_name(name, SETS), mirror)
 
 
 @cache
-def _by_fingerprint(name: str) -> dict[str, Standing]:
+def _by_fingerprint(name: str) -> "dict[str, Standing]":
     return {standing.fingerprint: standing for standing in store(name).standings()}
 
 
 @cache
-def _catalogue_text(name: str) -> str:
-    """A search of this text tells the sets apart, and spares parsing the wrong ones."""
-    return (RECORDS / name / CATALOGUE).read_text(encoding="utf-8")
+def _index(name: str) -> Index:
+    return read_index(RECORDS / name) or index_of(best(name))
 
 
-def best(name: str) -> list[Standing]:
+def best(name: str) -> "list[Standing]":
     """The shipped record and bound of each instance of a standard set.
 
     ``name`` is one of `SETS`. Nothing is downloaded.
@@ -71,15 +74,21 @@ def shipped_set(instance: str, fingerprint: str | None) -> str | None:
     size = set_of(instance)
     for name in SETS if size and fingerprint else ():
         is_of_size = name.partition("-")[0] == size
-        if is_of_size and f'"fingerprint": "{fingerprint}"' in _catalogue_text(name):
+        if is_of_size and fingerprint in _index(name):
             return name
     return None
 
 
-def best_known(instance: str, fingerprint: str | None) -> Standing | None:
+def best_known(instance: str, fingerprint: str | None) -> "Standing | None":
     """The shipped standing of an instance, if it belongs to one of the sets."""
     name = shipped_set(instance, fingerprint)
     return _by_fingerprint(name).get(fingerprint or "") if name else None
+
+
+def known_costs(instance: str, fingerprint: str | None) -> KnownCosts | None:
+    """The costs of `best_known`, which are far quicker to get."""
+    name = shipped_set(instance, fingerprint)
+    return _index(name)[fingerprint or ""] if name else None
 
 
 def render_reference(runs: Iterable[ReferenceRun]) -> str:

@@ -1,7 +1,6 @@
 """Against PSPLIB and its relatives. These skip without PSPLIB_ENERGY_TEST_DATA."""
 
 import json
-from dataclasses import replace
 from statistics import fmean
 
 import pytest
@@ -159,10 +158,9 @@ def test_gaps_to_the_best_known_appear_unasked_and_a_library_starts_from_the_rec
     assert "tp-ga:5000 (shipped)" in result.stdout
     assert pe.Library.init("library", "j30").status() == pe.best("j30")
     first = pe.best("j30")[0]
-    weaker = replace(
-        first, history=(replace(first.record, cost=first.record.cost + 1),)
-    )
-    monkeypatch.setitem(records._by_fingerprint("j30"), first.fingerprint, weaker)
+    index = records._index("j30")
+    weaker = index[first.fingerprint]._replace(record=first.record.cost + 1)
+    monkeypatch.setitem(index, first.fingerprint, weaker)
     assert "1 new record: j301_1" in cli("score", "j30:j301_1", "best").stdout
 
 

@@ -7,11 +7,11 @@ from statistics import fmean
 from typing import NamedTuple
 
 from psplib_energy.datasets.library import budgets
-from psplib_energy.datasets.library.standings import as_records, catalogued, gap
+from psplib_energy.datasets.library.standings import as_records, catalogued
 from psplib_energy.formats.stored.library_files import Listing
 from psplib_energy.formats.stored.library_submissions import Submission
 from psplib_energy.model import Solution
-from psplib_energy.model.objective import ENERGY_COST
+from psplib_energy.model.objective import ENERGY_COST, gap_in_percent
 from psplib_energy.validators.means import mean
 
 
@@ -112,7 +112,7 @@ def _leaderboard(
             solved=len(costs),
             count=len(listings),
             mean_efficiency=mean([own.efficiency(cost) for own, cost in costs]),
-            mean_gap=fmean(gap(cost, best_cost[own]) for own, cost in costs),
+            mean_gap=fmean(gap_in_percent(cost, best_cost[own]) for own, cost in costs),
             records=sum(holder[own] == entrant for own, _ in costs),
             matched=sum(cost == best_cost[own] for own, cost in costs),
             mean_cost=mean([_money(own, cost) for own, cost in costs]),

@@ -12,19 +12,13 @@ from psplib_energy.formats.stored.library_bounds import Bounds, StoredBound
 from psplib_energy.formats.stored.library_files import Listing
 from psplib_energy.formats.stored.library_submissions import Submission
 from psplib_energy.model import EnergyUnit, Solution
-from psplib_energy.model.objective import ENERGY_COST
-from psplib_energy.model.objective import gap as gap_as_share
+from psplib_energy.model.objective import ENERGY_COST, gap_in_percent
 
 # What a bound rests on if none is stored. `verify` recomputes these from the instance.
 CRITICAL_PATH = "critical path"
 LOWEST_PRICE = "lowest price"
 
 _NO_UNIT = EnergyUnit()
-
-
-def gap(cost: float, reference: int) -> float:
-    """How far a cost lies above a reference, in percent."""
-    return 100 * gap_as_share(cost, reference)
 
 
 @dataclass(frozen=True)
@@ -108,7 +102,9 @@ class Standing:
 
         Below 0, the bound is wrong.
         """
-        return gap(self.record.cost, self.cost_bound) if self.record else None
+        if self.record is None:
+            return None
+        return gap_in_percent(self.record.cost, self.cost_bound)
 
 
 def alarm(standing: Standing, cost: int) -> str:

@@ -50,6 +50,11 @@ def gap(cost: float, reference: float) -> float:
     return (cost - reference) / base
 
 
+def gap_in_percent(cost: float, reference: float) -> float:
+    """`gap`, as tables show it."""
+    return 100 * gap(cost, reference)
+
+
 @lru_cache(maxsize=16, typed=True)
 def _weight(alpha: float) -> Fraction:
     return Fraction(exact_decimal("alpha", alpha, "0", "1"))

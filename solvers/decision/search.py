@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from psplib_energy.model import Instance, Objective, Solution
-from psplib_energy.model.objective import gap
+from psplib_energy.model.objective import gap_in_percent
 from psplib_energy.model.result import FEASIBLE, INFEASIBLE, NONE_FOUND, OPTIMAL
 from psplib_energy.solvers.decision import steps
 from psplib_energy.solvers.decision.baseline import StandardSpeed
@@ -165,7 +165,7 @@ class _Planner:
             value=objective.value(cost),
             bound=objective.value(proof.cost),
             basis=proof.basis,
-            gap=100 * gap(cost, proof.cost),
+            gap=gap_in_percent(cost, proof.cost),
             baseline=self.standard.baseline(),
             curve=self._curve(chosen),
         )

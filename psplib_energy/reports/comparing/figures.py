@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import fmean, stdev
 
-from psplib_energy.datasets.library.standings import gap
+from psplib_energy.model.objective import gap_in_percent
 from psplib_energy.reports.comparing.anytime import primal_integral
 from psplib_energy.reports.comparing.contest import Contest
 from psplib_energy.reports.comparing.sides import InstanceKey, Side
@@ -32,7 +32,7 @@ def instance_row(contest: Contest, side: Side, key: InstanceKey, horizon: float)
         row["mean"] = fmean(values)
         row["sd"] = stdev(values) if len(values) > 1 else None
         if contest.objective != "weighted":  # F has no natural zero
-            row["gap"] = gap(float(side.mean_cost(key)), best_known.cost)
+            row["gap"] = gap_in_percent(float(side.mean_cost(key)), best_known.cost)
     if runs := side.runs.get(key):
         row["seconds"] = fmean(run.seconds for run in runs)
         if best_known and horizon:
