@@ -12,6 +12,7 @@ from psplib_energy.validators import causes
 from psplib_energy.validators.claims import wrong_claims, wrong_rounded_claims
 from psplib_energy.validators.completion import complete
 from psplib_energy.validators.feasibility import violations
+from psplib_energy.validators.quick_feasibility import feasible_figures
 
 INFEASIBLE = "infeasible"
 WRONG_CLAIM = "wrong claim"
@@ -146,9 +147,14 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
         mode_numbers, starts = complete(instance, solution)
     except InputError as error:
         return Score(instance.name, (str(error),), fault=MALFORMED)
-    modes = instance.chosen_modes(mode_numbers)
     if starts[-1] is None:
-        starts[-1] = _latest_finish(modes[:-1], starts[:-1])
+        before_sink = instance.chosen_modes(mode_numbers)[:-1]
+        starts[-1] = _latest_finish(before_sink, starts[:-1])
+    figures = feasible_figures(instance, mode_numbers, starts)
+    if figures and not wrong_claims(instance, solution, *figures):
+        return _valid(instance, solution, alpha, mode_numbers, starts, *figures)
+
+    modes = instance.chosen_modes(mode_numbers)
     makespan = _latest_finish(modes, starts)
     energy = None
     if (resource := instance.energy_resource) is not None:
@@ -169,7 +175,23 @@ def _check_schedule(instance: Instance, solution: Solution, alpha: float) -> Sco
             problems.insert(0, _FINISH_TIMES)
         fault = INFEASIBLE if broken else WRONG_CLAIM
         return Score(instance.name, tuple(problems), fault=fault)
+    return _valid(
+        instance, solution, alpha, mode_numbers, starts, makespan, energy, cost, peak
+    )
 
+
+def _valid(
+    instance: Instance,
+    solution: Solution,
+    alpha: float,
+    mode_numbers: Sequence[int],
+    starts: Sequence[int],
+    makespan: int,
+    energy: int | None,
+    cost: Fraction | None = None,
+    peak: Fraction | None = None,
+) -> Score:
+    """The verdict on a solution that has passed, with its recomputed figures."""
     full = Solution(
         instance.name,
         tuple(mode_numbers),

@@ -111,7 +111,7 @@ class Instance:
     def chosen_modes(self, numbers: Sequence[int]) -> list[Mode]:
         """Each job's mode with this 1-based number, which must exist."""
         if self.grid:
-            return self.grid.chosen(numbers)
+            return list(self.grid.chosen_columns(numbers).modes())
         pairs = zip(self.jobs, numbers, strict=True)
         return [job.modes[number - 1] for job, number in pairs]
 
@@ -131,25 +131,27 @@ class Instance:
         return max(self.mode_counts) > 1
 
     @cached_property
+    def _extreme_durations(self) -> tuple[Sequence[int], Sequence[int]]:
+        """Each job's shortest duration, and each job's longest."""
+        if self.grid:
+            return extremes(self.grid.durations())
+        return (
+            [min(job.modes).duration for job in self.jobs],
+            [max(job.modes).duration for job in self.jobs],
+        )
+
+    @cached_property
     def lb0(self) -> int:
         """The critical path with each job's shortest duration."""
-        shortest: Sequence[int]
-        order: Sequence[int]
-        if self.grid:
-            shortest, _ = extremes(self.grid.durations())
-            order = range(self.job_count)
-        else:
-            shortest = [min(job.modes).duration for job in self.jobs]
-            order = self.order
+        shortest, _ = self._extreme_durations
+        order = range(self.job_count) if self.grid else self.order
         return network.earliest_starts(self.arcs, order, shortest)[-1]
 
     @cached_property
     def horizon(self) -> int:
         """T, the sum of each job's longest duration, as it enters F(α) and files."""
-        if self.grid:
-            _, longest = extremes(self.grid.durations())
-            return sum(longest)
-        return sum(max(job.modes).duration for job in self.jobs)
+        _, longest = self._extreme_durations
+        return sum(longest)
 
     @property
     def metered(self) -> bool:

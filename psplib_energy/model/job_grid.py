@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, repeat
 from operator import add, ge, le
-from typing import Any
+from typing import Any, NamedTuple
 
 from psplib_energy.model import limits
 from psplib_energy.model.job import Job, Mode
@@ -29,6 +29,19 @@ _PADDED = "".join([f"{value:_>3}" for value in _BYTES]).encode()
 _HUNDREDS, _TENS, _ONES = (_PADDED[place::3] for place in range(3))
 # Skips a named tuple's constructor, which is Python code and slow for every row.
 _new_tuple: Any = tuple.__new__
+
+
+class Columns(NamedTuple):
+    """Some modes, with a byte for each in every column."""
+
+    durations: bytes
+    demands: list[bytes]  # [renewable resource]
+    consumption: list[bytes]  # [non-renewable resource]
+
+    def modes(self) -> Iterator[Mode]:
+        amounts = _rows(self.demands), _rows(self.consumption)
+        fields = zip(self.durations, *amounts, strict=False)
+        return map(_new_tuple, repeat(Mode), fields)
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,24 +136,21 @@ class JobGrid:
                 return False
         return True
 
-    def _modes(self, cells: bytes) -> Iterator[Mode]:
+    def _columns(self, cells: bytes) -> Columns:
         width = self._width
         durations, *amounts = [cells[cell::width] for cell in range(width)]
-        demands = _rows(amounts[: self.renewable])
-        consumption = _rows(amounts[self.renewable :])
-        fields = zip(durations, demands, consumption, strict=False)
-        return map(_new_tuple, repeat(Mode), fields)
+        return Columns(durations, amounts[: self.renewable], amounts[self.renewable :])
 
-    def chosen(self, numbers: Sequence[int]) -> list[Mode]:
+    def chosen_columns(self, numbers: Sequence[int]) -> Columns:
         """Each job's mode with this 1-based number, which must exist."""
         width = self._width
         cells = self.cells
         rows = range(0, len(cells), self.mode_count * width)
         ends = [row + number * width for row, number in zip(rows, numbers, strict=True)]
-        return list(self._modes(b"".join([cells[end - width : end] for end in ends])))
+        return self._columns(b"".join([cells[end - width : end] for end in ends]))
 
     def jobs(self) -> tuple[Job, ...]:
-        all_modes = self._modes(self.cells)
+        all_modes = self._columns(self.cells).modes()
         modes = list(zip(*[all_modes] * self.mode_count, strict=True))
         for dummy in (0, -1):
             modes[dummy] = modes[dummy][:1]
