@@ -87,6 +87,19 @@ def test_only_solving_imports_numba(tmp_path):
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
 
 
+def test_scoring_plain_files_imports_no_unpacker():
+    code = (
+        "import sys\n"
+        "from psplib_energy.cli import main\n"
+        "try:\n"
+        "    main()\n"
+        "finally:\n"
+        "    assert not {'tarfile', 'gzip', 'statistics'} & set(sys.modules)"
+    )
+    files = [SAMPLES / "v1/set/tiny.mm", SAMPLES / "v1/solution.json"]
+    subprocess.run([sys.executable, "-c", code, "score", *files], check=True)
+
+
 def test_the_wheel_holds_every_file_once_and_needs_no_links(tmp_path):
     copy_without_links(tmp_path)
     for name in ("pyproject.toml", "README.md", "LICENSE"):

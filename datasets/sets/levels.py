@@ -12,12 +12,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from psplib_energy.formats.files.sources import Source
 from psplib_energy.formats.stored import manifest
-from psplib_energy.generator.measures import Info, info
-from psplib_energy.generator.recipe import GRIDS, make_recipe
 from psplib_energy.model import InputError, Instance
 
 if TYPE_CHECKING:
     from psplib_energy.formats.stored.library_files import Listing
+    from psplib_energy.generator.measures import Info
 
 FACTORS = ("nc", "rf", "rs")
 
@@ -38,6 +37,8 @@ class Levels(NamedTuple):
 
 def single_mode_levels(name: str) -> Levels | None:
     """The nominal levels in j30 to j120: ``j3013_1`` is in group 13 of j30."""
+    from psplib_energy.generator.recipe import GRIDS
+
     match = _SINGLE_MODE_NAME.fullmatch(name.lower())
     if not match:
         return None
@@ -67,6 +68,8 @@ def multi_mode_levels(name: str) -> Levels | None:
 
 def generated_levels(manifests: Iterable[Source]) -> dict[str, Levels]:
     """The nominal levels of the instances that `generate` made, by fingerprint."""
+    from psplib_energy.generator.recipe import make_recipe
+
     levels = {}
     for source in manifests:
         # A converted set has no grid, and a damaged manifest is for `validate`.
@@ -88,6 +91,8 @@ def levels_of(instance: Instance, generated: Mapping[str, Levels]) -> Levels:
     A copy or conversion of PSPLIB's projects is known by its name, if the size, NC and
     RF bear that out.
     """
+    from psplib_energy.generator.measures import info
+
     if generated and instance.fingerprint in generated:
         return generated[instance.fingerprint]
     measures = info(instance)

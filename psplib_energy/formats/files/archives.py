@@ -1,6 +1,5 @@
 """The members of zip and tar archives, read in memory and within limits."""
 
-import gzip
 import io
 import lzma
 import tarfile
@@ -9,11 +8,11 @@ import zlib
 from collections.abc import Iterator
 from typing import IO
 
+from psplib_energy.formats.files.streams import Stream, read_limited, too_large
 from psplib_energy.formats.files.text import NotRecognisedError
 from psplib_energy.model import limits
 from psplib_energy.model.errors import InputError, notes
 
-Stream = IO[bytes] | gzip.GzipFile
 Members = Iterator[tuple[str, bytes | InputError]]  # each name with its content
 
 # What the standard library raises for a damaged archive.
@@ -32,18 +31,6 @@ WORKBOOK_PART = "xl/workbook.xml"
 _OFFICE_PARTS = ("[Content_Types].xml", "mimetype")
 
 
-def is_zip(head: bytes) -> bool:
-    return head.startswith((b"PK\3\4", b"PK\5\6"))
-
-
-def is_gzip(head: bytes) -> bool:
-    return head.startswith(b"\x1f\x8b")
-
-
-def is_tar(head: bytes) -> bool:
-    return head[257:262] == b"ustar"
-
-
 def is_workbook(stream: IO[bytes]) -> bool:
     """Whether a zip archive is an Excel workbook. The stream is left at its start."""
     try:
@@ -53,25 +40,6 @@ def is_workbook(stream: IO[bytes]) -> bool:
         return False
     finally:
         stream.seek(0)
-
-
-def _too_large() -> InputError:
-    return InputError(
-        f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB",
-        "Split it.",
-    )
-
-
-def read_limited(stream: Stream) -> bytes:
-    """All bytes of a stream, refused as soon as they pass the limit for one file."""
-    pieces = []
-    size = 0
-    while piece := stream.read(2**16):
-        size += len(piece)
-        if size > limits.FILE_BYTES:
-            raise _too_large()
-        pieces.append(piece)
-    return b"".join(pieces)
 
 
 def _check_expansion(members: int, size: int) -> None:
@@ -110,7 +78,7 @@ def zip_members(stream: IO[bytes]) -> Members:
         _check_expansion(len(members), sum(member.file_size for member in members))
         for member in members:
             if member.file_size > limits.FILE_BYTES:
-                yield member.filename, _too_large()
+                yield member.filename, too_large()
                 continue
             with archive.open(member) as content:
                 yield member.filename, read_limited(content)
@@ -138,9 +106,7 @@ class _Metered(io.RawIOBase):
         return data
 
 
-def tar_members(
-    stream: Stream,
-) -> Members:
+def tar_members(stream: Stream) -> Members:
     """The files in a tar archive, read in one pass."""
     metered = _Metered(stream)
     size = 0
@@ -150,7 +116,7 @@ def tar_members(
             _check_expansion(count, max(size, metered.total))
             metered.allow(member.size)
             if member.size > limits.FILE_BYTES:
-                yield member.name, _too_large()
+                yield member.name, too_large()
             elif member.isfile() and (content := archive.extractfile(member)):
                 yield member.name, content.read()
             elif member.issym() or member.islnk():

@@ -1,6 +1,5 @@
 """The files inside a file, folder or archive. Nothing is unpacked to disk."""
 
-import gzip
 import io
 import os
 import re
@@ -9,8 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from psplib_energy.formats.files import archives
-from psplib_energy.formats.files.archives import read_limited
+from psplib_energy.formats.files.streams import is_gzip, is_tar, is_zip, read_limited
 from psplib_energy.formats.files.text import NotRecognisedError, decode
 from psplib_energy.model.errors import InputError, located, notes
 
@@ -38,9 +36,9 @@ class Source:
 
     def workbook(self) -> bytes | None:
         """The bytes, if they are an Excel workbook."""
-        if isinstance(self.data, InputError) or not archives.is_zip(self.data):
+        if isinstance(self.data, InputError) or not is_zip(self.data):
             return None
-        return self.data if archives.is_workbook(io.BytesIO(self.data)) else None
+        return self.data if _is_workbook(io.BytesIO(self.data)) else None
 
     @property
     def suffix(self) -> str:
@@ -118,13 +116,19 @@ def _unreadable(error: OSError) -> InputError:
     )
 
 
+def _is_workbook(stream: BinaryIO) -> bool:
+    from psplib_energy.formats.files import archives
+
+    return archives.is_workbook(stream)
+
+
 def _open(place: str, name: str, listed: bool) -> Iterator[Source]:
     """A plain file, or the members of an archive. The content tells which it is."""
     try:
         with io.BufferedReader(io.FileIO(place), _BUFFER_BYTES) as stream:
             head = stream.peek(512)[:512]
-            is_zip = archives.is_zip(head) and not archives.is_workbook(stream)
-            if is_zip or archives.is_gzip(head) or archives.is_tar(head):
+            is_zip_archive = is_zip(head) and not _is_workbook(stream)
+            if is_zip_archive or is_gzip(head) or is_tar(head):
                 yield from _unpack(stream, head, Path(place))
             else:
                 yield Source(place, name, read_limited(stream), listed)
@@ -136,12 +140,16 @@ def _open(place: str, name: str, listed: bool) -> Iterator[Source]:
 
 def _unpack(stream: BinaryIO, head: bytes, path: Path) -> Iterator[Source]:
     """The members of an archive, or the one file that gzip has compressed."""
+    import gzip
+
+    from psplib_energy.formats.files import archives
+
     try:
-        if archives.is_zip(head):
+        if is_zip(head):
             members = archives.zip_members(stream)
-        elif archives.is_gzip(head):
+        elif is_gzip(head):
             unpacked = gzip.GzipFile(fileobj=stream)
-            holds_tar = archives.is_tar(unpacked.read(512))
+            holds_tar = is_tar(unpacked.read(512))
             unpacked.seek(0)
             if not (holds_tar or path.name.lower().endswith((".tgz", ".tar.gz"))):
                 yield Source(str(path), path.stem, read_limited(unpacked))

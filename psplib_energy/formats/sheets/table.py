@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from psplib_energy.formats.sheets import delimited, workbook
+from psplib_energy.formats.sheets import delimited
 from psplib_energy.formats.sheets.cells import Row, Uncomputed, cell_name
 from psplib_energy.model import InputError
 from psplib_energy.model.errors import excerpt
@@ -84,6 +84,8 @@ def in_workbook(
     data: bytes, find_body: BodyFinder, sheet: str | None = None
 ) -> tuple[Table | None, list[str]]:
     """The table on one sheet of a workbook, and the names of all its sheets."""
+    from psplib_energy.formats.sheets import workbook
+
     rows, names = workbook.read_sheet(data, sheet)
     start = find_body(rows[:_HEAD_ROWS])
     if start is None:

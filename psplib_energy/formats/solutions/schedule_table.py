@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from psplib_energy.formats.files import csv_table
-from psplib_energy.formats.sheets import workbook
 from psplib_energy.formats.sheets.cells import match_key
 from psplib_energy.formats.solutions.entry import Pair
 from psplib_energy.model import InputError, Instance, Mode, Solution
@@ -79,6 +78,8 @@ def render_csv(instance: Instance, solution: Solution) -> str:
 
 def render_workbook(instance: Instance, solution: Solution) -> bytes:
     """The table as an Excel workbook, which shows energy and cost with their units."""
+    from psplib_energy.formats.sheets import workbook
+
     units = {"energy": instance.energy_unit.name, "cost": instance.cost_unit}
     return workbook.render("Schedule", schedule_rows(instance, solution), units)
 

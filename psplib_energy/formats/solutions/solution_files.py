@@ -18,7 +18,6 @@ from psplib_energy.formats.solutions import (
 from psplib_energy.formats.solutions.entry import Entry, Pair
 from psplib_energy.formats.stored import runs
 from psplib_energy.formats.stored.runs import RUNS
-from psplib_energy.formats.task_lists import columns
 from psplib_energy.model import InputError, Solution
 from psplib_energy.model.errors import notes
 
@@ -48,7 +47,7 @@ def parse(text: str, file_name: str = "") -> Iterator[Entry]:
     for module in (submission_text, ghent, solution_csv):
         if module.recognises(text):
             return module.parse(text)
-    if tables.in_text(text, columns.find_body):
+    if _is_task_list(text):
         raise _instance_instead()
     raise NotRecognisedError(
         "this is not a solution in a known format",
@@ -57,6 +56,12 @@ def parse(text: str, file_name: str = "") -> Iterator[Entry]:
         "the header task, mode, start.",
         1,
     )
+
+
+def _is_task_list(text: str) -> bool:
+    from psplib_energy.formats.task_lists import columns
+
+    return tables.in_text(text, columns.find_body) is not None
 
 
 def _instance_instead() -> InputError:
