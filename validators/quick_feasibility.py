@@ -10,7 +10,9 @@ from itertools import accumulate
 from operator import add, gt
 
 from psplib_energy.model import Instance
+from psplib_energy.model.constraints import NON_RENEWABLES, RENEWABLES, constraints_of
 
+_TESTED = {RENEWABLES, NON_RENEWABLES}  # so that a new kind is never passed over
 _LONGEST = 2000  # makespan, past which a list of periods costs more than it saves
 # A 64-bit word holds four loads. None can spill into the next, since all the demands of
 # a grid add up to less than 2^16.
@@ -25,7 +27,9 @@ def feasible_figures(
     The modes must exist.
     """
     grid = instance.grid
-    if grid is None or instance.over_time or grid.renewable > _LOADS_PER_WORD:
+    if grid is None or grid.renewable > _LOADS_PER_WORD:
+        return None
+    if not _TESTED.issuperset(constraints_of(instance)):
         return None
     durations, demands, consumption = grid.chosen_columns(mode_numbers)
     finishes = list(map(add, starts, durations))
