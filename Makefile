@@ -25,9 +25,9 @@ records: .venv/installed
 	$(RECORDS) search $(TARIFFS) --schedules 300000 --seed 2
 	$(RECORDS) certify $(SIZES) --work 600
 	$(RECORDS) certify $(QUOTAS) $(TARIFFS) --work 300
-	$(RECORDS) search $(SIZES) --schedules 2000000 --seed 3 --parameter population=3000 --min-gap 7
-	$(RECORDS) search $(QUOTAS) --schedules 1000000 --seed 2 --min-gap 8
-	$(RECORDS) search $(TARIFFS) --schedules 1500000 --seed 3 --min-gap 10
+	$(RECORDS) search $(SIZES) --schedules 2000000 --seed 3 --parameter population=3000 --min-gap 5
+	$(RECORDS) search $(QUOTAS) --schedules 1000000 --seed 2 --min-gap 7
+	$(RECORDS) search $(TARIFFS) --schedules 1500000 --seed 3 --min-gap 9
 	$(RECORDS) certify $(SETS) --work 1500 --min-gap 3
 	$(RECORDS) certify $(SIZES) --work 8000 --max-gap 0.5
 	$(RECORDS) prove j30 --time-limit 900 --parameter work=60000 --parameter states=30000000
