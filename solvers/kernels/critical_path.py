@@ -59,6 +59,12 @@ def take_eligible(
 
 
 @inline
+def _power(base: float, exponent: float) -> float:
+    """``base ** exponent``. A square, the usual case, is far quicker as a product."""
+    return base * base if exponent == 2 else base**exponent
+
+
+@inline
 def _draw_by_regret(
     eligible: Array,
     count: int,
@@ -83,12 +89,12 @@ def _draw_by_regret(
         total_weight = 0.0
         for index in range(count):
             regret = worst - priority[eligible[index]] + epsilon
-            total_weight += (regret / largest) ** bias
+            total_weight += _power(regret / largest, bias)
     mark = uniform(random) * total_weight
     chosen = 0
     while chosen < count - 1:
         regret = worst - priority[eligible[unsigned(chosen)]] + epsilon
-        mark -= regret if bias == 1 else (regret / largest) ** bias
+        mark -= regret if bias == 1 else _power(regret / largest, bias)
         if mark < 0:
             break
         chosen += 1

@@ -101,15 +101,17 @@ def distance(typing_context: Any, table: Any, first: Any, second: Any) -> Any:
         narrow = ir.VectorType(ir.IntType(8), ROW_BYTES)
         wide = ir.VectorType(_INDEX, ROW_BYTES)
 
-        def widened(row: Any) -> Any:
+        def load(row: Any) -> Any:
             block = _block_pointer(context, builder, signature, table, row, _WORD(0))
-            pointer = builder.bitcast(block, narrow.as_pointer())
-            return builder.zext(builder.load(pointer, align=1), wide)
+            return builder.load(builder.bitcast(block, narrow.as_pointer()), align=1)
 
-        difference = builder.sub(*map(widened, rows))
-        is_negative = builder.icmp_signed("<", difference, ir.Constant(wide, None))
-        negated = builder.sub(ir.Constant(wide, None), difference)
-        absolute = builder.select(is_negative, negated, difference)
+        # Subtract before widening. LLVM would widen a fixed row once, ahead of a loop,
+        # and then miss the instruction that sums bytes.
+        one, other = map(load, rows)
+        is_less = builder.icmp_unsigned("<", one, other)
+        larger = builder.select(is_less, other, one)
+        smaller = builder.select(is_less, one, other)
+        absolute = builder.zext(builder.sub(larger, smaller), wide)
         add_up = cgutils.get_or_insert_function(
             builder.module,
             ir.FunctionType(_INDEX, [wide]),
