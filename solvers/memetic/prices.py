@@ -23,7 +23,7 @@ from psplib_energy.solvers.kernels.arrays import (
     numbered_modes,
     record,
 )
-from psplib_energy.solvers.kernels.compiler import inline, kernel
+from psplib_energy.solvers.kernels.compiler import inline, kernel, unsigned
 from psplib_energy.solvers.kernels.randomness import uniform
 
 _FREE_ENERGY = 1e6  # the rate when only the makespan counts and no limit binds
@@ -160,11 +160,16 @@ def work_content(project: Project, prices: Prices, modes: Array) -> tuple[float,
     """The periods of work for the busiest resource, and that resource."""
     longest = 0.0
     busiest = 0
-    for resource in range(prices.work.shape[1]):
-        periods = 0.0
+    resources = prices.work.shape[1]
+    # Two at a time, so that the additions for one need not wait for the other's.
+    for first in range(0, resources, 2):
+        second = min(first + 1, resources - 1)
+        first_periods = second_periods = 0.0
         for job in range(project.jobs):
-            periods += prices.work[modes[job], resource]
-        if periods > longest:
-            longest = periods
-            busiest = resource
+            first_periods += prices.work[modes[job], unsigned(first)]
+            second_periods += prices.work[modes[job], unsigned(second)]
+        if first_periods > longest:
+            longest, busiest = first_periods, first
+        if second_periods > longest:
+            longest, busiest = second_periods, second
     return longest, busiest
