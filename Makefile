@@ -45,6 +45,7 @@ records: .venv/installed
 	$(RECORDS) search hard30 --schedules 500000 --parameter population=1500
 	$(RECORDS) search hard30 --schedules 2000000 --seed 3 --parameter population=3000
 	$(RECORDS) certify hard30 --work 1500
+	$(RECORDS) prove hard30:hard30_17_5 hard30:hard30_20_3 --time-limit 900 --parameter work=20000
 	$(RECORDS) search $(SETS)
 	$(RECORDS) fronts j30 --solver exact --time-limit 900 --parameter work=12000 --rs 0.5:1
 	$(RECORDS) fronts j30 --solver exact --time-limit 900 --parameter work=1500 --rs 0.2
