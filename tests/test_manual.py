@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 from statistics import fmean
 from types import ModuleType
@@ -19,7 +20,11 @@ from naive import ROOT
 import psplib_energy as pe
 from psplib_energy.cli.app import app
 from psplib_energy.datasets import records
-from psplib_energy.datasets.sets.named_sets import ENERGY_SETS, OVER_TIME_SETS
+from psplib_energy.datasets.sets.named_sets import (
+    ENERGY_SETS,
+    ORIGINALS,
+    OVER_TIME_SETS,
+)
 from psplib_energy.model import limits
 from psplib_energy.model.version import VERSION
 from psplib_energy.solvers.running import catalogue
@@ -275,6 +280,22 @@ def test_the_table_of_fronts_is_that_of_the_shipped_files(name):
     mean = f"{fmean(own.hypervolume for own in fronts):.4f}"
     complete = sum(own.complete for own in fronts)
     assert has_row("docs/results.md", name, len(fronts), points, mean, complete)
+
+
+def test_the_table_of_psplibs_sets_is_that_of_the_shipped_files():
+    distances = defaultdict(list)
+    for name in ORIGINALS:
+        row = f"`{name}`" if name.endswith(".sm") else "the 20 multi-mode sets"
+        distances[row] += [
+            100 * (own.record.cost - own.published.best) / own.lb0
+            for own in pe.best(name)
+            if own.published.best
+        ]
+    for row, own in distances.items():
+        reached = sum(distance <= 0 for distance in own)
+        below = sum(distance < 0 for distance in own)
+        figures = f"{len(own):,}", f"{reached:,}", below, f"{fmean(own):.3f}"
+        assert has_row("docs/psplib.md", row, *figures)
 
 
 def test_each_format_that_has_a_frozen_sample_is_listed():
