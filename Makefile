@@ -64,7 +64,7 @@ records: .venv/installed
 	$(RECORDS) search $(LARGE) --schedules 1000000 --seed 4 --above-published --from-best
 	$(RECORDS) search $(LARGE) --schedules 3000000 --seed 5 --above-published --from-best
 	$(RECORDS) search $(LARGE) --solver cp --time-limit 20 --above-published --from-best --max-gap 2.5
-	$(RECORDS) search 'j120.sm:j120[135][16]_*' --schedules 10000000 --seed 6 --parameter population=3000
+	$(RECORDS) search 'j120.sm:j120[135][1267]_*' --schedules 10000000 --seed 6 --parameter population=3000
 	$(RECORDS) search 'j120.sm:j12016_*' --schedules 10000000 --seed 6
 	$(RECORDS) store
 	$(RECORDS) table
