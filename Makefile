@@ -65,7 +65,9 @@ records: .venv/installed
 	$(RECORDS) search $(LARGE) --schedules 3000000 --seed 5 --above-published --from-best
 	$(RECORDS) search $(LARGE) --solver cp --time-limit 20 --above-published --from-best --max-gap 2.5
 	$(RECORDS) search 'j120.sm:j120[135][1267]_*' --schedules 10000000 --seed 6 --parameter population=3000
+	$(RECORDS) search 'j120.sm:j120[35]8_*' --schedules 10000000 --seed 6 --parameter population=3000
 	$(RECORDS) search 'j120.sm:j12016_*' --schedules 10000000 --seed 6
+	$(RECORDS) search j120.sm --schedules 10000000 --seed 8 --parameter population=3000 --above-published
 	$(RECORDS) store
 	$(RECORDS) table
 
