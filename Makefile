@@ -71,7 +71,8 @@ records: .venv/installed
 	$(RECORDS) search $(LARGE) --solver cp --time-limit 90 --seed 1 --above-published --from-best
 	$(RECORDS) search 'j120.sm:j120[135]3_*' 'j120.sm:j12018_*' --schedules 10000000 --seed 6 --parameter population=3000
 	$(RECORDS) search j60.sm j90.sm --schedules 10000000 --seed 8 --parameter population=3000 --above-published
-	$(RECORDS) search 'j120.sm:j120[35]1_*' --schedules 10000000 --seed 9 --parameter population=3000 --from-best
+	$(RECORDS) search 'j120.sm:j120[135]1_*' --schedules 10000000 --seed 9 --parameter population=3000 --from-best
+	$(RECORDS) search 'j120.sm:j120[35]6_*' 'j120.sm:j120[13]7_*' --schedules 10000000 --seed 9 --parameter population=3000 --from-best
 	$(RECORDS) store
 	$(RECORDS) table
 
